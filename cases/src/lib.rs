@@ -1,0 +1,1 @@
+//! The conformance cases for Lace and Jempl, embedded.

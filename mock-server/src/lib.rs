@@ -1,0 +1,1 @@
+//! A scripted HTTP and TLS server for testing Lace executors.

@@ -1,0 +1,1 @@
+//! The reference executor for Lace, a language for HTTP monitoring probes.

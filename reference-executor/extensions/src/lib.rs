@@ -1,0 +1,1 @@
+//! The Lace extension system: .laceext files, their rule language and hooks.

@@ -1,0 +1,1 @@
+//! The reference executor for Jempl, a JSON templating language.

@@ -1,0 +1,1 @@
+//! The reference Lace parser and validator, with no network dependency.
