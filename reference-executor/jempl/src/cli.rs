@@ -1,0 +1,139 @@
+//! The command line: `parse` and `run`.
+
+use std::ffi::OsString;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+
+use crate::error::Error;
+use crate::input::{self, InputError};
+use crate::value::Value;
+use crate::{parse, render};
+
+const SUCCESS: u8 = 0;
+const TEMPLATE_ERROR: u8 = 1;
+const USAGE_ERROR: u8 = 2;
+const IO_ERROR: u8 = 3;
+
+/// Parses and renders Jempl templates. Each file may be JSON or YAML.
+#[derive(Parser)]
+#[command(name = "jempl-executor", version)]
+enum Command {
+    /// Print the template's AST
+    Parse {
+        /// The template
+        template: PathBuf,
+    },
+    /// Render the template and print the result
+    Run {
+        /// The template
+        template: PathBuf,
+        /// The data
+        #[arg(long, value_name = "FILE")]
+        vars: Option<PathBuf>,
+        /// An object that maps names to partial templates
+        #[arg(long, value_name = "FILE")]
+        partials: Option<PathBuf>,
+    },
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+enum Failure {
+    Input(#[from] InputError),
+    Template(#[from] Error),
+}
+
+/// Returns the exit code.
+pub(crate) fn execute(args: Vec<OsString>) -> u8 {
+    let outcome = match Command::try_parse_from(args) {
+        Ok(Command::Parse { template }) => ast(&template),
+        Ok(Command::Run {
+            template,
+            vars,
+            partials,
+        }) => result(&template, vars.as_deref(), partials.as_deref()),
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() {
+                USAGE_ERROR
+            } else {
+                SUCCESS
+            };
+        }
+    };
+    let (output, code) = match outcome {
+        Ok(output) => (output, SUCCESS),
+        Err(Failure::Template(error)) => (
+            [("errors", vec![error.to_value()].into())].into(),
+            TEMPLATE_ERROR,
+        ),
+        Err(Failure::Input(error)) => return complain(&error.to_string()),
+    };
+    match print(&output) {
+        Ok(()) => code,
+        Err(error) => complain(&format!("cannot write the output: {error}")),
+    }
+}
+
+fn ast(path: &Path) -> Result<Value, Failure> {
+    let tree =
+        parse::template(&input::read(path)?).map_err(|error| error.within(path.display()))?;
+    Ok([("ast", tree.to_value())].into())
+}
+
+fn result(
+    path: &Path,
+    vars: Option<&Path>,
+    partials_path: Option<&Path>,
+) -> Result<Value, Failure> {
+    let template = input::read(path)?;
+    let data = vars.map_or(Ok(Value::Null), input::read)?;
+    let sources = partials_path.map_or(Ok(Value::Null), read_partials)?;
+
+    let tree = parse::template(&template).map_err(|error| error.within(path.display()))?;
+    let mut partials = render::Partials::new();
+    for (name, source) in sources
+        .as_object()
+        .into_iter()
+        .flat_map(|sources| sources.iter())
+    {
+        let partial = parse::template(source)
+            .map_err(|error| error.within(format_args!("partial `{name}`")))?;
+        partials.insert(name, partial);
+    }
+    let result =
+        render::render(&tree, data, &partials).map_err(|error| error.within(path.display()))?;
+    Ok([("result", result)].into())
+}
+
+fn read_partials(path: &Path) -> Result<Value, InputError> {
+    match input::read(path)? {
+        sources @ (Value::Object(_) | Value::Null) => Ok(sources),
+        other => Err(InputError::Malformed {
+            path: path.to_owned(),
+            cause: format!(
+                "partials must be an object of templates by name, not {}",
+                other.kind()
+            ),
+        }),
+    }
+}
+
+fn print(output: &Value) -> io::Result<()> {
+    let mut stdout = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    serde_json::to_writer(&mut stdout, output)?;
+    writeln!(stdout)?;
+    stdout.flush()
+}
+
+pub(crate) fn complain(message: &str) -> u8 {
+    // There is nowhere left to report a failure to write here.
+    let _ = writeln!(
+        io::stderr(),
+        "jempl-executor: {}",
+        lace_text::printable(message)
+    );
+    IO_ERROR
+}
