@@ -1,0 +1,3 @@
+bow: &lamp
+  colour: ${tint}
+stern: *lamp
