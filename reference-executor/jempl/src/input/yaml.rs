@@ -28,7 +28,9 @@ pub(super) fn parse(text: &str) -> Result<Value, String> {
             .take(event)
             .map_err(|problem| located(&problem, &span.start))?;
     }
-    Ok(builder.document.unwrap_or(Value::Null))
+    builder
+        .document
+        .ok_or_else(|| "cannot read YAML: the file holds no document".into())
 }
 
 #[derive(Default)]

@@ -68,6 +68,7 @@ fn a_malformed_file_is_named_with_the_cause() {
         ),
         ("t.yaml", "a: 1\na: 2", "`a` is repeated at line 2"),
         ("t.yaml", "a: [1", "line"),
+        ("t.yaml", "# nothing\n", "no document"),
         ("t.yaml", "a: 1\n---\nb: 2", "second document"),
         ("t.yaml", "$when: !done\na: 1", "put it in quotes"),
         ("t.yaml", "[a]: 1", "a key must be a string"),
