@@ -1,1 +1,40 @@
 //! The reference executor for Lace, a language for HTTP monitoring probes.
+//!
+//! Section numbers in comments refer to `lace-spec.md`.
+
+mod clock;
+mod command;
+mod cookies;
+mod evaluate;
+mod http;
+mod record;
+mod request;
+mod response;
+mod runner;
+mod schema;
+mod scopes;
+mod storage;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use lace_validate::cli;
+
+/// Parses, validates and runs Lace scripts.
+#[derive(clap::Parser)]
+#[command(name = "lace-executor", version)]
+enum Command {
+    #[command(flatten)]
+    Check(cli::Command),
+    /// Run a script and print its result
+    Run(command::RunArguments),
+}
+
+/// Runs the command line. `args` starts with the program's name.
+pub fn main(args: impl IntoIterator<Item = OsString>) -> ExitCode {
+    match cli::arguments(args) {
+        Ok(Command::Check(command)) => command.execute(),
+        Ok(Command::Run(arguments)) => arguments.execute().into(),
+        Err(code) => code,
+    }
+}

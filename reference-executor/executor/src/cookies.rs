@@ -1,0 +1,118 @@
+//! A cookie jar (§3.3), which scopes and expires cookies as RFC 6265 says.
+
+use time::OffsetDateTime;
+use url::Url;
+
+use crate::request::Pairs;
+
+/// The least that RFC 6265 §6.1 asks for. Past it, the oldest cookie goes.
+const MAX_COOKIES: usize = 3000;
+const MAX_COOKIE_BYTES: usize = 16 << 10;
+
+#[derive(Default)]
+pub(crate) struct Jar(Vec<Cookie>);
+
+struct Cookie {
+    name: String,
+    value: String,
+    domain: String,
+    includes_subdomains: bool,
+    path: String,
+    secure: bool,
+    expires: Option<OffsetDateTime>,
+}
+
+impl Jar {
+    /// Takes in one `Set-Cookie` line. One that is malformed or names a foreign domain is ignored.
+    pub(crate) fn receive(&mut self, line: &str, from: &Url) {
+        let Some(cookie) = Cookie::parse(line, from) else { return };
+        let same = |old: &&mut Cookie| (&old.name, &old.domain, &old.path) == (&cookie.name, &cookie.domain, &cookie.path);
+        match self.0.iter_mut().find(same) {
+            Some(old) => *old = cookie,
+            None => self.0.push(cookie),
+        }
+        if self.0.len() > MAX_COOKIES {
+            self.0.remove(0);
+        }
+    }
+
+    pub(crate) fn remove(&mut self, names: &[String]) {
+        self.0.retain(|cookie| !names.contains(&cookie.name));
+    }
+
+    /// The cookies to send, those with longer paths first.
+    pub(crate) fn for_url(&self, url: &Url) -> Pairs {
+        let mut cookies: Vec<&Cookie> = self.0.iter().filter(|cookie| cookie.applies_to(url)).collect();
+        cookies.sort_by_key(|cookie| std::cmp::Reverse(cookie.path.len()));
+        cookies.into_iter().map(|cookie| (cookie.name.clone(), cookie.value.clone())).collect()
+    }
+}
+
+impl Cookie {
+    fn parse(line: &str, from: &Url) -> Option<Self> {
+        let parsed = cookie::Cookie::parse(line).ok().filter(|_| line.len() <= MAX_COOKIE_BYTES)?;
+        let host = from.host_str()?;
+        let domain = parsed.domain().filter(|domain| !domain.is_empty()).map(str::to_ascii_lowercase);
+        if domain.as_ref().is_some_and(|domain| domain != host && !(domain.contains('.') && is_subdomain(from, domain))) {
+            return None;
+        }
+        let expires = parsed.max_age().map(|age| OffsetDateTime::now_utc().saturating_add(age));
+        Some(Self {
+            name: parsed.name().to_owned(),
+            value: parsed.value().to_owned(),
+            includes_subdomains: domain.is_some(),
+            domain: domain.unwrap_or_else(|| host.to_owned()),
+            // Without a path the cookie serves the whole host, as §3.3 lets a script expect.
+            path: parsed.path().filter(|path| path.starts_with('/')).unwrap_or("/").to_owned(),
+            secure: parsed.secure() == Some(true),
+            expires: expires.or(parsed.expires_datetime()),
+        })
+    }
+
+    fn applies_to(&self, url: &Url) -> bool {
+        let below_path = url.path().strip_prefix(&self.path);
+        below_path.is_some_and(|rest| rest.is_empty() || rest.starts_with('/') || self.path.ends_with('/'))
+            && (url.host_str() == Some(&self.domain) || (self.includes_subdomains && is_subdomain(url, &self.domain)))
+            && (!self.secure || url.scheme() == "https")
+            && self.expires.is_none_or(|expires| expires > OffsetDateTime::now_utc())
+    }
+}
+
+fn is_subdomain(url: &Url, domain: &str) -> bool {
+    url.domain().and_then(|host| host.strip_suffix(domain)).is_some_and(|label| label.ends_with('.'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No request is made, so the names need not resolve.
+    fn is_sent(line: &str, from: &str, to: &str) -> bool {
+        let mut jar = Jar::default();
+        jar.receive(line, &from.parse().unwrap());
+        !jar.for_url(&to.parse().unwrap()).is_empty()
+    }
+
+    #[test]
+    fn a_cookie_stays_within_its_domain() {
+        assert!(is_sent("a=1", "http://shop.test/", "http://shop.test:81/"));
+        assert!(!is_sent("a=1", "http://shop.test/", "http://www.shop.test/"));
+        assert!(is_sent("a=1; Domain=.Shop.test", "http://www.shop.test/", "http://api.shop.test/"));
+        assert!(!is_sent("a=1; Domain=shop.test", "http://shop.test/", "http://workshop.test/"));
+        assert!(!is_sent("a=1; Domain=bank.test", "http://shop.test/", "http://bank.test/"));
+        assert!(!is_sent("a=1; Domain=test", "http://shop.test/", "http://bank.test/"));
+    }
+
+    #[test]
+    fn path_secure_and_expiry_narrow_a_cookie() {
+        let sent = |line, to: &str| is_sent(line, "https://shop.test/login/form", to);
+        assert!(sent("a=1", "https://shop.test/cart"));
+        assert!(sent("a=1; Path=/api", "https://shop.test/api/v1"));
+        assert!(!sent("a=1; Path=/api", "https://shop.test/apix"));
+        assert!(sent("a=1; Secure", "https://shop.test/"));
+        assert!(!sent("a=1; Secure", "http://shop.test/"));
+        assert!(!sent("a=1; Max-Age=0", "https://shop.test/"));
+        assert!(!sent("a=1; Expires=Thu, 01 Jan 1970 00:00:00 GMT", "https://shop.test/"));
+        assert!(sent("a=1; Max-Age=3600; Expires=Thu, 01 Jan 1970 00:00:00 GMT", "https://shop.test/"));
+    }
+}

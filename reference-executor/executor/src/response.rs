@@ -1,0 +1,97 @@
+//! A response as chain methods see it (§3.4), and as the result records it (§9.2).
+
+use encoding_rs::{Encoding, UTF_8};
+use hyper::ext::ReasonPhrase;
+use hyper::header::{CONTENT_TYPE, HeaderMap};
+use lace_extensions::value::object;
+use lace_validate::input::{JsonError, parse_json};
+use serde_json::{Value, json};
+
+use crate::http::{Reply, header_text};
+
+/// The fields that `this` and the record share: each one's name in the first, then in the second.
+const RECORDED: [(&str, &str); 12] = [
+    ("status", "status"),
+    ("statusText", "statusText"),
+    ("headers", "headers"),
+    ("responseTime", "responseTimeMs"),
+    ("dnsMs", "dnsMs"),
+    ("connect", "connectMs"),
+    ("tlsMs", "tlsMs"),
+    ("ttfb", "ttfbMs"),
+    ("transfer", "transferMs"),
+    ("size", "sizeBytes"),
+    ("dns", "dns"),
+    ("tls", "tls"),
+];
+
+pub(crate) struct Response {
+    pub(crate) this: Value,
+    pub(crate) bytes: Vec<u8>,
+    /// In lower case, without parameters.
+    pub(crate) media_type: String,
+    /// The body's text, when `this.body` holds it parsed.
+    json_text: Option<Value>,
+}
+
+impl Response {
+    pub(crate) fn new(reply: Reply, redirects: &[String], warnings: &mut Vec<String>) -> Self {
+        let Reply { head, body: bytes, route, ttfb_ms, transfer_ms, total_ms } = reply;
+        let content_type = head.headers.get(CONTENT_TYPE).map(|value| header_text(value.as_bytes()).to_ascii_lowercase());
+        let mut parameters = content_type.as_deref().unwrap_or_default().split(';').map(str::trim);
+        let media_type = parameters.next().unwrap_or_default().to_owned();
+        let charset = parameters.find_map(|parameter| parameter.strip_prefix("charset="));
+        let encoding = charset.and_then(|label| Encoding::for_label(label.trim_matches('"').as_bytes()));
+        let text = encoding.unwrap_or(UTF_8).decode(&bytes).0.into_owned();
+        let (body, json_text) = match (media_type == "application/json").then(|| parse_json(&text)) {
+            Some(Ok(parsed)) => (parsed, Some(text.into())),
+            Some(Err(limit @ JsonError::TooManyValues)) => {
+                warnings.push(format!("this.body is left as text: {limit}"));
+                (text.into(), None)
+            }
+            _ => (text.into(), None),
+        };
+        let reason = head.extensions.get::<ReasonPhrase>().map(|phrase| header_text(phrase.as_bytes()));
+        let this = object([
+            ("status", head.status.as_u16().into()),
+            ("statusText", reason.as_deref().or(head.status.canonical_reason()).unwrap_or_default().into()),
+            ("body", body),
+            ("headers", headers(&head.headers)),
+            ("responseTime", total_ms.into()),
+            ("connect", route.connect_ms.into()),
+            ("ttfb", ttfb_ms.into()),
+            ("transfer", transfer_ms.into()),
+            ("size", bytes.len().into()),
+            ("redirects", redirects.into()),
+            ("dns", json!({ "resolvedIps": route.resolved, "resolvedIp": route.connected })),
+            ("dnsMs", route.dns_ms.into()),
+            ("tls", route.tls),
+            ("tlsMs", route.tls_ms.into()),
+        ]);
+        Self { this, bytes, media_type, json_text }
+    }
+
+    /// The body as a string.
+    pub(crate) fn raw_body(&self) -> &Value {
+        self.json_text.as_ref().unwrap_or(&self.this["body"])
+    }
+
+    /// `body_path` is the saved file, or the reason why there is none.
+    pub(crate) fn record(&self, body_path: Result<String, &str>) -> Value {
+        let mut record: Value = RECORDED.iter().map(|&(field, recorded)| (recorded, self.this[field].clone())).collect();
+        record["bodyPath"] = body_path.as_deref().ok().into();
+        if let Err(reason) = body_path {
+            record["bodyNotCapturedReason"] = reason.into();
+        }
+        record
+    }
+}
+
+/// A header that came several times is an array.
+fn headers(headers: &HeaderMap) -> Value {
+    let entry = |name| {
+        let mut values: Vec<Value> = headers.get_all(name).iter().map(|value| header_text(value.as_bytes()).into()).collect();
+        if values.len() == 1 { values.remove(0) } else { values.into() }
+    };
+    headers.keys().map(|name| (name.as_str(), entry(name))).collect()
+}

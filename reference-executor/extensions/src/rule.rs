@@ -1,0 +1,93 @@
+//! The syntax tree of the rule language (§5).
+
+mod lexer;
+mod parser;
+
+use serde_json::Value;
+
+use crate::value::Comparison;
+
+pub(crate) use parser::parse;
+
+/// Which statements a body may hold depends on what it belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum BodyKind {
+    Rule,
+    Function,
+    ExposedFunction,
+}
+
+pub(crate) struct SyntaxError {
+    /// Counted from the body's first line, which is 1.
+    pub(crate) line: usize,
+    pub(crate) message: String,
+}
+
+pub(crate) struct Body {
+    pub(crate) statements: Vec<Statement>,
+    /// Every function that the body calls.
+    pub(crate) callees: Vec<Callee>,
+    /// Where the body starts in its file.
+    pub(crate) first_line: usize,
+}
+
+pub(crate) struct Statement {
+    pub(crate) line: usize,
+    pub(crate) action: Action,
+}
+
+pub(crate) enum Action {
+    For { binding: String, items: Expr, block: Vec<Statement> },
+    When { guard: Expr, block: Vec<Statement> },
+    Let { binding: String, value: Expr },
+    Set { binding: String, value: Expr },
+    Emit { target: Vec<String>, fields: Expr },
+    Exit,
+    Return(Expr),
+    Call(Expr),
+}
+
+pub(crate) enum Expr {
+    Literal(Value),
+    Object(Vec<(String, Expr)>),
+    /// `$name`.
+    Binding(String),
+    /// A bare `$`, inside a filter.
+    Element,
+    /// A parameter, a hook's context object, or a root such as `config`.
+    Name(String),
+    Access(Box<Expr>, Vec<Step>),
+    Call(Callee, Vec<Expr>),
+    Not(Box<Expr>),
+    Negate(Box<Expr>),
+    /// A left-associative run of operators, kept flat so that its length costs no stack.
+    Chain(Box<Expr>, Vec<(Operator, Expr)>),
+    Ternary(Box<[Expr; 3]>),
+}
+
+pub(crate) enum Step {
+    Field(String),
+    Index(Expr),
+    Filter(Expr),
+}
+
+#[derive(Clone)]
+pub(crate) struct Callee {
+    pub(crate) extension: Option<String>,
+    pub(crate) name: String,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Operator {
+    Or,
+    And,
+    Compare(Comparison),
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+pub(crate) fn is_identifier(text: &str) -> bool {
+    !text.is_empty() && lexer::identifier_length(text) == text.len()
+}

@@ -1,0 +1,140 @@
+//! The `parse` and `validate` commands, and the start-up that `run` shares with them.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use lace_extensions::registry::{LoadError, Registry};
+use serde::{Deserialize, Serialize};
+
+use crate::ast::Call;
+use crate::checks::{self, Context};
+use crate::config::{Config, ConfigArguments};
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::input::{self, Source};
+use crate::output::{self, EXIT_INTERNAL};
+use crate::version::SpecVersion;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Print a script's AST
+    Parse(ScriptArguments),
+    /// Print a script's errors and warnings
+    Validate(ValidateArguments),
+}
+
+/// What every command takes. `parse` ignores the configuration, so one wrapper can serve all three.
+#[derive(clap::Args)]
+pub struct ScriptArguments {
+    /// The .lace file
+    pub script: PathBuf,
+    /// Indent the JSON
+    #[arg(long)]
+    pub pretty: bool,
+    #[command(flatten)]
+    config: ConfigArguments,
+}
+
+#[derive(clap::Args)]
+pub struct ValidateArguments {
+    #[command(flatten)]
+    script: ScriptArguments,
+    /// A JSON array of the declared variables' names
+    #[arg(long, value_name = "FILE")]
+    vars_list: Option<PathBuf>,
+    /// A JSON object with maxRedirects and maxTimeoutMs, which override lace.config
+    #[arg(long, value_name = "FILE")]
+    context: Option<PathBuf>,
+    /// The previous result, with which `prev` raises no warning
+    #[arg(long, visible_alias = "prev", value_name = "FILE")]
+    prev_results: Option<PathBuf>,
+}
+
+/// Parses the command line, or prints help or a usage error and gives the exit code.
+pub fn arguments<T: clap::Parser>(args: impl IntoIterator<Item = OsString>) -> Result<T, ExitCode> {
+    T::try_parse_from(args).map_err(|error| {
+        let _ = error.print();
+        if error.use_stderr() { EXIT_INTERNAL.into() } else { ExitCode::SUCCESS }
+    })
+}
+
+/// Everything that is loaded before a script is checked.
+pub struct Setup {
+    pub version: SpecVersion,
+    pub source: Source,
+    pub config: Config,
+    pub extensions: Registry,
+}
+
+impl ScriptArguments {
+    pub fn set_up(&self) -> Result<Setup, LoadError> {
+        let version = SpecVersion::from_environment()?;
+        let source = Source::read(&self.script)?;
+        let (config, requests) = self.config.load(&self.script)?;
+        let extensions = Registry::load(requests)?;
+        extensions.notices.iter().for_each(|notice| output::warn(notice));
+        Ok(Setup { version, source, config, extensions })
+    }
+}
+
+impl Command {
+    pub fn execute(self) -> ExitCode {
+        let (pretty, outcome) = match &self {
+            Self::Parse(arguments) => (arguments.pretty, parse(&arguments.script, arguments.pretty)),
+            Self::Validate(arguments) => (arguments.script.pretty, validate(arguments)),
+        };
+        ExitCode::from(outcome.unwrap_or_else(|error| {
+            output::error(&error.to_string());
+            let code = if matches!(error, LoadError::UnknownHook(_)) { Code::ExtHookNameUnknown } else { Code::StartupError };
+            let errors = vec![Diagnostic::new(code, error.to_string())];
+            output::print_json(&Report { errors, warnings: Vec::new() }, pretty, 1)
+        }))
+    }
+}
+
+fn parse(script: &Path, pretty: bool) -> Result<u8, LoadError> {
+    #[derive(Serialize)]
+    #[serde(rename_all = "lowercase")]
+    enum Parsed {
+        Ast { version: String, calls: Vec<Call> },
+        Errors([Diagnostic; 1]),
+    }
+    let version = SpecVersion::from_environment()?.of_ast();
+    Ok(match Source::read(script)?.parse() {
+        Ok(calls) => output::print_json(&Parsed::Ast { version, calls }, pretty, 0),
+        Err(error) => {
+            let error = Diagnostic { at: Some(error.at), ..Diagnostic::new(Code::ParseError, error.message) };
+            output::print_json(&Parsed::Errors([error]), pretty, 1)
+        }
+    })
+}
+
+fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
+    #[derive(Default, Deserialize)]
+    #[serde(rename_all = "camelCase")]
+    struct Overrides {
+        max_redirects: Option<u64>,
+        max_timeout_ms: Option<u64>,
+    }
+    let Setup { source, config: Config { mut limits, .. }, extensions, .. } = arguments.script.set_up()?;
+    let variables: Option<HashSet<String>> =
+        input::read_json(arguments.vars_list.as_deref(), "an array of names", |names| serde_json::from_value(names).ok())?;
+    let wanted = "an object whose maxRedirects and maxTimeoutMs are whole numbers";
+    let overrides = input::read_json(arguments.context.as_deref(), wanted, |given| serde_json::from_value(given).ok())?;
+    let Overrides { max_redirects, max_timeout_ms } = overrides.unwrap_or_default();
+    limits.max_redirects = max_redirects.unwrap_or(limits.max_redirects);
+    limits.max_timeout_ms = max_timeout_ms.unwrap_or(limits.max_timeout_ms);
+    let context = Context {
+        // Harnesses write `[]` when a vector declares no registry.
+        variables: variables.as_ref().filter(|names| !names.is_empty()),
+        limits,
+        has_prev: input::read_prev(arguments.prev_results.as_deref())?.is_some(),
+        extensions: &extensions,
+    };
+    let report = match source.parse() {
+        Ok(calls) => checks::check(&calls, &context),
+        Err(error) => Report { errors: vec![error.into()], warnings: Vec::new() },
+    };
+    Ok(output::print_json(&report, arguments.script.pretty, u8::from(!report.errors.is_empty())))
+}

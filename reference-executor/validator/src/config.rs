@@ -1,0 +1,182 @@
+//! Finds and reads `lace.config` (§11).
+
+use std::path::{Path, PathBuf};
+
+use lace_extensions::registry::Request;
+use lace_extensions::toml_text::{self, MAX_FILE_BYTES};
+use serde_json::{Map, Value};
+
+use crate::output;
+
+const KNOWN_KEYS: [(&str, &[&str]); 3] = [
+    ("executor", &["extensions", "maxRedirects", "maxTimeoutMs", "user_agent"]),
+    ("result", &["path", "bodies"]),
+    ("result.bodies", &["dir"]),
+];
+
+/// The flags that choose and extend the configuration.
+#[derive(clap::Args)]
+pub struct ConfigArguments {
+    /// Use this file, not the lace.config beside the script or in the working directory
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Apply the [lace.config.NAME] section
+    #[arg(long, value_name = "NAME", env = "LACE_ENV")]
+    env: Option<String>,
+    /// Activate an extension (repeatable)
+    #[arg(long, value_name = "NAME")]
+    enable_extension: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub max_redirects: u64,
+    pub max_timeout_ms: u64,
+}
+
+/// A path to write to, or `false`.
+#[derive(Clone)]
+pub enum Destination {
+    Nowhere,
+    Path(PathBuf),
+}
+
+impl From<PathBuf> for Destination {
+    fn from(path: PathBuf) -> Self {
+        if path.as_os_str() == "false" { Self::Nowhere } else { Self::Path(path) }
+    }
+}
+
+pub struct Config {
+    pub limits: Limits,
+    pub user_agent: Option<String>,
+    pub result_path: Option<Destination>,
+    pub bodies_dir: Option<Destination>,
+}
+
+impl ConfigArguments {
+    /// The settings, and the extensions to activate.
+    pub(crate) fn load(&self, script: &Path) -> Result<(Config, Vec<Request>), String> {
+        let usual = || [script.with_file_name("lace.config"), "lace.config".into()].into_iter().find(|path| path.is_file());
+        let file = match self.config.clone().or_else(usual) {
+            Some(path) => File::read(path, self.env.as_deref())?,
+            None => File { path: PathBuf::new(), settings: Value::Null },
+        };
+        let config = Config {
+            limits: Limits {
+                max_redirects: file.number("executor.maxRedirects", 0)?.unwrap_or(10),
+                max_timeout_ms: file.number("executor.maxTimeoutMs", 1)?.unwrap_or(300_000),
+            },
+            user_agent: file.text("executor.user_agent")?,
+            result_path: file.destination("result.path")?,
+            bodies_dir: file.destination("result.bodies.dir")?,
+        };
+        let listed = file.get("executor.extensions", "a list of names", |names| serde_json::from_value(names).ok())?;
+        let mut requests: Vec<Request> = Vec::new();
+        for name in listed.iter().flat_map(Vec::<String>::as_slice).chain(&self.enable_extension) {
+            if requests.iter().all(|request| request.name != *name) {
+                requests.push(file.extension(name)?);
+            }
+        }
+        Ok((config, requests))
+    }
+}
+
+struct File {
+    path: PathBuf,
+    settings: Value,
+}
+
+impl File {
+    fn read(path: PathBuf, environment: Option<&str>) -> Result<Self, String> {
+        let text = lace_text::read(&path, MAX_FILE_BYTES).map_err(|error| error.to_string())?;
+        let mut settings = toml_text::to_json(toml_text::parse::<toml::Table>(&path.display().to_string(), &text)?.into());
+        if let Some(section @ Value::Object(_)) = environment.map(|name| settings["lace"]["config"][name].clone()) {
+            merge(&mut settings, section);
+        }
+        let file = Self { path, settings };
+        for (section, known) in KNOWN_KEYS {
+            let table = file.raw(section);
+            if !table.is_null() && !table.is_object() {
+                return Err(format!("{}: {section} must be a table", file.path.display()));
+            }
+            for key in table.as_object().into_iter().flat_map(Map::keys).filter(|key| !known.contains(&key.as_str())) {
+                output::warn(&format!("{}: the unknown key {section}.{key} is ignored", file.path.display()));
+            }
+        }
+        Ok(file)
+    }
+
+    fn raw(&self, key: &str) -> &Value {
+        key.split('.').fold(&self.settings, |table, name| &table[name])
+    }
+
+    /// `env:` is resolved only in what is read, so an inactive section cannot stop a run.
+    fn get<T>(&self, key: &str, wanted: &str, convert: impl FnOnce(Value) -> Option<T>) -> Result<Option<T>, String> {
+        let mut value = self.raw(key).clone();
+        if value.is_null() {
+            return Ok(None);
+        }
+        substitute(&mut value).map_err(|cause| format!("{}: {key}: {cause}", self.path.display()))?;
+        convert(value).map(Some).ok_or_else(|| format!("{}: {key} must be {wanted}", self.path.display()))
+    }
+
+    fn number(&self, key: &str, least: u64) -> Result<Option<u64>, String> {
+        self.get(key, &format!("a whole number from {least}"), |value| {
+            value.as_u64().or_else(|| value.as_str()?.parse().ok()).filter(|&number| number >= least)
+        })
+    }
+
+    fn text(&self, key: &str) -> Result<Option<String>, String> {
+        self.get(key, "a string", |value| value.as_str().map(str::to_owned))
+    }
+
+    fn destination(&self, key: &str) -> Result<Option<Destination>, String> {
+        self.get(key, "a path or false", |value| match value {
+            Value::Bool(false) => Some(Destination::Nowhere),
+            Value::String(path) => Some(PathBuf::from(path).into()),
+            _ => None,
+        })
+    }
+
+    fn extension(&self, name: &str) -> Result<Request, String> {
+        let table = self.get(&format!("extensions.{name}"), "a table", |table| table.as_object().cloned())?;
+        let mut overrides = table.unwrap_or_default();
+        overrides.shift_remove("laceext");
+        Ok(Request {
+            name: name.to_owned(),
+            location: self.text(&format!("extensions.{name}.laceext"))?,
+            base: self.path.parent().map(Path::to_owned).unwrap_or_default(),
+            overrides,
+        })
+    }
+}
+
+fn merge(base: &mut Value, overlay: Value) {
+    match (base, overlay) {
+        (Value::Object(base), Value::Object(overlay)) => {
+            for (key, value) in overlay {
+                merge(base.entry(key).or_insert(Value::Null), value);
+            }
+        }
+        (base, overlay) => *base = overlay,
+    }
+}
+
+/// Replaces each `env:NAME` and `env:NAME:default`.
+fn substitute(value: &mut Value) -> Result<(), String> {
+    match value {
+        Value::Array(items) => items.iter_mut().try_for_each(substitute),
+        Value::Object(table) => table.values_mut().try_for_each(substitute),
+        Value::String(text) => {
+            let Some(reference) = text.strip_prefix("env:") else { return Ok(()) };
+            let (name, default) = reference.split_once(':').map_or((reference, None), |(name, rest)| (name, Some(rest)));
+            let set = std::env::var_os(name).map(|set| set.to_string_lossy().into_owned());
+            *text = set.or(default.map(str::to_owned)).ok_or_else(|| {
+                format!("the environment variable {name} is not set; set it, or write env:{name}:DEFAULT")
+            })?;
+            Ok(())
+        }
+        _ => Ok(()),
+    }
+}

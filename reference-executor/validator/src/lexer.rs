@@ -1,0 +1,159 @@
+//! Splits a script into tokens (§2.2).
+
+use crate::ast::{Located, Position};
+use crate::strings::{self, Piece};
+
+/// The words that `lacelang.g4` reserves, besides the methods, the scopes and the operators.
+const KEYWORDS: [&str; 26] = [
+    "expect", "check", "assert", "store", "wait", "cookies", "cookieJar", "clearCookies", "security", "timeout",
+    "follow", "max", "rejectInvalidCerts", "ms", "action", "retries", "value", "op", "match", "mode", "options",
+    "condition", "this", "prev", "null", "not",
+];
+pub(crate) const HELPERS: [&str; 3] = ["json", "form", "schema"];
+pub(crate) const METHODS: [&str; 5] = ["get", "post", "put", "patch", "delete"];
+pub(crate) const SCOPES: [&str; 12] = [
+    "status", "body", "headers", "bodySize", "totalDelayMs", "dns", "connect", "tls", "ttfb", "transfer", "size",
+    "redirects",
+];
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Token<'a> {
+    Word(&'a str),
+    ScriptVar(&'a str),
+    RunVar(&'a str),
+    String(String),
+    Integer(u64),
+    Float(f64),
+    Symbol(&'a str),
+    /// Text that is no token, with the reason. Nothing is read after it.
+    Invalid(String),
+    End,
+}
+
+impl std::fmt::Display for Token<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Word(text) | Self::Symbol(text) => write!(out, "`{text}`"),
+            Self::ScriptVar(name) => write!(out, "`${name}`"),
+            Self::RunVar(name) => write!(out, "`$${name}`"),
+            Self::String(_) => out.write_str("a string"),
+            Self::Integer(number) => write!(out, "`{number}`"),
+            Self::Float(number) => write!(out, "`{number:?}`"),
+            Self::Invalid(reason) => out.write_str(reason),
+            Self::End => out.write_str("the end of the script"),
+        }
+    }
+}
+
+/// The last token is [`Token::End`] or [`Token::Invalid`].
+pub(crate) fn tokenize(source: &str) -> Vec<Located<Token<'_>>> {
+    let mut lexer = Lexer { rest: source, at: Position { line: 1, column: 1 } };
+    let mut tokens = Vec::new();
+    loop {
+        lexer.skip_trivia();
+        let at = lexer.at;
+        let token = lexer.token().unwrap_or_else(Token::Invalid);
+        let is_last = matches!(token, Token::End | Token::Invalid(_));
+        tokens.push(Located { value: token, at });
+        if is_last {
+            return tokens;
+        }
+    }
+}
+
+pub(crate) fn identifier_length(text: &str) -> usize {
+    match text.as_bytes() {
+        [b'0'..=b'9', ..] => 0,
+        bytes => bytes.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count(),
+    }
+}
+
+pub(crate) fn is_keyword(word: &str) -> bool {
+    [&KEYWORDS[..], &HELPERS, &METHODS, &SCOPES, &["true", "false"]].iter().any(|words| words.contains(&word))
+        || crate::ast::BinaryOp::named(word).is_some()
+}
+
+struct Lexer<'a> {
+    rest: &'a str,
+    at: Position,
+}
+
+impl<'a> Lexer<'a> {
+    fn skip_trivia(&mut self) {
+        loop {
+            self.take(self.rest.len() - self.rest.trim_start_matches([' ', '\t', '\r', '\n']).len());
+            if !self.rest.starts_with("//") {
+                return;
+            }
+            self.take(self.rest.find(['\r', '\n']).unwrap_or(self.rest.len()));
+        }
+    }
+
+    fn token(&mut self) -> Result<Token<'a>, String> {
+        let Some(first) = self.rest.chars().next() else { return Ok(Token::End) };
+        match first {
+            '(' | ')' | '{' | '}' | '[' | ']' | ',' | ':' | '.' | '+' | '-' | '*' | '/' | '%' => {
+                Ok(Token::Symbol(self.take(1)))
+            }
+            'a'..='z' | 'A'..='Z' | '_' => Ok(Token::Word(self.take(identifier_length(self.rest)))),
+            '0'..='9' => self.number().ok_or_else(|| "the number is too large".to_owned()),
+            '"' => self.string(),
+            '$' => self.variable(),
+            '=' | '!' | '<' | '>' => {
+                Err(format!("unexpected character {first:?}; compare with eq, neq, lt, lte, gt or gte"))
+            }
+            _ => Err(format!("unexpected character {first:?}")),
+        }
+    }
+
+    fn variable(&mut self) -> Result<Token<'a>, String> {
+        let (token, after) = match strings::reference(self.rest) {
+            Some((Piece::ScriptVar(name), after)) => (Token::ScriptVar(name), after),
+            Some((Piece::RunVar(name), after)) => (Token::RunVar(name), after),
+            _ => return Err("`$` must be followed by a variable's name".to_owned()),
+        };
+        self.take(self.rest.len() - after.len());
+        Ok(token)
+    }
+
+    fn number(&mut self) -> Option<Token<'a>> {
+        let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+        let whole = digits(self.rest);
+        let fraction = self.rest[whole..].strip_prefix('.').map_or(0, digits);
+        if fraction == 0 {
+            return self.take(whole).parse().ok().map(Token::Integer);
+        }
+        self.take(whole + 1 + fraction).parse().ok().filter(|number: &f64| number.is_finite()).map(Token::Float)
+    }
+
+    fn string(&mut self) -> Result<Token<'a>, String> {
+        const UNCLOSED: &str = "the string is never closed";
+        let mut text = String::new();
+        let mut chars = self.rest[1..].chars();
+        loop {
+            match chars.next().ok_or(UNCLOSED)? {
+                '"' => break,
+                '\\' => text.push(match chars.next().ok_or(UNCLOSED)? {
+                    'n' => '\n',
+                    'r' => '\r',
+                    't' => '\t',
+                    escaped @ ('"' | '\\' | '$') => escaped,
+                    other => return Err(format!(r#"unknown escape `\{other}`; the escapes are \" \\ \n \r \t \$"#)),
+                }),
+                other => text.push(other),
+            }
+        }
+        self.take(self.rest.len() - chars.as_str().len());
+        Ok(Token::String(text))
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        for c in taken.chars() {
+            let Position { line, column } = self.at;
+            self.at = if c == '\n' { Position { line: line + 1, column: 1 } } else { Position { line, column: column + 1 } };
+        }
+        taken
+    }
+}

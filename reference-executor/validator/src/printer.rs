@@ -1,0 +1,120 @@
+//! Prints an expression as source text (§9.2).
+
+use serde_json::Value;
+
+use crate::ast::{BinaryOp, Expr, ExprKind, Step, UnaryOp};
+use crate::lexer::identifier_length;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Parentheses {
+    /// Just those that make the text parse to the same tree.
+    Minimal,
+    Omitted,
+}
+
+pub fn print(expr: &Expr, parentheses: Parentheses) -> String {
+    let mut printer = Printer { text: String::new(), parentheses };
+    printer.expression(expr);
+    printer.text
+}
+
+struct Printer {
+    text: String,
+    parentheses: Parentheses,
+}
+
+impl Printer {
+    fn expression(&mut self, expr: &Expr) {
+        match &expr.value {
+            ExprKind::Binary { op, left, right } => {
+                let chains = !matches!(op, BinaryOp::Compare(_));
+                let level = op.precedence();
+                self.operand(left, |inner| inner.precedence() < level || (inner.precedence() == level && !chains));
+                self.text.extend([" ", op.name(), " "]);
+                self.operand(right, |inner| inner.precedence() <= level);
+            }
+            ExprKind::Unary { op, operand } => {
+                self.text += match op {
+                    UnaryOp::Not => "not ",
+                    UnaryOp::Negate => "-",
+                };
+                self.operand(operand, |_| true);
+            }
+            ExprKind::ThisRef { path } => self.text.extend(["this.", &path.join(".")]),
+            ExprKind::PrevRef { path } => self.reference("", "prev", path),
+            ExprKind::ScriptVar(variable) => self.reference("$", &variable.name, &variable.path),
+            ExprKind::RunVar(variable) => self.reference("$$", &variable.name, &variable.path),
+            ExprKind::FuncCall { name, args } => {
+                self.text += name;
+                self.list(['(', ')'], args, Self::expression);
+            }
+            ExprKind::Literal(value) => self.literal(value),
+            ExprKind::ArrayLit { items } => self.list(['[', ']'], items, Self::expression),
+            ExprKind::ObjectLit { entries } => self.list(['{', '}'], entries, |printer, entry| {
+                printer.key(&entry.key.value);
+                printer.text += ": ";
+                printer.expression(&entry.value);
+            }),
+        }
+    }
+
+    fn operand(&mut self, operand: &Expr, needs_parentheses: impl Fn(BinaryOp) -> bool) {
+        match operand.value {
+            ExprKind::Binary { op, .. } if self.parentheses == Parentheses::Minimal && needs_parentheses(op) => {
+                self.list(['(', ')'], std::slice::from_ref(operand), Self::expression);
+            }
+            _ => self.expression(operand),
+        }
+    }
+
+    fn reference(&mut self, sigil: &str, name: &str, path: &[Step]) {
+        self.text.extend([sigil, name]);
+        for step in path {
+            match step {
+                Step::Field { name } => self.text.extend([".", name]),
+                Step::Index { index } => self.text += &format!("[{index}]"),
+            }
+        }
+    }
+
+    fn literal(&mut self, value: &Value) {
+        match (value, value.as_f64().filter(|_| value.is_f64())) {
+            (Value::String(text), _) => self.string(text),
+            // The grammar has no exponents, which JSON would write.
+            (_, Some(float)) if float.fract() == 0.0 => self.text += &format!("{float}.0"),
+            (_, Some(float)) => self.text += &float.to_string(),
+            _ => self.text += &value.to_string(),
+        }
+    }
+
+    /// `lacelang.g4` takes every word as a key but the two booleans.
+    fn key(&mut self, key: &str) {
+        if identifier_length(key) == key.len() && !matches!(key, "" | "true" | "false") {
+            self.text += key;
+        } else {
+            self.string(key);
+        }
+    }
+
+    fn string(&mut self, text: &str) {
+        self.text.push('"');
+        for c in text.chars() {
+            match c {
+                '"' | '\\' | '\n' | '\r' | '\t' => self.text.extend(c.escape_default()),
+                _ => self.text.push(c),
+            }
+        }
+        self.text.push('"');
+    }
+
+    fn list<T>(&mut self, [open, close]: [char; 2], items: &[T], print: fn(&mut Self, &T)) {
+        self.text.push(open);
+        for (position, item) in items.iter().enumerate() {
+            if position > 0 {
+                self.text += ", ";
+            }
+            print(self, item);
+        }
+        self.text.push(close);
+    }
+}
