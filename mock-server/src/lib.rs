@@ -1,1 +1,44 @@
 //! A scripted HTTP and TLS server for testing Lace executors.
+//!
+//! wiremock holds the script: it picks each reply, gives its status and body, and delays it. A
+//! front stands before it for what belongs to the connection and is beyond wiremock: TLS, the
+//! exact bytes of each head, stalls, resets, and dripped or cut bodies.
+//!
+//! ```
+//! use lace_mock_server::{Certificates, Script, Server};
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let script = Script::from_toml("[[exchange]]\nreply = { status = 204 }")?;
+//! let server = Server::start(&script, &Certificates::generate()?).await?;
+//! assert!(server.origin().starts_with("http://127.0.0.1:"));
+//! assert!(server.finish().await.requests.is_empty());
+//! # Ok(())
+//! # }
+//! ```
+
+mod backend;
+mod certificates;
+mod front;
+mod reply;
+mod request;
+mod script;
+mod server;
+mod traffic;
+
+pub use certificates::Certificates;
+pub use request::Request;
+pub use script::{ExpectedRequests, Script};
+pub use server::Server;
+pub use traffic::Traffic;
+
+/// Why a script, a certificate or a server could not be set up.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+impl Error {
+    fn new(message: impl ToString) -> Self {
+        Self(message.to_string())
+    }
+}

@@ -38,14 +38,19 @@ pub fn read(path: &Path, limit: u64) -> Result<String, ReadError> {
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
     let read = || {
         let mut bytes = Vec::new();
-        File::open(path)?.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+        File::open(path)?
+            .take(limit.saturating_add(1))
+            .read_to_end(&mut bytes)?;
         if bytes.len() as u64 > limit {
             let message = format!("the file is larger than the limit of {limit} bytes");
             return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
         }
         Ok(bytes)
     };
-    read().map_err(|cause| ReadError { path: path.to_owned(), cause })
+    read().map_err(|cause| ReadError {
+        path: path.to_owned(),
+        cause,
+    })
 }
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, drops a byte-order mark and turns line ends into LF.
@@ -53,7 +58,9 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     let text = match Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes)) {
         Some((encoding, mark_length)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark_length..])
-            .ok_or(DecodeError { encoding: encoding.name() })?,
+            .ok_or(DecodeError {
+                encoding: encoding.name(),
+            })?,
         None => match std::str::from_utf8(bytes) {
             Ok(text) => Cow::Borrowed(text),
             Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
@@ -106,7 +113,8 @@ mod tests {
 
     #[test]
     fn every_saved_form_decodes_to_the_clean_text() {
-        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        let utf16 =
+            |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
         let marked = format!("\u{feff}{CLEAN}");
         let forms: [Vec<u8>; 8] = [
             marked.clone().into_bytes(),
@@ -125,17 +133,28 @@ mod tests {
 
     #[test]
     fn a_cut_utf16_file_is_refused() {
-        assert!(decode(b"\xff\xfea\0b").unwrap_err().to_string().contains("UTF-16LE"));
+        assert!(
+            decode(b"\xff\xfea\0b")
+                .unwrap_err()
+                .to_string()
+                .contains("UTF-16LE")
+        );
     }
 
     #[test]
     fn a_file_past_the_limit_is_refused_by_name() {
         let message = read(Path::new("Cargo.toml"), 4).unwrap_err().to_string();
-        assert_eq!(message, "Cargo.toml: the file is larger than the limit of 4 bytes");
+        assert_eq!(
+            message,
+            "Cargo.toml: the file is larger than the limit of 4 bytes"
+        );
     }
 
     #[test]
     fn control_characters_are_shown_as_escapes() {
-        assert_eq!(printable("a\u{1b}[2J\0\r\n\tb"), "a\\u{1b}[2J\\u{0}\\r\n\tb");
+        assert_eq!(
+            printable("a\u{1b}[2J\0\r\n\tb"),
+            "a\\u{1b}[2J\\u{0}\\r\n\tb"
+        );
     }
 }

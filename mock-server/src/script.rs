@@ -1,0 +1,148 @@
+//! The contents of a `server.toml`.
+
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use crate::Error;
+use crate::certificates::Identity;
+use crate::reply::Reply;
+
+/// The replies that a server gives, in order, and the requests that it expects.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Script(pub(crate) ScriptFile);
+
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ScriptFile {
+    pub(crate) tls: Option<Identity>,
+    pub(crate) other_tls: Option<Identity>,
+    #[serde(default, rename = "exchange")]
+    pub(crate) exchanges: Vec<Exchange>,
+}
+
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Exchange {
+    request: Map<String, Value>,
+    pub(crate) reply: Reply,
+    pub(crate) times: u32,
+    pub(crate) forever: bool,
+    optional: bool,
+}
+
+impl Default for Exchange {
+    fn default() -> Self {
+        Self {
+            request: Map::new(),
+            reply: Reply::default(),
+            times: 1,
+            forever: false,
+            optional: false,
+        }
+    }
+}
+
+/// What one exchange of a [`Script`] expects.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct ExpectedRequests<'a> {
+    /// The exchange's `request` table.
+    pub request: &'a Map<String, Value>,
+    /// How many requests must arrive.
+    pub least: usize,
+    /// How many it serves; `None` has no end.
+    pub most: Option<usize>,
+}
+
+const REQUEST_KEYS: [&str; 11] = [
+    "origin",
+    "method",
+    "path",
+    "target",
+    "query",
+    "headers",
+    "cookies",
+    "body",
+    "json",
+    "form",
+    "min_gap_ms",
+];
+
+impl Script {
+    /// Reads the text of a `server.toml`.
+    pub fn from_toml(text: &str) -> Result<Self, Error> {
+        Self::checked(toml::from_str(text).map_err(Error::new)?)
+    }
+
+    /// Reads the same structure from JSON.
+    pub fn from_json(value: Value) -> Result<Self, Error> {
+        Self::checked(serde_json::from_value(value).map_err(Error::new)?)
+    }
+
+    /// What each exchange expects, in order.
+    pub fn expected_requests(&self) -> impl Iterator<Item = ExpectedRequests<'_>> {
+        self.0.exchanges.iter().map(|exchange| ExpectedRequests {
+            request: &exchange.request,
+            least: if exchange.optional {
+                0
+            } else {
+                exchange.times as usize
+            },
+            most: (!exchange.forever).then_some(exchange.times as usize),
+        })
+    }
+
+    /// Whether a client of this script spends time waiting.
+    pub fn waits(&self) -> bool {
+        let waits = |exchange: &Exchange| {
+            exchange.reply.waits() || exchange.request.contains_key("min_gap_ms")
+        };
+        self.0.exchanges.iter().any(waits)
+    }
+
+    fn checked(file: ScriptFile) -> Result<Self, Error> {
+        let mut previous = None;
+        for (index, exchange) in file.exchanges.iter().enumerate() {
+            exchange
+                .check(previous)
+                .map_err(|cause| Error(format!("exchange {}: {cause}", index + 1)))?;
+            previous = Some(exchange);
+        }
+        Ok(Self(file))
+    }
+}
+
+impl Exchange {
+    fn check(&self, previous: Option<&Self>) -> Result<(), String> {
+        if let Some(key) = self
+            .request
+            .keys()
+            .find(|key| !REQUEST_KEYS.contains(&key.as_str()))
+        {
+            return Err(format!(
+                "unknown request key `{key}`; expected one of {}",
+                REQUEST_KEYS.join(", ")
+            ));
+        }
+        if let Some(gap) = self.request.get("min_gap_ms") {
+            if !gap.is_u64() {
+                return Err("`min_gap_ms` must be a whole number of milliseconds".into());
+            }
+            if previous.is_none() {
+                return Err("`min_gap_ms` needs an earlier exchange to measure from".into());
+            }
+        }
+        if self.times == 0 {
+            return Err("`times` must be at least 1".into());
+        }
+        match previous {
+            Some(previous) if previous.forever => {
+                Err("it follows one that is served forever".into())
+            }
+            Some(previous) if previous.optional && !self.optional => {
+                Err("it follows an optional one, so it must be optional too".into())
+            }
+            _ => self.reply.check(),
+        }
+    }
+}
