@@ -2,7 +2,7 @@
 
 use std::io;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, BufReader};
 use tokio::net::TcpStream;
@@ -18,6 +18,7 @@ use crate::{Traffic, request};
 /// What both origins of a server share.
 pub(crate) struct Site {
     pub(crate) exchanges: Vec<Exchange>,
+    pub(crate) handshake_delay: Duration,
     pub(crate) backend: Backend,
     pub(crate) placeholders: Placeholders,
     pub(crate) started: Instant,
@@ -54,7 +55,14 @@ impl Front {
     pub(crate) async fn serve(self, socket: TcpStream) -> io::Result<()> {
         socket.set_nodelay(true)?;
         match self.tls.clone() {
-            Some(acceptor) => self.converse(acceptor.accept(socket).await?).await,
+            Some(acceptor) => {
+                if !self.site.handshake_delay.is_zero() {
+                    // Counted from the client's hello, so that all of it falls within the handshake.
+                    socket.readable().await?;
+                    tokio::time::sleep(self.site.handshake_delay).await;
+                }
+                self.converse(acceptor.accept(socket).await?).await
+            }
             None => self.converse(socket).await,
         }
     }

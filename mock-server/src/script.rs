@@ -16,6 +16,8 @@ pub struct Script(pub(crate) ScriptFile);
 pub(crate) struct ScriptFile {
     pub(crate) tls: Option<Identity>,
     pub(crate) other_tls: Option<Identity>,
+    #[serde(default)]
+    pub(crate) handshake_delay_ms: u64,
     #[serde(default, rename = "exchange")]
     pub(crate) exchanges: Vec<Exchange>,
 }
@@ -97,7 +99,7 @@ impl Script {
         let waits = |exchange: &Exchange| {
             exchange.reply.waits() || exchange.request.contains_key("min_gap_ms")
         };
-        self.0.exchanges.iter().any(waits)
+        self.0.handshake_delay_ms > 0 || self.0.exchanges.iter().any(waits)
     }
 
     fn checked(file: ScriptFile) -> Result<Self, Error> {

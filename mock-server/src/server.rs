@@ -81,6 +81,7 @@ impl Server {
         let backend = Backend::start(&script.exchanges, &|text| placeholders.fill(text)).await?;
         let site = Arc::new(Site {
             exchanges: script.exchanges.clone(),
+            handshake_delay: Duration::from_millis(script.handshake_delay_ms),
             backend,
             placeholders,
             started: Instant::now(),

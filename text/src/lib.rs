@@ -20,10 +20,8 @@ pub struct ReadError {
 
 /// Why bytes are not text.
 #[derive(Debug, thiserror::Error)]
-#[error("the file starts as {encoding} but is not valid {encoding}; save it as UTF-8")]
-pub struct DecodeError {
-    encoding: &'static str,
-}
+#[error("{0}; save the file as UTF-8")]
+pub struct DecodeError(String);
 
 /// Reads at most `limit` bytes and [`decode`]s them.
 pub fn read(path: &Path, limit: u64) -> Result<String, ReadError> {
@@ -58,12 +56,15 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     let text = match Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes)) {
         Some((encoding, mark_length)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark_length..])
-            .ok_or(DecodeError {
-                encoding: encoding.name(),
+            .ok_or_else(|| {
+                DecodeError(format!(
+                    "it starts as {0} but is not valid {0}",
+                    encoding.name()
+                ))
             })?,
         None => match std::str::from_utf8(bytes) {
             Ok(text) => Cow::Borrowed(text),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+            Err(_) => decode_western(bytes)?,
         },
     };
     Ok(if !text.contains('\r') {
@@ -73,6 +74,24 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     } else {
         text.replace('\r', "\n")
     })
+}
+
+/// Any bytes decode as Windows-1252, so refuse those that look like something else: UTF-8 with a
+/// stray byte, or a code page in which whole words lie outside ASCII.
+fn decode_western(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
+    let is_doubtful = |line: &[u8]| {
+        line.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
+            || line
+                .windows(4)
+                .any(|run| run.iter().all(|byte| !byte.is_ascii()))
+    };
+    match bytes.split(|&byte| byte == b'\n').position(is_doubtful) {
+        Some(index) => Err(DecodeError(format!(
+            "the encoding is unclear: it is not UTF-8, and line {} does not look like Windows-1252",
+            index + 1
+        ))),
+        None => Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0),
+    }
 }
 
 /// Every format read here starts with ASCII, which UTF-16 pads with a zero byte.
@@ -139,6 +158,14 @@ mod tests {
                 .to_string()
                 .contains("UTF-16LE")
         );
+    }
+
+    #[test]
+    fn an_unclear_encoding_is_refused_by_line() {
+        let (mixed, cyrillic) = (b"\xa7\n\xc3\xa9", b"a\n\xef\xf0\xe8\xe2\xe5\xf2");
+        for bytes in [&mixed[..], cyrillic] {
+            assert!(decode(bytes).unwrap_err().to_string().contains("line 2"));
+        }
     }
 
     #[test]

@@ -1,0 +1,101 @@
+//! The command line. Each subcommand has a module, which holds its flags too.
+
+mod bless;
+mod coverage;
+mod export;
+mod flags;
+mod fuzz;
+mod gate;
+mod judge;
+mod lint;
+mod list;
+mod new;
+mod report;
+mod repro;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::{Result, SetupError};
+use crate::output;
+
+const NAME: &str = "lace-conformance";
+
+/// As the binary's first argument, makes it act as the reference executor. Not a stable API.
+pub const REFERENCE_ARGUMENT: &str = "--as-reference-executor";
+
+/// Tests an executor of Lace against the specification.
+#[derive(Parser)]
+#[command(name = NAME, version, args_conflicts_with_subcommands = true, args_override_self = true)]
+#[command(
+    after_help = "Exit codes: 0 all passed, 1 a trial failed, 2 a problem with the set-up, 130 interrupted."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    judge: judge::Judge,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    List(list::List),
+    Repro(repro::Repro),
+    New(new::New),
+    Bless(bless::Bless),
+    Lint(lint::Lint),
+    Coverage(coverage::Coverage),
+    Gate(gate::Gate),
+    Report(report::Merge),
+    Fuzz(fuzz::Fuzz),
+    Export(export::Export),
+    /// Print a completion script for a shell
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Whether the running binary can act as the reference executor.
+#[derive(Clone, Copy)]
+struct Build {
+    has_reference: bool,
+}
+
+impl Build {
+    fn require_reference(self, wanted_by: &str) -> Result<()> {
+        let missing = || {
+            SetupError::at(
+                wanted_by,
+                "this binary was built without the `reference` feature",
+            )
+        };
+        self.has_reference.then_some(()).ok_or_else(missing)
+    }
+}
+
+/// The binary's `main`. Not a stable API.
+pub fn main(has_reference: bool) -> ExitCode {
+    let (arguments, build) = (Arguments::parse(), Build { has_reference });
+    let outcome = match arguments.command {
+        None => arguments.judge.run(build),
+        Some(Command::List(list)) => list.run(),
+        Some(Command::Repro(repro)) => repro.run(build),
+        Some(Command::New(new)) => new.run(),
+        Some(Command::Bless(bless)) => bless.run(build),
+        Some(Command::Lint(lint)) => lint.run(),
+        Some(Command::Coverage(coverage)) => coverage.run(),
+        Some(Command::Gate(gate)) => gate.run(build),
+        Some(Command::Report(merge)) => merge.run(),
+        Some(Command::Fuzz(fuzz)) => fuzz.run(build),
+        Some(Command::Export(export)) => export.run(),
+        Some(Command::Completions { shell }) => print_completions(shell),
+    };
+    outcome.map_or_else(|error| error.exit(), ExitCode::from)
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), NAME, &mut script);
+    output::write_or_print(None, &String::from_utf8_lossy(&script)).map(|()| 0)
+}

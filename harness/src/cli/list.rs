@@ -1,0 +1,43 @@
+//! `list`
+
+use clap::Args;
+
+use super::flags::{FilterFlags, SourceFlags};
+use crate::error::Result;
+use crate::load::Library;
+use crate::output;
+use crate::report::text::one_line;
+use crate::select::Shard;
+
+/// Print the name of each trial
+#[derive(Args)]
+pub(super) struct List {
+    /// Also print what each proves
+    #[arg(short, long)]
+    verbose: bool,
+    #[command(flatten)]
+    sources: SourceFlags,
+    #[command(flatten)]
+    filter: FilterFlags,
+    /// Only the Ith of N parts of the trials
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+}
+
+impl List {
+    pub(super) fn run(self) -> Result<u8> {
+        let catalog = Library::open(&self.sources.sources())?.load()?;
+        let mut lines = String::new();
+        for trial in self.filter.filter().apply(&catalog.trials)? {
+            if self.shard.is_none_or(|shard| shard.holds(&trial.name)) {
+                let proves = if self.verbose {
+                    format!("\t{}", trial.case.proves)
+                } else {
+                    String::new()
+                };
+                lines += &(one_line(&format!("{}{proves}", trial.name)) + "\n");
+            }
+        }
+        output::write_or_print(None, &lines).map(|()| 0)
+    }
+}

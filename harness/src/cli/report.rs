@@ -1,0 +1,55 @@
+//! `report`
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use crate::error::Result;
+use crate::output;
+use crate::report::{Report, badge, html, markdown, merge};
+
+/// Merge JSON reports, of shards and of executors, into a page, a summary or a badge
+#[derive(Args)]
+pub(super) struct Merge {
+    /// Files written by `--report json`
+    #[arg(required = true)]
+    reports: Vec<PathBuf>,
+    /// [default: by the output's extension, else markdown]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write here, and not to stdout
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Html,
+    Markdown,
+    Badge,
+}
+
+impl Merge {
+    pub(super) fn run(self) -> Result<u8> {
+        let reports = merge::read_all(&self.reports)?;
+        let by_extension = match self
+            .output
+            .as_ref()
+            .and_then(|path| path.extension()?.to_str())
+        {
+            Some("html" | "htm") => Format::Html,
+            Some("svg") => Format::Badge,
+            _ => Format::Markdown,
+        };
+        let text = match self.format.unwrap_or(by_extension) {
+            Format::Html => html::render(&reports),
+            Format::Markdown => markdown::render(&reports),
+            Format::Badge => badge::render(&reports),
+        };
+        output::write_or_print(self.output.as_deref(), &text)?;
+        for report in reports.iter().filter(|_| self.output.is_some()) {
+            output::print_line(&format!("{}: {}", report.executor, report.label()));
+        }
+        Ok(reports.iter().map(Report::exit_code).max().unwrap_or(0))
+    }
+}

@@ -1,0 +1,115 @@
+//! A vector's `expected`, as a pattern.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::Kind;
+use crate::pattern::{self, EXACT, IGNORED, PathGlob, REGEX, Step};
+
+const DEFAULT_IGNORES: [&str; 12] = [
+    "startedAt",
+    "endedAt",
+    "elapsedMs",
+    "calls[*].startedAt",
+    "calls[*].endedAt",
+    "calls[*].request.bodyPath",
+    "calls[*].request.headers.User-Agent",
+    "calls[*].response.bodyPath",
+    "calls[*].response.headers.content-length",
+    "calls[*].response.headers.connection",
+    "calls[*].response.dns",
+    "calls[*].response.tls",
+];
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Expected {
+    ast: Option<Value>,
+    errors: Option<Vec<Diagnostic>>,
+    warnings: Option<Vec<Diagnostic>>,
+    result: Option<Value>,
+    #[serde(default)]
+    ignore: Vec<PathGlob>,
+    #[serde(default)]
+    no_default_ignores: bool,
+}
+
+/// The official harness compares the code alone, so the other fields have never bound an executor.
+#[derive(Deserialize)]
+struct Diagnostic {
+    code: String,
+}
+
+impl Expected {
+    pub(super) fn to_pattern(&self, kind: Kind) -> Result<Value, String> {
+        let codes = |list: &Option<Vec<Diagnostic>>| -> Value {
+            list.iter()
+                .flatten()
+                .map(|diagnostic| json!({ "code": diagnostic.code }))
+                .collect()
+        };
+        let expected = match (kind, &self.ast, &self.result) {
+            (Kind::Parse, Some(ast), _) => json!({ "ast": self.document(ast, &[])? }),
+            (Kind::Parse, None, _) if self.errors.is_some() => {
+                json!({ "errors": codes(&self.errors) })
+            }
+            (Kind::Parse, ..) => return Err("`expected` needs `ast` or `errors`".into()),
+            (Kind::Validate, ..) => {
+                json!({ "errors": codes(&self.errors), "warnings": codes(&self.warnings) })
+            }
+            (Kind::Execute, _, Some(result)) => {
+                json!({ EXACT: self.document(result, if self.no_default_ignores { &[] } else { &DEFAULT_IGNORES })? })
+            }
+            (Kind::Execute, ..) => return Err("`expected` needs `result`".into()),
+        };
+        pattern::check(&expected)?;
+        Ok(expected)
+    }
+
+    fn document(&self, template: &Value, default_ignores: &[&str]) -> Result<Value, String> {
+        let mut pattern = pattern::map_strings(template, &|text| match text {
+            "IGNORED" => "@any".into(),
+            "NON_NULL" => "@non-null".into(),
+            _ => match text
+                .strip_prefix("MATCH:/")
+                .and_then(|rest| rest.strip_suffix('/'))
+            {
+                Some(expression) => json!({ REGEX: expression }),
+                None => pattern::literal(text),
+            },
+        });
+        for &path in default_ignores {
+            ignore(&mut pattern, &PathGlob::try_from(path.to_owned())?.0);
+        }
+        self.ignore
+            .iter()
+            .for_each(|path| ignore(&mut pattern, &path.0));
+        Ok(pattern)
+    }
+}
+
+fn ignore(pattern: &mut Value, path: &[Step]) {
+    match (path, pattern) {
+        (_, Value::Object(fields)) if fields.contains_key(REGEX) => {}
+        ([Step::Key(key)], Value::Object(fields)) => {
+            fields.retain(|other, _| other == key || !other.eq_ignore_ascii_case(key));
+            fields.insert(key.clone(), IGNORED.into());
+        }
+        ([Step::Key(key), rest @ ..], Value::Object(fields)) => fields
+            .get_mut(key)
+            .into_iter()
+            .for_each(|it| ignore(it, rest)),
+        ([Step::Index(index)], Value::Array(items)) => items
+            .get_mut(*index)
+            .into_iter()
+            .for_each(|it| *it = IGNORED.into()),
+        ([Step::Index(index), rest @ ..], Value::Array(items)) => items
+            .get_mut(*index)
+            .into_iter()
+            .for_each(|it| ignore(it, rest)),
+        ([Step::AnyIndex, rest @ ..], Value::Array(items)) => {
+            items.iter_mut().for_each(|item| ignore(item, rest))
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,176 @@
+//! Expected JSON: plain values with matchers among them, and comparing a value with it.
+
+mod compare;
+mod path;
+mod record;
+
+use serde_json::{Map, Value};
+
+pub(crate) use compare::{Difference, Rules, differences, matches};
+pub(crate) use path::{JsonPath, PathGlob, Step};
+pub(crate) use record::{Recorder, literal, map_strings};
+
+pub(crate) const REGEX: &str = "@regex";
+pub(crate) const IGNORED: &str = "@ignored";
+pub(crate) const EXACT: &str = "@exact";
+
+const TYPE_NAMES: [&str; 7] = [
+    "string", "number", "integer", "boolean", "array", "object", "null",
+];
+
+/// The top of a pattern.
+#[derive(Clone, Copy)]
+enum Matcher<'a> {
+    Scalar(&'a Value),
+    Text(&'a str),
+    Array(&'a [Value]),
+    Object(&'a Map<String, Value>),
+    Any,
+    NonNull,
+    Absent,
+    Ignored,
+    Timestamp,
+    Regex(&'a str),
+    Range(Option<f64>, Option<f64>),
+    Type(&'a str),
+    Length(&'a Value),
+    Exact(&'a Value),
+    Unordered(&'a [Value]),
+    Contains(&'a [Value]),
+    Each(&'a Value),
+    Json(&'a Value),
+    AnyOf(&'a [Value]),
+    AllOf(&'a [Value]),
+    Not(&'a Value),
+}
+
+impl<'a> Matcher<'a> {
+    fn read(pattern: &'a Value) -> Result<Self, String> {
+        match pattern {
+            Value::String(word) if is_matcher_name(word) => Self::read_word(word),
+            Value::String(text) => Ok(Self::Text(unescape(text))),
+            Value::Array(items) => Ok(Self::Array(items)),
+            Value::Object(fields) => match fields.iter().find(|(key, _)| is_matcher_name(key)) {
+                Some((name, argument)) if fields.len() == 1 => Self::read_call(name, argument),
+                Some((name, _)) => Err(format!("`{name}` must be the only key of its object")),
+                None => Ok(Self::Object(fields)),
+            },
+            scalar => Ok(Self::Scalar(scalar)),
+        }
+    }
+
+    fn read_word(word: &str) -> Result<Self, String> {
+        Ok(match word {
+            "@any" => Self::Any,
+            "@non-null" => Self::NonNull,
+            "@null" => Self::Scalar(&Value::Null),
+            "@absent" => Self::Absent,
+            IGNORED => Self::Ignored,
+            "@timestamp" => Self::Timestamp,
+            _ => {
+                return Err(format!(
+                    "unknown matcher `{word}`; for that text, write `@{word}`"
+                ));
+            }
+        })
+    }
+
+    fn read_call(name: &str, argument: &'a Value) -> Result<Self, String> {
+        let is_bound = |bound: &Value| bound.is_number() || bound.is_null();
+        Ok(match (name, argument) {
+            (REGEX, Value::String(expression)) => Self::Regex(expression),
+            ("@range", Value::Array(bounds))
+                if matches!(bounds.len(), 1 | 2) && bounds.iter().all(is_bound) =>
+            {
+                Self::Range(bounds[0].as_f64(), bounds.get(1).and_then(Value::as_f64))
+            }
+            ("@type", Value::String(name)) if TYPE_NAMES.contains(&name.as_str()) => {
+                Self::Type(name)
+            }
+            ("@length", _) => Self::Length(argument),
+            (EXACT, _) => Self::Exact(argument),
+            ("@unordered", Value::Array(items)) => Self::Unordered(items),
+            ("@contains", Value::Array(items)) if !items.is_empty() => Self::Contains(items),
+            ("@each", _) => Self::Each(argument),
+            ("@json", _) => Self::Json(argument),
+            ("@any-of", Value::Array(options)) if !options.is_empty() => Self::AnyOf(options),
+            ("@all-of", Value::Array(parts)) if !parts.is_empty() => Self::AllOf(parts),
+            ("@not", _) => Self::Not(argument),
+            _ => {
+                return Err(format!(
+                    "`{name}` is not a matcher that takes {argument}; for that key, write `@{name}`"
+                ));
+            }
+        })
+    }
+
+    fn parts(self) -> Vec<&'a Value> {
+        match self {
+            Self::Array(items) | Self::Unordered(items) | Self::Contains(items) => {
+                items.iter().collect()
+            }
+            Self::AnyOf(items) | Self::AllOf(items) => items.iter().collect(),
+            Self::Object(fields) => fields.values().collect(),
+            Self::Length(inner)
+            | Self::Exact(inner)
+            | Self::Each(inner)
+            | Self::Json(inner)
+            | Self::Not(inner) => {
+                vec![inner]
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn is_matcher_name(text: &str) -> bool {
+    text.starts_with('@') && !text.starts_with("@@")
+}
+
+fn unescape(text: &str) -> &str {
+    if text.starts_with("@@") {
+        &text[1..]
+    } else {
+        text
+    }
+}
+
+/// The listed keys of a pattern that is an object and not a matcher.
+pub(crate) fn plain_fields(pattern: &mut Value) -> Option<&mut Map<String, Value>> {
+    pattern
+        .as_object_mut()
+        .filter(|fields| !fields.keys().any(|key| is_matcher_name(key)))
+}
+
+/// Refuses a pattern that holds a misspelt or malformed matcher.
+pub(crate) fn check(pattern: &Value) -> Result<(), String> {
+    let matcher = Matcher::read(pattern)?;
+    if let Matcher::Regex(expression) = matcher {
+        // A placeholder is not valid syntax until it is filled.
+        let names = crate::placeholders::Placeholders::names_in(expression);
+        let filled = names.fold(expression.to_owned(), |text, name| {
+            text.replace(&format!("{{{name}}}"), "0")
+        });
+        regex_syntax::parse(&filled).map_err(|error| {
+            let explained = error.to_string();
+            let cause = explained.rsplit("error: ").next().unwrap_or_default();
+            format!("bad regular expression `{expression}`: {cause}")
+        })?;
+    }
+    matcher.parts().into_iter().try_for_each(check)
+}
+
+/// Whether any value with the listed keys would match.
+pub(crate) fn asserts_nothing(pattern: &Value) -> bool {
+    match Matcher::read(pattern) {
+        Ok(Matcher::Any | Matcher::Ignored | Matcher::Regex("" | ".*")) => true,
+        Ok(Matcher::Object(fields)) => !fields.is_empty() && fields.values().all(asserts_nothing),
+        Ok(Matcher::AnyOf(options)) => options.iter().any(asserts_nothing),
+        Ok(Matcher::AllOf(parts)) => parts.iter().all(asserts_nothing),
+        Ok(Matcher::Each(inner)) => asserts_nothing(inner),
+        _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests;

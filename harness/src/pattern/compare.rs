@@ -1,0 +1,307 @@
+//! Finds every place where a value differs from a pattern.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+use serde_json::{Map, Number, Value};
+
+use super::{JsonPath, Matcher, PathGlob, Step, unescape};
+
+/// Past this many, more differences tell the reader nothing.
+const MAX_DIFFERENCES: usize = 50;
+
+static TIMESTAMP: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
+    let date = "[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])";
+    Regex::new(&format!(
+        r"^{date}T([01][0-9]|2[0-3]):[0-5][0-9]:([0-5][0-9]|60)(\.[0-9]+)?(Z|\+00:00)$"
+    ))
+});
+
+/// The places of a document that compare in a way of their own.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Rules<'a> {
+    /// Below these, an unlisted key is a difference.
+    pub(crate) whole: &'a [PathGlob],
+    /// Arrays whose order is free.
+    pub(crate) unordered: &'a [PathGlob],
+    /// Objects whose keys match in any letter case.
+    pub(crate) caseless: &'a [PathGlob],
+}
+
+/// `None` on either side means that nothing is there.
+#[derive(Debug)]
+pub(crate) struct Difference<'a> {
+    pub(crate) path: JsonPath,
+    pub(crate) expected: Option<&'a Value>,
+    pub(crate) actual: Option<&'a Value>,
+}
+
+pub(crate) fn differences<'a>(
+    pattern: &'a Value,
+    actual: &'a Value,
+    rules: Rules,
+) -> Vec<Difference<'a>> {
+    let mut walk = Walk {
+        rules,
+        path: JsonPath::default(),
+        found: Vec::new(),
+    };
+    walk.compare(pattern, Some(actual), false);
+    walk.found
+}
+
+pub(crate) fn matches(pattern: &Value, actual: &Value) -> bool {
+    differences(pattern, actual, Rules::default()).is_empty()
+}
+
+pub(super) struct Walk<'a, 'r> {
+    pub(super) rules: Rules<'r>,
+    pub(super) path: JsonPath,
+    pub(super) found: Vec<Difference<'a>>,
+}
+
+impl<'a> Walk<'a, '_> {
+    fn compare(&mut self, pattern: &'a Value, actual: Option<&'a Value>, whole: bool) {
+        let whole = whole || self.is_at(self.rules.whole);
+        // Loading has checked the pattern; were it still bad, it must not pass.
+        let Ok(matcher) = Matcher::read(pattern) else {
+            return self.report(Some(pattern), actual);
+        };
+        match (matcher, actual) {
+            (Matcher::Exact(inner), _) => self.compare(inner, actual, true),
+            (Matcher::AllOf(parts), _) => parts
+                .iter()
+                .for_each(|part| self.compare(part, actual, whole)),
+            (Matcher::Object(listed), Some(Value::Object(fields))) => {
+                self.compare_fields(listed, fields, whole || listed.is_empty(), whole);
+            }
+            (Matcher::Array(listed), Some(Value::Array(items)))
+                if !self.is_at(self.rules.unordered) =>
+            {
+                for index in 0..listed.len().max(items.len()) {
+                    self.below(Step::Index(index), |walk| match listed.get(index) {
+                        Some(item) if index < items.len() => {
+                            walk.compare(item, items.get(index), whole)
+                        }
+                        item => walk.report(item, items.get(index)),
+                    });
+                }
+            }
+            (Matcher::Array(listed) | Matcher::Unordered(listed), Some(Value::Array(items))) => {
+                self.pair_up(listed, items, whole, false);
+            }
+            (Matcher::Contains(listed), Some(Value::Array(items))) => {
+                self.pair_up(listed, items, whole, true)
+            }
+            (Matcher::Each(inner), Some(Value::Array(items))) => {
+                for (index, item) in items.iter().enumerate() {
+                    self.below(Step::Index(index), |walk| {
+                        walk.compare(inner, Some(item), whole)
+                    });
+                }
+            }
+            (Matcher::Each(inner), Some(Value::Object(fields))) => {
+                for (key, item) in fields {
+                    self.below(Step::Key(key.clone()), |walk| {
+                        walk.compare(inner, Some(item), whole)
+                    });
+                }
+            }
+            _ if self.holds(matcher, actual, whole) => {}
+            _ => self.report(Some(pattern), actual),
+        }
+    }
+
+    /// The matchers that pass or fail as one.
+    fn holds(&self, matcher: Matcher, actual: Option<&Value>, whole: bool) -> bool {
+        match (matcher, actual) {
+            (Matcher::Ignored, _) | (Matcher::Absent, None) | (Matcher::Any, Some(_)) => true,
+            (Matcher::AnyOf(options), _) => options
+                .iter()
+                .any(|option| self.fits(option, actual, whole)),
+            (Matcher::Not(inner), _) => !self.fits(inner, actual, whole),
+            (Matcher::NonNull, Some(value)) => !value.is_null(),
+            (Matcher::Scalar(Value::Number(expected)), Some(Value::Number(number))) => {
+                same_number(expected, number)
+            }
+            (Matcher::Scalar(expected), Some(value)) => expected == value,
+            (Matcher::Text(expected), Some(Value::String(text))) => expected == text,
+            (Matcher::Timestamp, Some(Value::String(text))) => {
+                TIMESTAMP.as_ref().is_ok_and(|it| it.is_match(text))
+            }
+            (Matcher::Regex(source), Some(Value::String(text))) => {
+                Regex::new(source).is_ok_and(|it| it.is_match(text))
+            }
+            (Matcher::Range(least, most), Some(value)) => value.as_f64().is_some_and(|number| {
+                least.is_none_or(|least| least <= number) && most.is_none_or(|most| number <= most)
+            }),
+            (Matcher::Type(name), Some(value)) => has_type(value, name),
+            (Matcher::Length(inner), Some(value)) => {
+                length(value).is_some_and(|length| matches(inner, &length.into()))
+            }
+            (Matcher::Json(inner), Some(Value::String(text))) => {
+                serde_json::from_str(text).is_ok_and(|value| self.fits(inner, Some(&value), whole))
+            }
+            _ => false,
+        }
+    }
+
+    pub(super) fn fits(&self, pattern: &Value, actual: Option<&Value>, whole: bool) -> bool {
+        let mut walk = Walk {
+            rules: self.rules,
+            path: self.path.clone(),
+            found: Vec::new(),
+        };
+        walk.compare(pattern, actual, whole);
+        walk.found.is_empty()
+    }
+
+    fn compare_fields(
+        &mut self,
+        listed: &'a Map<String, Value>,
+        fields: &'a Map<String, Value>,
+        only: bool,
+        whole: bool,
+    ) {
+        let caseless = self.is_at(self.rules.caseless);
+        let same_key = |listed: &str, key: &str| match unescape(listed) {
+            listed if caseless => listed.eq_ignore_ascii_case(key),
+            listed => listed == key,
+        };
+        for (name, pattern) in listed {
+            let mut is_present = false;
+            for (key, value) in fields.iter().filter(|(key, _)| same_key(name, key)) {
+                is_present = true;
+                self.below(Step::Key(key.clone()), |walk| {
+                    walk.compare(pattern, Some(value), whole)
+                });
+            }
+            if !is_present {
+                self.below(Step::Key(unescape(name).to_owned()), |walk| {
+                    walk.compare(pattern, None, whole)
+                });
+            }
+        }
+        if only {
+            for (key, value) in fields
+                .iter()
+                .filter(|(key, _)| !listed.keys().any(|name| same_key(name, key)))
+            {
+                self.below(Step::Key(key.clone()), |walk| {
+                    walk.report(None, Some(value))
+                });
+            }
+        }
+    }
+
+    /// Gives each pattern an item of its own. The first that fits is not enough: a loose pattern
+    /// could take the only item that a stricter one fits.
+    fn pair_up(
+        &mut self,
+        listed: &'a [Value],
+        items: &'a [Value],
+        whole: bool,
+        allows_others: bool,
+    ) {
+        let candidates: Vec<Vec<usize>> = listed
+            .iter()
+            .map(|pattern| {
+                let mut fits = |index| {
+                    self.below(Step::Index(index), |walk| {
+                        walk.fits(pattern, items.get(index), whole)
+                    })
+                };
+                (0..items.len()).filter(|&index| fits(index)).collect()
+            })
+            .collect();
+        let mut owners = vec![None; items.len()];
+        let unplaced: Vec<usize> = (0..listed.len())
+            .filter(|&index| {
+                !claim(
+                    index,
+                    &candidates,
+                    &mut owners,
+                    &mut vec![false; items.len()],
+                )
+            })
+            .collect();
+        for index in (0..items.len()).filter(|&index| !allows_others && owners[index].is_none()) {
+            self.below(Step::Index(index), |walk| {
+                walk.report(None, items.get(index))
+            });
+        }
+        for index in unplaced {
+            self.below(Step::AnyIndex, |walk| walk.report(listed.get(index), None));
+        }
+    }
+
+    pub(super) fn below<T>(&mut self, step: Step, visit: impl FnOnce(&mut Self) -> T) -> T {
+        self.path.0.push(step);
+        let outcome = visit(self);
+        self.path.0.pop();
+        outcome
+    }
+
+    pub(super) fn is_at(&self, places: &[PathGlob]) -> bool {
+        places.iter().any(|place| place.matches(&self.path))
+    }
+
+    fn report(&mut self, expected: Option<&'a Value>, actual: Option<&'a Value>) {
+        if self.found.len() < MAX_DIFFERENCES {
+            self.found.push(Difference {
+                path: self.path.clone(),
+                expected,
+                actual,
+            });
+        }
+    }
+}
+
+/// Finds an item for a pattern, moving earlier patterns to other items where they can go.
+fn claim(
+    pattern: usize,
+    candidates: &[Vec<usize>],
+    owners: &mut [Option<usize>],
+    tried: &mut [bool],
+) -> bool {
+    for &item in &candidates[pattern] {
+        if !std::mem::replace(&mut tried[item], true)
+            && owners[item].is_none_or(|owner| claim(owner, candidates, owners, tried))
+        {
+            owners[item] = Some(pattern);
+            return true;
+        }
+    }
+    false
+}
+
+/// Integers compare exactly, since neighbours above 2^53 share a float.
+fn same_number(left: &Number, right: &Number) -> bool {
+    match (left.as_i128(), right.as_i128()) {
+        (Some(left), Some(right)) => left == right,
+        _ => left.as_f64() == right.as_f64(),
+    }
+}
+
+fn has_type(value: &Value, name: &str) -> bool {
+    match value {
+        Value::Null => name == "null",
+        Value::Bool(_) => name == "boolean",
+        Value::Number(number) => {
+            name == "number"
+                || name == "integer" && number.as_f64().is_some_and(|it| it.fract() == 0.0)
+        }
+        Value::String(_) => name == "string",
+        Value::Array(_) => name == "array",
+        Value::Object(_) => name == "object",
+    }
+}
+
+fn length(value: &Value) -> Option<usize> {
+    match value {
+        Value::String(text) => Some(text.chars().count()),
+        Value::Array(items) => Some(items.len()),
+        Value::Object(fields) => Some(fields.len()),
+        _ => None,
+    }
+}

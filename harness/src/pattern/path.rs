@@ -1,0 +1,81 @@
+//! Places in a JSON document, and globs over them such as `calls[*].response.*Ms`.
+
+use std::fmt;
+
+use serde::Deserialize;
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Step {
+    Key(String),
+    Index(usize),
+    /// In a glob, any index. In a path, an item that an unordered array lacks.
+    AnyIndex,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct JsonPath(pub(crate) Vec<Step>);
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct PathGlob(pub(crate) Vec<Step>);
+
+impl fmt::Display for JsonPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_plain = |key: &str| {
+            !key.is_empty()
+                && key
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || "_-$".contains(c))
+        };
+        self.0.iter().try_for_each(|step| match step {
+            Step::Key(key) if is_plain(key) => write!(f, ".{key}"),
+            Step::Key(key) => write!(f, "[{key:?}]"),
+            Step::Index(index) => write!(f, "[{index}]"),
+            Step::AnyIndex => f.write_str("[*]"),
+        })
+    }
+}
+
+impl TryFrom<String> for PathGlob {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let mut steps = Vec::new();
+        for segment in text.split('.') {
+            let mut pieces = segment.split('[');
+            steps.extend(
+                pieces
+                    .next()
+                    .filter(|key| !key.is_empty())
+                    .map(|key| Step::Key(key.to_owned())),
+            );
+            for piece in pieces {
+                steps.push(match piece.strip_suffix(']').map(|index| (index, index.parse())) {
+                    Some(("*", _)) => Step::AnyIndex,
+                    Some((_, Ok(index))) => Step::Index(index),
+                    _ => return Err(format!("`{text}` is not a path such as calls[*].request or calls[0].request")),
+                });
+            }
+        }
+        Ok(Self(steps))
+    }
+}
+
+impl PathGlob {
+    pub(crate) fn keys(keys: &[&str]) -> Vec<Self> {
+        keys.iter()
+            .map(|&key| Self(vec![Step::Key(key.to_owned())]))
+            .collect()
+    }
+
+    pub(crate) fn matches(&self, path: &JsonPath) -> bool {
+        self.0.len() == path.0.len()
+            && self.0.iter().zip(&path.0).all(|pair| match pair {
+                (Step::Key(glob), Step::Key(key)) if glob.contains('*') => {
+                    wildmatch::WildMatch::new(glob).matches(key)
+                }
+                (Step::AnyIndex, Step::Index(_)) => true,
+                (glob, step) => glob == step,
+            })
+    }
+}

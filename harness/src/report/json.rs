@@ -1,0 +1,46 @@
+//! The JSON report, which users store: every later release must read it.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::Report;
+use crate::error::{At, Result, SetupError};
+
+const FORMAT_VERSION: u32 = 1;
+const MAX_REPORT_BYTES: u64 = 1 << 30;
+
+#[derive(Serialize)]
+struct Stored<'a> {
+    format_version: u32,
+    label: String,
+    #[serde(flatten)]
+    report: &'a Report,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    format_version: u32,
+}
+
+pub(crate) fn render(report: &Report) -> Result<String> {
+    let stored = Stored {
+        format_version: FORMAT_VERSION,
+        label: report.label().to_string(),
+        report,
+    };
+    Ok(serde_json::to_string_pretty(&stored).at("the JSON report")? + "\n")
+}
+
+pub(crate) fn read(path: &Path) -> Result<Report> {
+    let text = lace_text::read(path, MAX_REPORT_BYTES).map_err(SetupError::new)?;
+    let place = format!("{}: not a report of `--report json`", path.display());
+    let Header { format_version } = serde_json::from_str(&text).at(&place)?;
+    if format_version > FORMAT_VERSION {
+        let cause = format!(
+            "report format {format_version} is newer than this release's {FORMAT_VERSION}; upgrade lace-conformance"
+        );
+        return Err(SetupError::at(path.display(), cause));
+    }
+    serde_json::from_str(&text).at(&place)
+}
