@@ -12,7 +12,10 @@ pub(crate) struct Clock {
 
 impl Clock {
     pub(crate) fn start() -> Self {
-        Self { origin: OffsetDateTime::now_utc(), started: Instant::now() }
+        Self {
+            origin: OffsetDateTime::now_utc(),
+            started: Instant::now(),
+        }
     }
 
     pub(crate) fn elapsed_ms(&self) -> u64 {
@@ -32,7 +35,9 @@ impl Clock {
 
 /// Rounds up, so that a phase that happened never measures 0.
 pub(crate) fn milliseconds(duration: Duration) -> u64 {
-    u64::try_from(duration.as_nanos().div_ceil(1_000_000)).unwrap_or(u64::MAX).max(1)
+    u64::try_from(duration.as_nanos().div_ceil(1_000_000))
+        .unwrap_or(u64::MAX)
+        .max(1)
 }
 
 /// ISO 8601, without a zone.

@@ -38,7 +38,10 @@ struct Refusal {
 
 impl From<String> for Refusal {
     fn from(message: String) -> Self {
-        Self { message, exit_code: EXIT_INTERNAL }
+        Self {
+            message,
+            exit_code: EXIT_INTERNAL,
+        }
     }
 }
 
@@ -55,14 +58,30 @@ impl RunArguments {
         let setup = self.script.set_up().map_err(|error| error.to_string())?;
         let variables = self.variables()?;
         let prev = input::read_prev(self.prev_results.as_deref())?.unwrap_or_default();
-        let calls = setup.source.parse().map_err(|error| self.invalid(&[error.into()]))?;
+        let calls = setup
+            .source
+            .parse()
+            .map_err(|error| self.invalid(&[error.into()]))?;
         let (limits, extensions) = (setup.config.limits, &setup.extensions);
-        let report = checks::check(&calls, &Context { variables: None, limits, has_prev: !prev.is_null(), extensions });
+        let report = checks::check(
+            &calls,
+            &Context {
+                variables: None,
+                limits,
+                has_prev: !prev.is_null(),
+                extensions,
+            },
+        );
         if !report.errors.is_empty() {
             return Err(self.invalid(&report.errors));
         }
         let storage = self.storage.resolve(&setup.config);
-        let inputs = Inputs { setup: &setup, variables: &variables, prev: &prev, storage: &storage };
+        let inputs = Inputs {
+            setup: &setup,
+            variables: &variables,
+            prev: &prev,
+            storage: &storage,
+        };
         let (outcome, mut result) = runner::run(&calls, inputs)?;
         if !report.warnings.is_empty() {
             result["validationWarnings"] = serde_json::json!(report.warnings);
@@ -75,24 +94,41 @@ impl RunArguments {
     }
 
     fn variables(&self) -> Result<Map<String, Value>, String> {
-        let from_file = input::read_json(self.vars.as_deref(), "a JSON object", |value| match value {
-            Value::Object(variables) => Some(variables),
-            _ => None,
-        });
+        let from_file =
+            input::read_json(self.vars.as_deref(), "a JSON object", |value| match value {
+                Value::Object(variables) => Some(variables),
+                _ => None,
+            });
         let mut variables = from_file?.unwrap_or_default();
         variables.extend(self.var.iter().cloned());
         Ok(variables)
     }
 
     fn invalid(&self, errors: &[Diagnostic]) -> Refusal {
-        let lines: Vec<String> = errors.iter().map(|error| error.describe(&self.script.script)).collect();
-        Refusal { message: lines.join("\n"), exit_code: Outcome::Failure.exit_code() }
+        let lines: Vec<String> = errors
+            .iter()
+            .map(|error| error.describe(&self.script.script))
+            .collect();
+        Refusal {
+            message: lines.join("\n"),
+            exit_code: Outcome::Failure.exit_code(),
+        }
     }
 }
 
 fn variable(argument: &str) -> Result<(String, Value), &'static str> {
-    let (key, text) = argument.split_once('=').filter(|(key, _)| !key.is_empty()).ok_or("write KEY=VALUE")?;
+    let (key, text) = argument
+        .split_once('=')
+        .filter(|(key, _)| !key.is_empty())
+        .ok_or("write KEY=VALUE")?;
     // A number that would not be sent as it was typed, such as the version 1.10, stays a string.
-    let survives = |value: &Value| !value.is_number() || lace_extensions::value::text(value) == text;
-    Ok((key.to_owned(), input::parse_json(text).ok().filter(survives).unwrap_or_else(|| text.into())))
+    let survives =
+        |value: &Value| !value.is_number() || lace_extensions::value::text(value) == text;
+    Ok((
+        key.to_owned(),
+        input::parse_json(text)
+            .ok()
+            .filter(survives)
+            .unwrap_or_else(|| text.into()),
+    ))
 }

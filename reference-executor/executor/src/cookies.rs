@@ -25,8 +25,12 @@ struct Cookie {
 impl Jar {
     /// Takes in one `Set-Cookie` line. One that is malformed or names a foreign domain is ignored.
     pub(crate) fn receive(&mut self, line: &str, from: &Url) {
-        let Some(cookie) = Cookie::parse(line, from) else { return };
-        let same = |old: &&mut Cookie| (&old.name, &old.domain, &old.path) == (&cookie.name, &cookie.domain, &cookie.path);
+        let Some(cookie) = Cookie::parse(line, from) else {
+            return;
+        };
+        let same = |old: &&mut Cookie| {
+            (&old.name, &old.domain, &old.path) == (&cookie.name, &cookie.domain, &cookie.path)
+        };
         match self.0.iter_mut().find(same) {
             Some(old) => *old = cookie,
             None => self.0.push(cookie),
@@ -42,28 +46,48 @@ impl Jar {
 
     /// The cookies to send, those with longer paths first.
     pub(crate) fn for_url(&self, url: &Url) -> Pairs {
-        let mut cookies: Vec<&Cookie> = self.0.iter().filter(|cookie| cookie.applies_to(url)).collect();
+        let mut cookies: Vec<&Cookie> = self
+            .0
+            .iter()
+            .filter(|cookie| cookie.applies_to(url))
+            .collect();
         cookies.sort_by_key(|cookie| std::cmp::Reverse(cookie.path.len()));
-        cookies.into_iter().map(|cookie| (cookie.name.clone(), cookie.value.clone())).collect()
+        cookies
+            .into_iter()
+            .map(|cookie| (cookie.name.clone(), cookie.value.clone()))
+            .collect()
     }
 }
 
 impl Cookie {
     fn parse(line: &str, from: &Url) -> Option<Self> {
-        let parsed = cookie::Cookie::parse(line).ok().filter(|_| line.len() <= MAX_COOKIE_BYTES)?;
+        let parsed = cookie::Cookie::parse(line)
+            .ok()
+            .filter(|_| line.len() <= MAX_COOKIE_BYTES)?;
         let host = from.host_str()?;
-        let domain = parsed.domain().filter(|domain| !domain.is_empty()).map(str::to_ascii_lowercase);
-        if domain.as_ref().is_some_and(|domain| domain != host && !(domain.contains('.') && is_subdomain(from, domain))) {
+        let domain = parsed
+            .domain()
+            .filter(|domain| !domain.is_empty())
+            .map(str::to_ascii_lowercase);
+        if domain.as_ref().is_some_and(|domain| {
+            domain != host && !(domain.contains('.') && is_subdomain(from, domain))
+        }) {
             return None;
         }
-        let expires = parsed.max_age().map(|age| OffsetDateTime::now_utc().saturating_add(age));
+        let expires = parsed
+            .max_age()
+            .map(|age| OffsetDateTime::now_utc().saturating_add(age));
         Some(Self {
             name: parsed.name().to_owned(),
             value: parsed.value().to_owned(),
             includes_subdomains: domain.is_some(),
             domain: domain.unwrap_or_else(|| host.to_owned()),
             // Without a path the cookie serves the whole host, as §3.3 lets a script expect.
-            path: parsed.path().filter(|path| path.starts_with('/')).unwrap_or("/").to_owned(),
+            path: parsed
+                .path()
+                .filter(|path| path.starts_with('/'))
+                .unwrap_or("/")
+                .to_owned(),
             secure: parsed.secure() == Some(true),
             expires: expires.or(parsed.expires_datetime()),
         })
@@ -71,15 +95,21 @@ impl Cookie {
 
     fn applies_to(&self, url: &Url) -> bool {
         let below_path = url.path().strip_prefix(&self.path);
-        below_path.is_some_and(|rest| rest.is_empty() || rest.starts_with('/') || self.path.ends_with('/'))
-            && (url.host_str() == Some(&self.domain) || (self.includes_subdomains && is_subdomain(url, &self.domain)))
+        below_path.is_some_and(|rest| {
+            rest.is_empty() || rest.starts_with('/') || self.path.ends_with('/')
+        }) && (url.host_str() == Some(&self.domain)
+            || (self.includes_subdomains && is_subdomain(url, &self.domain)))
             && (!self.secure || url.scheme() == "https")
-            && self.expires.is_none_or(|expires| expires > OffsetDateTime::now_utc())
+            && self
+                .expires
+                .is_none_or(|expires| expires > OffsetDateTime::now_utc())
     }
 }
 
 fn is_subdomain(url: &Url, domain: &str) -> bool {
-    url.domain().and_then(|host| host.strip_suffix(domain)).is_some_and(|label| label.ends_with('.'))
+    url.domain()
+        .and_then(|host| host.strip_suffix(domain))
+        .is_some_and(|label| label.ends_with('.'))
 }
 
 #[cfg(test)]
@@ -96,11 +126,31 @@ mod tests {
     #[test]
     fn a_cookie_stays_within_its_domain() {
         assert!(is_sent("a=1", "http://shop.test/", "http://shop.test:81/"));
-        assert!(!is_sent("a=1", "http://shop.test/", "http://www.shop.test/"));
-        assert!(is_sent("a=1; Domain=.Shop.test", "http://www.shop.test/", "http://api.shop.test/"));
-        assert!(!is_sent("a=1; Domain=shop.test", "http://shop.test/", "http://workshop.test/"));
-        assert!(!is_sent("a=1; Domain=bank.test", "http://shop.test/", "http://bank.test/"));
-        assert!(!is_sent("a=1; Domain=test", "http://shop.test/", "http://bank.test/"));
+        assert!(!is_sent(
+            "a=1",
+            "http://shop.test/",
+            "http://www.shop.test/"
+        ));
+        assert!(is_sent(
+            "a=1; Domain=.Shop.test",
+            "http://www.shop.test/",
+            "http://api.shop.test/"
+        ));
+        assert!(!is_sent(
+            "a=1; Domain=shop.test",
+            "http://shop.test/",
+            "http://workshop.test/"
+        ));
+        assert!(!is_sent(
+            "a=1; Domain=bank.test",
+            "http://shop.test/",
+            "http://bank.test/"
+        ));
+        assert!(!is_sent(
+            "a=1; Domain=test",
+            "http://shop.test/",
+            "http://bank.test/"
+        ));
     }
 
     #[test]
@@ -112,7 +162,13 @@ mod tests {
         assert!(sent("a=1; Secure", "https://shop.test/"));
         assert!(!sent("a=1; Secure", "http://shop.test/"));
         assert!(!sent("a=1; Max-Age=0", "https://shop.test/"));
-        assert!(!sent("a=1; Expires=Thu, 01 Jan 1970 00:00:00 GMT", "https://shop.test/"));
-        assert!(sent("a=1; Max-Age=3600; Expires=Thu, 01 Jan 1970 00:00:00 GMT", "https://shop.test/"));
+        assert!(!sent(
+            "a=1; Expires=Thu, 01 Jan 1970 00:00:00 GMT",
+            "https://shop.test/"
+        ));
+        assert!(sent(
+            "a=1; Max-Age=3600; Expires=Thu, 01 Jan 1970 00:00:00 GMT",
+            "https://shop.test/"
+        ));
     }
 }

@@ -38,21 +38,35 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn object(&self, fields: &'a [Field]) -> Evaluated<Map<String, Value>> {
-        fields.iter().map(|field| Ok((field.key.value.clone(), self.value(&field.value)?))).collect()
+        fields
+            .iter()
+            .map(|field| Ok((field.key.value.clone(), self.value(&field.value)?)))
+            .collect()
     }
 
     /// An `options` block, whose strings pass through as they are written (§10).
     pub(crate) fn options(&self, options: Option<&'a Fields>) -> Evaluated<Value> {
-        let verbatim = Self { interpolates: false, ..*self };
-        options.map_or(Ok(Value::Null), |fields| verbatim.object(&fields.0).map(Value::from))
+        let verbatim = Self {
+            interpolates: false,
+            ..*self
+        };
+        options.map_or(Ok(Value::Null), |fields| {
+            verbatim.object(&fields.0).map(Value::from)
+        })
     }
 
     pub(crate) fn condition(&self, expr: &'a Expr) -> Evaluated<Judged> {
         let [result, left, right] = match &expr.value {
             ExprKind::Binary { op, left, right } => self.binary(*op, left, right)?,
-            _ => self.operand(expr).map(|whole| [truth(&whole).map(flag), whole, None])?,
+            _ => self
+                .operand(expr)
+                .map(|whole| [truth(&whole).map(flag), whole, None])?,
         };
-        Ok(Judged { holds: truth(&result), left: self.own(left)?, right: self.own(right)? })
+        Ok(Judged {
+            holds: truth(&result),
+            left: self.own(left)?,
+            right: self.own(right)?,
+        })
     }
 
     pub(crate) fn interpolate(&self, text: &str) -> Evaluated<String> {
@@ -60,7 +74,9 @@ impl<'a> Evaluator<'a> {
         for piece in pieces(text) {
             let part = match piece {
                 Piece::Text(text) => Cow::Borrowed(text),
-                Piece::ScriptVar(name) => self.text(self.inputs.variables.get(name), || format!("${name}")),
+                Piece::ScriptVar(name) => {
+                    self.text(self.inputs.variables.get(name), || format!("${name}"))
+                }
                 Piece::RunVar(name) => self.text(self.run_vars.get(name), || format!("$${name}")),
             };
             self.budget.spend(part.len())?;
@@ -70,10 +86,16 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A value on its way into a string. A null leaves a warning that names `source` (§5.4).
-    pub(crate) fn text<'v>(&self, value: Option<&'v Value>, source: impl FnOnce() -> String) -> Cow<'v, str> {
+    pub(crate) fn text<'v>(
+        &self,
+        value: Option<&'v Value>,
+        source: impl FnOnce() -> String,
+    ) -> Cow<'v, str> {
         let value = value.unwrap_or(&NULL);
         if value.is_null() {
-            self.warnings.borrow_mut().push(format!("{} is null, and was written as \"null\"", source()));
+            self.warnings
+                .borrow_mut()
+                .push(format!("{} is null, and was written as \"null\"", source()));
         }
         value::text(value)
     }
@@ -81,7 +103,10 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn form(&self, object: &Value) -> String {
         let mut form = url::form_urlencoded::Serializer::new(String::new());
         for (name, field) in object.as_object().into_iter().flatten() {
-            form.append_pair(name, &self.text(Some(field), || format!("the form field `{name}`")));
+            form.append_pair(
+                name,
+                &self.text(Some(field), || format!("the form field `{name}`")),
+            );
         }
         form.finish()
     }
@@ -92,17 +117,25 @@ impl<'a> Evaluator<'a> {
 
     fn operand(&self, expr: &'a Expr) -> Evaluated<Operand<'a>> {
         match &expr.value {
-            ExprKind::Binary { op, left, right } => self.binary(*op, left, right).map(|[result, ..]| result),
-            ExprKind::Unary { op, operand } => self.operand(operand).map(|operand| unary(*op, operand)),
+            ExprKind::Binary { op, left, right } => {
+                self.binary(*op, left, right).map(|[result, ..]| result)
+            }
+            ExprKind::Unary { op, operand } => {
+                self.operand(operand).map(|operand| unary(*op, operand))
+            }
             other => self.primary(other).map(Some),
         }
     }
 
     fn primary(&self, kind: &'a ExprKind) -> Evaluated<Cow<'a, Value>> {
         Ok(match kind {
-            ExprKind::ThisRef { path } => Cow::Borrowed(path.iter().fold(self.this, |value, name| &value[name])),
+            ExprKind::ThisRef { path } => {
+                Cow::Borrowed(path.iter().fold(self.this, |value, name| &value[name]))
+            }
             ExprKind::PrevRef { path } => follow(Some(self.inputs.prev), path),
-            ExprKind::ScriptVar(variable) => follow(self.inputs.variables.get(&variable.name), &variable.path),
+            ExprKind::ScriptVar(variable) => {
+                follow(self.inputs.variables.get(&variable.name), &variable.path)
+            }
             ExprKind::RunVar(variable) => follow(self.run_vars.get(&variable.name), &variable.path),
             ExprKind::FuncCall { name, args } => Cow::Owned(self.call(name, args)?),
             ExprKind::Literal(literal) => match literal.as_str().filter(|_| self.interpolates) {
@@ -110,21 +143,30 @@ impl<'a> Evaluator<'a> {
                 None => Cow::Borrowed(literal),
             },
             ExprKind::ObjectLit { entries } => Cow::Owned(self.object(entries)?.into()),
-            ExprKind::ArrayLit { items } => {
-                Cow::Owned(items.iter().map(|item| self.value(item)).collect::<Evaluated<_>>()?)
+            ExprKind::ArrayLit { items } => Cow::Owned(
+                items
+                    .iter()
+                    .map(|item| self.value(item))
+                    .collect::<Evaluated<_>>()?,
+            ),
+            ExprKind::Binary { .. } | ExprKind::Unary { .. } => {
+                unreachable!("operators go through `operand`")
             }
-            ExprKind::Binary { .. } | ExprKind::Unary { .. } => unreachable!("operators go through `operand`"),
         })
     }
 
     /// The result, then both operands. A right operand that was short-circuited is `None`.
     fn binary(&self, op: BinaryOp, left: &'a Expr, right: &'a Expr) -> Evaluated<[Operand<'a>; 3]> {
         let first = self.operand(left)?;
-        if let (BinaryOp::Or, Some(decided @ true)) | (BinaryOp::And, Some(decided @ false)) = (op, truth(&first)) {
+        if let (BinaryOp::Or, Some(decided @ true)) | (BinaryOp::And, Some(decided @ false)) =
+            (op, truth(&first))
+        {
             return Ok([Some(flag(decided)), first, None]);
         }
         let second = self.operand(right)?;
-        let is_null_check = [left, right].iter().any(|side| matches!(&side.value, ExprKind::Literal(v) if v.is_null()));
+        let is_null_check = [left, right]
+            .iter()
+            .any(|side| matches!(&side.value, ExprKind::Literal(v) if v.is_null()));
         let result = apply(op, &first, &second, is_null_check);
         if let Some(Value::String(joined)) = &result {
             self.budget.spend(joined.len())?;
@@ -146,9 +188,17 @@ impl<'a> Evaluator<'a> {
             }
             _ => {
                 // A constructor's string is the backend's to interpolate, as `text()` documents.
-                let argument = |arg: &'a Expr| arg.written_string().map_or_else(|| self.value(arg), |text| Ok(text.into()));
+                let argument = |arg: &'a Expr| {
+                    arg.written_string()
+                        .map_or_else(|| self.value(arg), |text| Ok(text.into()))
+                };
                 let arguments = args.iter().map(argument).collect::<Evaluated<_>>()?;
-                Ok(self.inputs.setup.extensions.construct(name, arguments).unwrap_or_default())
+                Ok(self
+                    .inputs
+                    .setup
+                    .extensions
+                    .construct(name, arguments)
+                    .unwrap_or_default())
             }
         }
     }
@@ -156,22 +206,32 @@ impl<'a> Evaluator<'a> {
 
 /// Operands that have no order fail a comparison, unless one is null.
 pub(crate) fn compare(comparison: Comparison, left: &Value, right: &Value) -> Option<bool> {
-    comparison.holds(left, right).or((!left.is_null() && !right.is_null()).then_some(false))
+    comparison
+        .holds(left, right)
+        .or((!left.is_null() && !right.is_null()).then_some(false))
 }
 
 fn apply(op: BinaryOp, left: &Operand, right: &Operand, is_null_check: bool) -> Option<Value> {
-    let arithmetic = |operation: fn(&Value, &Value) -> Value| Some(operation(known(left)?, known(right)?));
+    let arithmetic =
+        |operation: fn(&Value, &Value) -> Value| Some(operation(known(left)?, known(right)?));
     match op {
         // The left operand did not decide, so it is indeterminate or has no effect.
         BinaryOp::Or | BinaryOp::And => {
             let decides = op == BinaryOp::Or;
-            truth(right).filter(|&right| right == decides || left.is_some()).map(Value::from)
+            truth(right)
+                .filter(|&right| right == decides || left.is_some())
+                .map(Value::from)
         }
         // An official vector wants `($missing + 1) eq null` to pass.
-        BinaryOp::Compare(how) if is_null_check => {
-            compare(how, left.as_deref().unwrap_or(&NULL), right.as_deref().unwrap_or(&NULL)).map(Value::from)
+        BinaryOp::Compare(how) if is_null_check => compare(
+            how,
+            left.as_deref().unwrap_or(&NULL),
+            right.as_deref().unwrap_or(&NULL),
+        )
+        .map(Value::from),
+        BinaryOp::Compare(how) => {
+            compare(how, left.as_deref()?, right.as_deref()?).map(Value::from)
         }
-        BinaryOp::Compare(how) => compare(how, left.as_deref()?, right.as_deref()?).map(Value::from),
         BinaryOp::Add => arithmetic(value::add),
         BinaryOp::Subtract => arithmetic(value::subtract),
         BinaryOp::Multiply => arithmetic(value::multiply),
@@ -189,7 +249,12 @@ fn unary(op: UnaryOp, operand: Operand<'_>) -> Operand<'_> {
 
 /// Integers stay integers when they divide evenly.
 fn divide(left: &Value, right: &Value) -> Value {
-    value::arithmetic(left, right, |a, b| (a.checked_rem(b)? == 0).then(|| a / b), |a, b| a / b)
+    value::arithmetic(
+        left,
+        right,
+        |a, b| (a.checked_rem(b)? == 0).then(|| a / b),
+        |a, b| a / b,
+    )
 }
 
 /// The remainder has the sign of the dividend.
@@ -217,13 +282,20 @@ fn flag(holds: bool) -> Cow<'static, Value> {
 }
 
 fn follow<'v>(root: Option<&'v Value>, path: &[Step]) -> Cow<'v, Value> {
-    Cow::Borrowed(path.iter().fold(root.unwrap_or(&NULL), |value, step| match step {
-        Step::Field { name } => &value[name],
-        Step::Index { index } => &value[usize::try_from(*index).unwrap_or(usize::MAX)],
-    }))
+    Cow::Borrowed(
+        path.iter()
+            .fold(root.unwrap_or(&NULL), |value, step| match step {
+                Step::Field { name } => &value[name],
+                Step::Index { index } => &value[usize::try_from(*index).unwrap_or(usize::MAX)],
+            }),
+    )
 }
 
 /// What `includes` searches (§8.1).
 fn raw_string(value: &Value) -> Cow<'_, str> {
-    if value.is_null() { Cow::Borrowed("") } else { value::text(value) }
+    if value.is_null() {
+        Cow::Borrowed("")
+    } else {
+        value::text(value)
+    }
 }

@@ -34,7 +34,12 @@ impl Outcome {
 
 /// The `outcome` of an assertion. `None` is indeterminate.
 pub(crate) fn verdict(holds: Option<bool>) -> Value {
-    holds.map_or("indeterminate", |holds| if holds { "passed" } else { "failed" }).into()
+    holds
+        .map_or(
+            "indeterminate",
+            |holds| if holds { "passed" } else { "failed" },
+        )
+        .into()
 }
 
 pub(crate) struct CallRecord {
@@ -106,13 +111,24 @@ pub(crate) fn result(outcome: Outcome, clock: &Clock, calls: Vec<Value>, stored:
         ("elapsedMs", elapsed_ms.into()),
         ("runVars", stored.run_vars.into()),
         ("calls", calls.into()),
-        ("actions", variables.into_iter().map(|variables| ("variables", variables)).collect()),
+        (
+            "actions",
+            variables
+                .into_iter()
+                .map(|variables| ("variables", variables))
+                .collect(),
+        ),
     ])
 }
 
 /// The result of a run that could not start. The official vectors want its top-level `error`.
 pub(crate) fn refusal(message: String) -> Value {
-    let mut refusal = result(Outcome::Failure, &Clock::start(), Vec::new(), Stored::default());
+    let mut refusal = result(
+        Outcome::Failure,
+        &Clock::start(),
+        Vec::new(),
+        Stored::default(),
+    );
     refusal["error"] = message.into();
     refusal
 }

@@ -7,7 +7,11 @@ use serde_json::{Map, Value, json};
 use crate::evaluate::{Evaluated, Evaluator};
 
 const DEFAULT_TIMEOUT_MS: u64 = 30_000;
-const USER_AGENT: &str = concat!("lace-probe/", env!("CARGO_PKG_VERSION"), " (lace-reference)");
+const USER_AGENT: &str = concat!(
+    "lace-probe/",
+    env!("CARGO_PKG_VERSION"),
+    " (lace-reference)"
+);
 
 /// Names and values, in the order in which they are sent.
 pub(crate) type Pairs = Vec<(String, String)>;
@@ -47,28 +51,62 @@ pub(crate) fn resolve(call: &Call, evaluator: &Evaluator) -> Evaluated<(Request,
             add_default(&mut headers, "Content-Type", content_type);
         }
     }
-    add_default(&mut headers, "User-Agent", evaluator.inputs.setup.config.user_agent.as_deref().unwrap_or(USER_AGENT));
+    add_default(
+        &mut headers,
+        "User-Agent",
+        evaluator
+            .inputs
+            .setup
+            .config
+            .user_agent
+            .as_deref()
+            .unwrap_or(USER_AGENT),
+    );
     if let Some(mode) = &config.cookie_jar {
         recorded["cookieJar"] = mode.value.as_str().into();
     }
     if let Some(names) = &config.clear_cookies {
         recorded["clearCookies"] = names.value.as_slice().into();
     }
-    Ok((Request { method: call.method, url, headers, cookies, body }, policy, recorded))
+    Ok((
+        Request {
+            method: call.method,
+            url,
+            headers,
+            cookies,
+            body,
+        },
+        policy,
+        recorded,
+    ))
 }
 
 fn policy(config: &Config, evaluator: &Evaluator) -> Evaluated<(Policy, Value)> {
     let limits = evaluator.inputs.setup.config.limits;
-    let (timeout, redirects, security) = (config.timeout.as_ref(), config.redirects.as_ref(), config.security.as_ref());
-    let action = timeout.and_then(|given| given.action.as_ref()).map_or("fail", |action| &action.value);
+    let (timeout, redirects, security) = (
+        config.timeout.as_ref(),
+        config.redirects.as_ref(),
+        config.security.as_ref(),
+    );
+    let action = timeout
+        .and_then(|given| given.action.as_ref())
+        .map_or("fail", |action| &action.value);
     let default_ms = DEFAULT_TIMEOUT_MS.min(limits.max_timeout_ms);
     let policy = Policy {
-        timeout_ms: timeout.and_then(|given| given.ms.as_ref()).map_or(default_ms, |ms| ms.value),
+        timeout_ms: timeout
+            .and_then(|given| given.ms.as_ref())
+            .map_or(default_ms, |ms| ms.value),
         timeout_is_soft: action == "warn",
-        retries: timeout.and_then(|given| given.retries.as_ref()).map_or(0, |retries| retries.value),
+        retries: timeout
+            .and_then(|given| given.retries.as_ref())
+            .map_or(0, |retries| retries.value),
         follow_redirects: redirects.and_then(|given| given.follow).unwrap_or(true),
-        max_redirects: redirects.and_then(|given| given.max.as_ref()).map_or(limits.max_redirects, |max| max.value),
-        reject_invalid_certs: security.and_then(|given| given.reject_invalid_certs).unwrap_or(true),
+        max_redirects: redirects
+            .and_then(|given| given.max.as_ref())
+            .map_or(limits.max_redirects, |max| max.value),
+        reject_invalid_certs: security
+            .and_then(|given| given.reject_invalid_certs)
+            .unwrap_or(true),
     };
     let mut recorded = json!({
         "timeout": { "ms": policy.timeout_ms, "action": action, "retries": policy.retries },
@@ -81,39 +119,77 @@ fn policy(config: &Config, evaluator: &Evaluator) -> Evaluated<(Policy, Value)> 
         }
         Ok(())
     };
-    extend(&mut recorded["timeout"], timeout.map(|given| &given.extensions))?;
-    extend(&mut recorded["redirects"], redirects.map(|given| &given.extensions))?;
-    extend(&mut recorded["security"], security.map(|given| &given.extensions))?;
+    extend(
+        &mut recorded["timeout"],
+        timeout.map(|given| &given.extensions),
+    )?;
+    extend(
+        &mut recorded["redirects"],
+        redirects.map(|given| &given.extensions),
+    )?;
+    extend(
+        &mut recorded["security"],
+        security.map(|given| &given.extensions),
+    )?;
     extend(&mut recorded, Some(&config.extensions))?;
     Ok((policy, recorded))
 }
 
-fn pairs(section: &str, fields: Option<&Fields>, evaluator: &Evaluator, recorded: &mut Value) -> Evaluated<Pairs> {
-    let Some(fields) = fields else { return Ok(Pairs::new()) };
+fn pairs(
+    section: &str,
+    fields: Option<&Fields>,
+    evaluator: &Evaluator,
+    recorded: &mut Value,
+) -> Evaluated<Pairs> {
+    let Some(fields) = fields else {
+        return Ok(Pairs::new());
+    };
     let values: Map<String, Value> = evaluator.object(&fields.0)?;
-    let text = |name: &String, value| evaluator.text(Some(value), || format!("`{name}` in {section}")).into_owned();
-    let pairs = values.iter().map(|(name, value)| (name.clone(), text(name, value))).collect();
+    let text = |name: &String, value| {
+        evaluator
+            .text(Some(value), || format!("`{name}` in {section}"))
+            .into_owned()
+    };
+    let pairs = values
+        .iter()
+        .map(|(name, value)| (name.clone(), text(name, value)))
+        .collect();
     recorded[section] = values.into();
     Ok(pairs)
 }
 
 /// The body's text and the content type that it implies.
-fn encode(body: &Body, evaluator: &Evaluator, recorded: &mut Value) -> Evaluated<(String, Option<&'static str>)> {
+fn encode(
+    body: &Body,
+    evaluator: &Evaluator,
+    recorded: &mut Value,
+) -> Evaluated<(String, Option<&'static str>)> {
     let value = match body {
         Body::Json(fields) | Body::Form(fields) => evaluator.value(fields)?,
         Body::Raw(text) => evaluator.interpolate(&text.value)?.into(),
     };
     let (kind, text, content_type) = match body {
         Body::Json(_) => ("json", value.to_string(), Some("application/json")),
-        Body::Form(_) => ("form", evaluator.form(&value), Some("application/x-www-form-urlencoded")),
-        Body::Raw(_) => ("raw", lace_extensions::value::text(&value).into_owned(), None),
+        Body::Form(_) => (
+            "form",
+            evaluator.form(&value),
+            Some("application/x-www-form-urlencoded"),
+        ),
+        Body::Raw(_) => (
+            "raw",
+            lace_extensions::value::text(&value).into_owned(),
+            None,
+        ),
     };
     recorded["body"] = object([("type", kind.into()), ("value", value)]);
     Ok((text, content_type))
 }
 
 fn add_default(headers: &mut Pairs, name: &str, value: &str) {
-    if !headers.iter().any(|(given, _)| given.eq_ignore_ascii_case(name)) {
+    if !headers
+        .iter()
+        .any(|(given, _)| given.eq_ignore_ascii_case(name))
+    {
         headers.push((name.to_owned(), value.to_owned()));
     }
 }
@@ -122,10 +198,17 @@ impl Request {
     /// The headers, with one `Cookie` for the jar's cookies and the call's own, which win.
     pub(crate) fn headers_with(&self, mut cookies: Pairs) -> Pairs {
         cookies.retain(|(name, _)| self.cookies.iter().all(|(own, _)| own != name));
-        let joined: Vec<String> = cookies.iter().chain(&self.cookies).map(|(name, value)| format!("{name}={value}")).collect();
+        let joined: Vec<String> = cookies
+            .iter()
+            .chain(&self.cookies)
+            .map(|(name, value)| format!("{name}={value}"))
+            .collect();
         let mut headers = self.headers.clone();
         if !joined.is_empty() {
-            match headers.iter_mut().find(|(name, _)| name.eq_ignore_ascii_case("cookie")) {
+            match headers
+                .iter_mut()
+                .find(|(name, _)| name.eq_ignore_ascii_case("cookie"))
+            {
                 Some((_, written)) => *written = format!("{written}; {}", joined.join("; ")),
                 None => headers.push(("Cookie".to_owned(), joined.join("; "))),
             }
@@ -134,6 +217,10 @@ impl Request {
     }
 
     pub(crate) fn remove_headers(&mut self, names: &[&str]) {
-        self.headers.retain(|(name, _)| !names.iter().any(|unwanted| name.eq_ignore_ascii_case(unwanted)));
+        self.headers.retain(|(name, _)| {
+            !names
+                .iter()
+                .any(|unwanted| name.eq_ignore_ascii_case(unwanted))
+        });
     }
 }

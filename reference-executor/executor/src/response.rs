@@ -36,14 +36,30 @@ pub(crate) struct Response {
 
 impl Response {
     pub(crate) fn new(reply: Reply, redirects: &[String], warnings: &mut Vec<String>) -> Self {
-        let Reply { head, body: bytes, route, ttfb_ms, transfer_ms, total_ms } = reply;
-        let content_type = head.headers.get(CONTENT_TYPE).map(|value| header_text(value.as_bytes()).to_ascii_lowercase());
-        let mut parameters = content_type.as_deref().unwrap_or_default().split(';').map(str::trim);
+        let Reply {
+            head,
+            body: bytes,
+            route,
+            ttfb_ms,
+            transfer_ms,
+            total_ms,
+        } = reply;
+        let content_type = head
+            .headers
+            .get(CONTENT_TYPE)
+            .map(|value| header_text(value.as_bytes()).to_ascii_lowercase());
+        let mut parameters = content_type
+            .as_deref()
+            .unwrap_or_default()
+            .split(';')
+            .map(str::trim);
         let media_type = parameters.next().unwrap_or_default().to_owned();
         let charset = parameters.find_map(|parameter| parameter.strip_prefix("charset="));
-        let encoding = charset.and_then(|label| Encoding::for_label(label.trim_matches('"').as_bytes()));
+        let encoding =
+            charset.and_then(|label| Encoding::for_label(label.trim_matches('"').as_bytes()));
         let text = encoding.unwrap_or(UTF_8).decode(&bytes).0.into_owned();
-        let (body, json_text) = match (media_type == "application/json").then(|| parse_json(&text)) {
+        let (body, json_text) = match (media_type == "application/json").then(|| parse_json(&text))
+        {
             Some(Ok(parsed)) => (parsed, Some(text.into())),
             Some(Err(limit @ JsonError::TooManyValues)) => {
                 warnings.push(format!("this.body is left as text: {limit}"));
@@ -51,10 +67,20 @@ impl Response {
             }
             _ => (text.into(), None),
         };
-        let reason = head.extensions.get::<ReasonPhrase>().map(|phrase| header_text(phrase.as_bytes()));
+        let reason = head
+            .extensions
+            .get::<ReasonPhrase>()
+            .map(|phrase| header_text(phrase.as_bytes()));
         let this = object([
             ("status", head.status.as_u16().into()),
-            ("statusText", reason.as_deref().or(head.status.canonical_reason()).unwrap_or_default().into()),
+            (
+                "statusText",
+                reason
+                    .as_deref()
+                    .or(head.status.canonical_reason())
+                    .unwrap_or_default()
+                    .into(),
+            ),
             ("body", body),
             ("headers", headers(&head.headers)),
             ("responseTime", total_ms.into()),
@@ -63,12 +89,20 @@ impl Response {
             ("transfer", transfer_ms.into()),
             ("size", bytes.len().into()),
             ("redirects", redirects.into()),
-            ("dns", json!({ "resolvedIps": route.resolved, "resolvedIp": route.connected })),
+            (
+                "dns",
+                json!({ "resolvedIps": route.resolved, "resolvedIp": route.connected }),
+            ),
             ("dnsMs", route.dns_ms.into()),
             ("tls", route.tls),
             ("tlsMs", route.tls_ms.into()),
         ]);
-        Self { this, bytes, media_type, json_text }
+        Self {
+            this,
+            bytes,
+            media_type,
+            json_text,
+        }
     }
 
     /// The body as a string.
@@ -78,7 +112,10 @@ impl Response {
 
     /// `body_path` is the saved file, or the reason why there is none.
     pub(crate) fn record(&self, body_path: Result<String, &str>) -> Value {
-        let mut record: Value = RECORDED.iter().map(|&(field, recorded)| (recorded, self.this[field].clone())).collect();
+        let mut record: Value = RECORDED
+            .iter()
+            .map(|&(field, recorded)| (recorded, self.this[field].clone()))
+            .collect();
         record["bodyPath"] = body_path.as_deref().ok().into();
         if let Err(reason) = body_path {
             record["bodyNotCapturedReason"] = reason.into();
@@ -90,8 +127,19 @@ impl Response {
 /// A header that came several times is an array.
 fn headers(headers: &HeaderMap) -> Value {
     let entry = |name| {
-        let mut values: Vec<Value> = headers.get_all(name).iter().map(|value| header_text(value.as_bytes()).into()).collect();
-        if values.len() == 1 { values.remove(0) } else { values.into() }
+        let mut values: Vec<Value> = headers
+            .get_all(name)
+            .iter()
+            .map(|value| header_text(value.as_bytes()).into())
+            .collect();
+        if values.len() == 1 {
+            values.remove(0)
+        } else {
+            values.into()
+        }
     };
-    headers.keys().map(|name| (name.as_str(), entry(name))).collect()
+    headers
+        .keys()
+        .map(|name| (name.as_str(), entry(name)))
+        .collect()
 }

@@ -63,7 +63,11 @@ pub(crate) fn run(calls: &[Call], inputs: Inputs) -> Result<(Outcome, Value), St
 impl Runner<'_> {
     fn script(mut self, calls: &[Call]) -> (Outcome, Value) {
         let mut script = json!({ "callCount": calls.len(), "startedAt": self.clock.after(0) });
-        self.fire(Hook::Before(Block::Script), &NULL, || json!({ "script": script }));
+        self.fire(
+            Hook::Before(Block::Script),
+            &NULL,
+            || json!({ "script": script }),
+        );
         let (mut outcome, mut last_made) = (Outcome::Success, 0);
         let mut records = Vec::new();
         for (index, call) in calls.iter().enumerate() {
@@ -76,12 +80,22 @@ impl Runner<'_> {
                 records.push(CallRecord::skipped(index).into_json());
             }
         }
-        let mut result = record::result(outcome, &self.clock, records, std::mem::take(&mut self.stored));
+        let mut result = record::result(
+            outcome,
+            &self.clock,
+            records,
+            std::mem::take(&mut self.stored),
+        );
         script["endedAt"] = result["endedAt"].clone();
-        self.fire(Hook::After(Block::Script), &NULL, || object([("script", script), ("result", result.clone())]));
+        self.fire(Hook::After(Block::Script), &NULL, || {
+            object([("script", script), ("result", result.clone())])
+        });
         record::add_warnings(&mut result["calls"][last_made], self.warnings.take());
         self.extensions.add_to(&mut result);
-        self.extensions.into_notices().iter().for_each(|notice| output::warn(notice));
+        self.extensions
+            .into_notices()
+            .iter()
+            .for_each(|notice| output::warn(notice));
         self.client.close();
         (outcome, result)
     }
@@ -92,7 +106,20 @@ impl Runner<'_> {
     }
 
     fn evaluator<'e>(&'e self, this: &'e Value) -> Evaluator<'e> {
-        let Self { inputs, stored, budget, warnings, .. } = self;
-        Evaluator { inputs: *inputs, run_vars: &stored.run_vars, this, budget, warnings, interpolates: true }
+        let Self {
+            inputs,
+            stored,
+            budget,
+            warnings,
+            ..
+        } = self;
+        Evaluator {
+            inputs: *inputs,
+            run_vars: &stored.run_vars,
+            this,
+            budget,
+            warnings,
+            interpolates: true,
+        }
     }
 }

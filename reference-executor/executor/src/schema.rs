@@ -10,34 +10,49 @@ use lace_extensions::value::{text, type_name};
 use lace_validate::input::parse_json;
 use serde_json::{Value, json};
 
+use structure::Structure;
+
+const UNEXPECTED: &str = "unexpected field";
+
 /// The first violation as `{ path, detail }`, if there is one. An `Err`, of the same shape, says
 /// why nothing could be validated.
-pub(crate) fn validate(schema: &Value, body: &str, is_strict: bool) -> Result<Option<Value>, Value> {
+pub(crate) fn validate(
+    schema: &Value,
+    body: &str,
+    is_strict: bool,
+) -> Result<Option<Value>, Value> {
     let obstacle = |detail: String| violation("", &detail);
     let schema = match schema {
         Value::Null => return Err(obstacle("the schema is null".to_owned())),
-        Value::String(text) => Cow::Owned(parse_json(text).map_err(|cause| obstacle(format!("the schema: {cause}")))?),
+        Value::String(text) => {
+            Cow::Owned(parse_json(text).map_err(|cause| obstacle(format!("the schema: {cause}")))?)
+        }
         document => Cow::Borrowed(document),
     };
-    let validator = compile(&schema).map_err(|cause| obstacle(format!("the schema is not usable: {cause}")))?;
+    let (validator, structure) =
+        compile(&schema).map_err(|cause| obstacle(format!("the schema is not usable: {cause}")))?;
     let body = parse_json(body).map_err(|cause| obstacle(format!("the body: {cause}")))?;
     Ok(match validator.validate(&body) {
         Err(error) => Some(describe(&error, &body)),
-        Ok(()) if is_strict => structure::undeclared_field(&schema, &body).map(|path| violation(&path, UNEXPECTED)),
+        Ok(()) if is_strict => structure
+            .undeclared_field(&body)
+            .map(|path| violation(&path, UNEXPECTED)),
         Ok(()) => None,
     })
 }
 
-const UNEXPECTED: &str = "unexpected field";
-
 /// Without `$schema`, the newest draft under which the document is a schema applies.
-fn compile(schema: &Value) -> Result<Validator, String> {
-    structure::check_references(schema)?;
-    jsonschema::validator_for(schema).or_else(|error| {
-        let older = [Draft::Draft7, Draft::Draft4].into_iter().filter(|_| schema.get("$schema").is_none());
-        let mut built = older.filter_map(|draft| jsonschema::options().with_draft(draft).build(schema).ok());
-        built.next().ok_or_else(|| error.masked().to_string())
-    })
+fn compile(schema: &Value) -> Result<(Validator, Structure), String> {
+    let mut first_error = None;
+    for default in [Draft::Draft202012, Draft::Draft7, Draft::Draft4] {
+        let draft = default.detect(schema).map_err(|cause| cause.to_string())?;
+        let structure = Structure::new(schema, draft)?;
+        match jsonschema::options().with_draft(draft).build(schema) {
+            Ok(validator) => return Ok((validator, structure)),
+            Err(error) => first_error.get_or_insert_with(|| error.to_string()),
+        };
+    }
+    Err(first_error.unwrap_or_default())
 }
 
 fn describe(error: &ValidationError, body: &Value) -> Value {
@@ -57,12 +72,13 @@ fn describe(error: &ValidationError, body: &Value) -> Value {
         other => other,
     };
     match &error.kind {
-        ValidationErrorKind::Type { kind: TypeKind::Single(wanted) } => {
-            violation(&path, &format!("expected {wanted}, got {found}"))
-        }
-        ValidationErrorKind::Required { property } => {
-            violation(&format!("{path}.{}", text(property)), "missing required field")
-        }
+        ValidationErrorKind::Type {
+            kind: TypeKind::Single(wanted),
+        } => violation(&path, &format!("expected {wanted}, got {found}")),
+        ValidationErrorKind::Required { property } => violation(
+            &format!("{path}.{}", text(property)),
+            "missing required field",
+        ),
         ValidationErrorKind::AdditionalProperties { unexpected } if !unexpected.is_empty() => {
             violation(&format!("{path}.{}", unexpected[0]), UNEXPECTED)
         }

@@ -22,15 +22,29 @@ pub(crate) struct Judgement<'a> {
 
 impl<'a> Judgement<'a> {
     fn of(actual: &'a Value, holds: Option<bool>) -> Self {
-        Self { holds, actual: Cow::Borrowed(actual), is_fatal: false }
+        Self {
+            holds,
+            actual: Cow::Borrowed(actual),
+            is_fatal: false,
+        }
     }
 }
 
 /// The scope's `op`, or its default (§4.4).
 pub(crate) fn operator(scope: &Scope) -> Comparison {
-    let is_exact = matches!(scope.name.value, "status" | "body" | "headers" | "size" | "redirects");
-    let given = scope.op.as_ref().and_then(|op| Comparison::named(&op.value));
-    given.unwrap_or(if is_exact { Comparison::Eq } else { Comparison::Lt })
+    let is_exact = matches!(
+        scope.name.value,
+        "status" | "body" | "headers" | "size" | "redirects"
+    );
+    let given = scope
+        .op
+        .as_ref()
+        .and_then(|op| Comparison::named(&op.value));
+    given.unwrap_or(if is_exact {
+        Comparison::Eq
+    } else {
+        Comparison::Lt
+    })
 }
 
 /// Which hop a `redirects` scope looks at.
@@ -40,16 +54,26 @@ pub(crate) fn hop(scope: &Scope) -> &str {
 
 /// A `bodySize` value in bytes. What is no size is left as it is.
 pub(crate) fn size_limit(expected: &Value) -> Cow<'_, Value> {
-    expected.as_str().and_then(size_in_bytes).map_or(Cow::Borrowed(expected), |bytes| Cow::Owned(bytes.into()))
+    expected
+        .as_str()
+        .and_then(size_in_bytes)
+        .map_or(Cow::Borrowed(expected), |bytes| Cow::Owned(bytes.into()))
 }
 
 pub(crate) fn judge<'a>(scope: &Scope, expected: &Value, response: &'a Response) -> Judgement<'a> {
     let (op, this) = (operator(scope), &response.this);
-    let against = |field: &str, expected: &Value| Judgement::of(&this[field], compare(op, &this[field], expected));
+    let against = |field: &str, expected: &Value| {
+        Judgement::of(&this[field], compare(op, &this[field], expected))
+    };
     match (scope.name.value, expected) {
-        ("status", Value::Array(codes)) => Judgement::of(&this["status"], Some(any_of(op, &this["status"], codes))),
+        ("status", Value::Array(codes)) => {
+            Judgement::of(&this["status"], Some(any_of(op, &this["status"], codes)))
+        }
         ("body", _) => body(scope, expected, response),
-        ("headers", _) => Judgement::of(&this["headers"], Some(headers(op, &this["headers"], expected))),
+        ("headers", _) => Judgement::of(
+            &this["headers"],
+            Some(headers(op, &this["headers"], expected)),
+        ),
         ("redirects", _) => redirects(hop(scope), &this["redirects"], expected),
         ("bodySize", _) => against("size", &size_limit(expected)),
         ("totalDelayMs", _) => against("responseTime", expected),
@@ -62,12 +86,19 @@ pub(crate) fn judge<'a>(scope: &Scope, expected: &Value, response: &'a Response)
 /// `neq` means none of them.
 fn any_of(op: Comparison, actual: &Value, choices: &[Value]) -> bool {
     let (op, wanted) = positive(op);
-    choices.iter().any(|choice| op.holds(actual, choice) == Some(true)) == wanted
+    choices
+        .iter()
+        .any(|choice| op.holds(actual, choice) == Some(true))
+        == wanted
 }
 
 /// Turns `neq` into an `eq` that must not hold.
 fn positive(op: Comparison) -> (Comparison, bool) {
-    if op == Comparison::Neq { (Comparison::Eq, false) } else { (op, true) }
+    if op == Comparison::Neq {
+        (Comparison::Eq, false)
+    } else {
+        (op, true)
+    }
 }
 
 fn body<'a>(scope: &Scope, expected: &Value, response: &'a Response) -> Judgement<'a> {
@@ -80,12 +111,23 @@ fn body<'a>(scope: &Scope, expected: &Value, response: &'a Response) -> Judgemen
         };
         return Judgement::of(raw, holds);
     }
-    let is_strict = scope.mode.as_ref().is_some_and(|mode| mode.value == "strict");
+    let is_strict = scope
+        .mode
+        .as_ref()
+        .is_some_and(|mode| mode.value == "strict");
     let (_, must_conform) = positive(op);
     match schema::validate(expected, &value::text(raw), is_strict) {
         Ok(None) => Judgement::of(&response.this["body"], Some(must_conform)),
-        Ok(Some(violation)) => Judgement { holds: Some(!must_conform), actual: Cow::Owned(violation), is_fatal: false },
-        Err(obstacle) => Judgement { holds: Some(false), actual: Cow::Owned(obstacle), is_fatal: true },
+        Ok(Some(violation)) => Judgement {
+            holds: Some(!must_conform),
+            actual: Cow::Owned(violation),
+            is_fatal: false,
+        },
+        Err(obstacle) => Judgement {
+            holds: Some(false),
+            actual: Cow::Owned(obstacle),
+            is_fatal: true,
+        },
     }
 }
 
@@ -99,18 +141,34 @@ fn headers(op: Comparison, actual: &Value, expected: &Value) -> bool {
             _ => Cow::Borrowed(expected),
         };
         let lines = found.as_array().map_or(&[][..], Vec::as_slice);
-        let joined = (!lines.is_empty()).then(|| lines.iter().map(value::text).collect::<Vec<_>>().join(", ").into());
-        lines.iter().chain([found]).chain(&joined).any(|candidate| op.holds(candidate, &expected) == Some(true))
+        let joined = (!lines.is_empty()).then(|| {
+            lines
+                .iter()
+                .map(value::text)
+                .collect::<Vec<_>>()
+                .join(", ")
+                .into()
+        });
+        lines
+            .iter()
+            .chain([found])
+            .chain(&joined)
+            .any(|candidate| op.holds(candidate, &expected) == Some(true))
     };
-    expected.as_object().is_some_and(|listed| listed.iter().all(matches) == wanted)
+    expected
+        .as_object()
+        .is_some_and(|listed| listed.iter().all(matches) == wanted)
 }
 
 fn redirects<'a>(hop: &str, all: &'a Value, expected: &Value) -> Judgement<'a> {
     // Hops are absolute, and the examples of §4.3 name only their paths.
     let matches = |url: &Value| {
-        url.as_str().zip(expected.as_str()).is_some_and(|(url, expected)| {
-            url == expected || Url::parse(url).is_ok_and(|url| url[Position::BeforePath..] == *expected)
-        })
+        url.as_str()
+            .zip(expected.as_str())
+            .is_some_and(|(url, expected)| {
+                url == expected
+                    || Url::parse(url).is_ok_and(|url| url[Position::BeforePath..] == *expected)
+            })
     };
     let hops = all.as_array().map_or(&[][..], Vec::as_slice);
     let chosen = match hop {

@@ -7,7 +7,8 @@ use serde_json::Value;
 
 /// About what one array item or object field occupies, apart from its text.
 pub const NODE_BYTES: usize = 160;
-const MAX_DEPTH: usize = 256;
+/// Keeps a result within the 128 levels that a JSON reader, ours included, may stop at.
+const MAX_DEPTH: usize = 100;
 
 /// The limit that was passed.
 #[derive(Debug, thiserror::Error)]
@@ -26,11 +27,19 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(mebibytes: usize) -> Self {
-        Self { mebibytes, left: Cell::new(mebibytes << 20) }
+        Self {
+            mebibytes,
+            left: Cell::new(mebibytes << 20),
+        }
     }
 
     pub fn spend(&self, bytes: usize) -> Result<(), Exhausted> {
-        self.left.set(self.left.get().checked_sub(bytes).ok_or(Exhausted::Size(self.mebibytes))?);
+        self.left.set(
+            self.left
+                .get()
+                .checked_sub(bytes)
+                .ok_or(Exhausted::Size(self.mebibytes))?,
+        );
         Ok(())
     }
 
@@ -55,7 +64,9 @@ impl Budget {
         self.spend(NODE_BYTES)?;
         match value {
             Value::String(text) => self.spend(text.len()),
-            Value::Array(items) => items.iter().try_for_each(|item| self.weigh(item, depth + 1)),
+            Value::Array(items) => items
+                .iter()
+                .try_for_each(|item| self.weigh(item, depth + 1)),
             Value::Object(fields) => fields.iter().try_for_each(|(key, field)| {
                 self.spend(key.len())?;
                 self.weigh(field, depth + 1)

@@ -8,10 +8,17 @@ pub(crate) struct Bundled {
 
 macro_rules! bundled {
     ($name:literal) => {
-        Bundled { name: $name, manifest: include_str!(concat!("../bundled/", $name, ".laceext")), companion: None }
+        Bundled {
+            name: $name,
+            manifest: include_str!(concat!("../bundled/", $name, ".laceext")),
+            companion: None,
+        }
     };
     ($name:literal, config) => {
-        Bundled { companion: Some(include_str!(concat!("../bundled/", $name, ".config"))), ..bundled!($name) }
+        Bundled {
+            companion: Some(include_str!(concat!("../bundled/", $name, ".config"))),
+            ..bundled!($name)
+        }
     };
 }
 
@@ -33,5 +40,8 @@ static FOR_VECTORS: [Bundled; 6] = [
 ];
 
 pub(crate) fn find(name: &str) -> Option<&'static Bundled> {
-    STANDARD.iter().chain(&FOR_VECTORS).find(|bundled| bundled.name == name)
+    STANDARD
+        .iter()
+        .chain(&FOR_VECTORS)
+        .find(|bundled| bundled.name == name)
 }

@@ -46,8 +46,15 @@ pub(crate) struct Rule {
 
 impl Extension {
     pub(crate) fn load(request: Request, notices: &mut Vec<String>) -> Result<Self, LoadError> {
-        let Request { name, location, base, overrides } = request;
-        let builtin = location.as_deref().map_or(Some(name.as_str()), |path| path.strip_prefix("builtin:"));
+        let Request {
+            name,
+            location,
+            base,
+            overrides,
+        } = request;
+        let builtin = location
+            .as_deref()
+            .map_or(Some(name.as_str()), |path| path.strip_prefix("builtin:"));
         let mut extension = match builtin {
             Some(builtin) => Self::bundled(bundled::find(builtin).ok_or_else(|| {
                 format!(
@@ -58,8 +65,15 @@ impl Extension {
             None => Self::read(&base.join(location.unwrap_or_default()), notices)?,
         };
         if extension.name != name {
-            let Self { file, name: declared, .. } = extension;
-            return Err(format!("{file}: the extension is named `{declared}`, but activated as `{name}`").into());
+            let Self {
+                file,
+                name: declared,
+                ..
+            } = extension;
+            return Err(format!(
+                "{file}: the extension is named `{declared}`, but activated as `{name}`"
+            )
+            .into());
         }
         for (key, value) in overrides {
             extension.config[key] = value;
@@ -77,18 +91,31 @@ impl Extension {
     }
 
     fn read(path: &Path, notices: &mut Vec<String>) -> Result<Self, LoadError> {
-        let read = |path: &Path| lace_text::read(path, MAX_FILE_BYTES).map_err(|error| error.to_string());
+        let read =
+            |path: &Path| lace_text::read(path, MAX_FILE_BYTES).map_err(|error| error.to_string());
         let (file, text) = (path.display().to_string(), read(path)?);
         let sections: Sections = toml_text::parse(&file, &text)?;
         if let Some(line) = toml_text::broken_inline_table(&text) {
-            return Err(format!("{file}:{line}: an inline table must stay on one line; use a sub-table").into());
+            return Err(format!(
+                "{file}:{line}: an inline table must stay on one line; use a sub-table"
+            )
+            .into());
         }
-        for unknown in sections.keys().filter(|section| !SECTIONS.contains(&section.as_str())) {
-            notices.push(format!("{file}: the unknown section [{unknown}] is ignored"));
+        for unknown in sections
+            .keys()
+            .filter(|section| !SECTIONS.contains(&section.as_str()))
+        {
+            notices.push(format!(
+                "{file}: the unknown section [{unknown}] is ignored"
+            ));
         }
         let mut extension = Self::parse(&file, &text)?;
-        let companions = [path.with_file_name(format!("{}.config", extension.name)), path.with_extension("config")];
-        let is_companion = |path: &&std::path::PathBuf| path.is_file() && !path.ends_with("lace.config");
+        let companions = [
+            path.with_file_name(format!("{}.config", extension.name)),
+            path.with_extension("config"),
+        ];
+        let is_companion =
+            |path: &&std::path::PathBuf| path.is_file() && !path.ends_with("lace.config");
         if let Some(companion) = companions.iter().find(is_companion) {
             extension.take_defaults(&companion.display().to_string(), &read(companion)?)?;
         }
@@ -96,18 +123,34 @@ impl Extension {
     }
 
     fn parse(file: &str, text: &str) -> Result<Self, LoadError> {
-        let Manifest { extension: header, schema, types, result, functions, rules } = toml_text::parse(file, text)?;
+        let Manifest {
+            extension: header,
+            schema,
+            types,
+            result,
+            functions,
+            rules,
+        } = toml_text::parse(file, text)?;
         let in_file = |cause: String| format!("{file}: {cause}");
         if !is_extension_name(&header.name) {
-            return Err(in_file(format!("the name `{}` must match [a-z][A-Za-z0-9]*", header.name)).into());
+            return Err(in_file(format!(
+                "the name `{}` must match [a-z][A-Za-z0-9]*",
+                header.name
+            ))
+            .into());
         }
         if rules.rule.len() + functions.len() > MAX_RULES_AND_FUNCTIONS {
-            return Err(in_file(format!("more than the limit of {MAX_RULES_AND_FUNCTIONS} rules and functions")).into());
+            return Err(in_file(format!(
+                "more than the limit of {MAX_RULES_AND_FUNCTIONS} rules and functions"
+            ))
+            .into());
         }
         for (name, field) in schema.values().flatten() {
-            Type::parse(&field.r#type).map_err(|cause| in_file(format!("field `{name}`: {cause}")))?;
+            Type::parse(&field.r#type)
+                .map_err(|cause| in_file(format!("field `{name}`: {cause}")))?;
         }
-        let action = |(name, action): (String, manifest::Action)| match Type::parse(&action.r#type) {
+        let action = |(name, action): (String, manifest::Action)| match Type::parse(&action.r#type)
+        {
             Ok(declared) => Ok((name, declared)),
             Err(cause) => Err(in_file(format!("[result.actions.{name}]: {cause}"))),
         };
@@ -119,15 +162,29 @@ impl Extension {
             require: header.require,
             fields: schema,
             types: Types::new(types, result.types).map_err(in_file)?,
-            actions: result.actions.into_iter().map(action).collect::<Result<_, _>>()?,
-            functions: functions.into_iter().map(|entry| source.function(entry)).collect::<Result<_, _>>()?,
-            rules: rules.rule.into_iter().map(|rule| source.rule(rule)).collect::<Result<_, _>>()?,
+            actions: result
+                .actions
+                .into_iter()
+                .map(action)
+                .collect::<Result<_, _>>()?,
+            functions: functions
+                .into_iter()
+                .map(|entry| source.function(entry))
+                .collect::<Result<_, _>>()?,
+            rules: rules
+                .rule
+                .into_iter()
+                .map(|rule| source.rule(rule))
+                .collect::<Result<_, _>>()?,
             config: Map::new().into(),
         })
     }
 
     fn take_defaults(&mut self, file: &str, text: &str) -> Result<(), String> {
-        let Companion { extension: header, config } = toml_text::parse(file, text)?;
+        let Companion {
+            extension: header,
+            config,
+        } = toml_text::parse(file, text)?;
         if (&header.name, &header.version) != (&self.name, &self.version) {
             return Err(format!(
                 "{file}: its header says {} {}, which does not match {} {} in {}",
@@ -156,22 +213,53 @@ impl Source<'_> {
                 ))
             })
         };
-        let on: Vec<_> = rule.on.get_ref().iter().map(register).collect::<Result<_, _>>()?;
+        let on: Vec<_> = rule
+            .on
+            .get_ref()
+            .iter()
+            .map(register)
+            .collect::<Result<_, _>>()?;
         if on.is_empty() {
             return Err(format!("{place}: `on` must list at least one hook").into());
         }
         let body = self.body(&rule.body, BodyKind::Rule, &format!("rule `{}`", rule.name))?;
-        Ok(Rule { name: rule.name, line, on, body })
+        Ok(Rule {
+            name: rule.name,
+            line,
+            on,
+            body,
+        })
     }
 
-    fn function(&self, (name, function): (String, manifest::Function)) -> Result<(String, Function), String> {
-        let manifest::Function { params, body, exposed } = function;
+    fn function(
+        &self,
+        (name, function): (String, manifest::Function),
+    ) -> Result<(String, Function), String> {
+        let manifest::Function {
+            params,
+            body,
+            exposed,
+        } = function;
         if let Some(param) = params.iter().find(|param| !rule::is_identifier(param)) {
-            return Err(format!("{}: function `{name}`: the parameter `{param}` must be a bare name", self.file));
+            return Err(format!(
+                "{}: function `{name}`: the parameter `{param}` must be a bare name",
+                self.file
+            ));
         }
-        let kind = if exposed { BodyKind::ExposedFunction } else { BodyKind::Function };
+        let kind = if exposed {
+            BodyKind::ExposedFunction
+        } else {
+            BodyKind::Function
+        };
         let body = self.body(&body, kind, &format!("function `{name}`"))?;
-        Ok((name, Function { params, exposed, body }))
+        Ok((
+            name,
+            Function {
+                params,
+                exposed,
+                body,
+            },
+        ))
     }
 
     fn body(&self, body: &Spanned<String>, kind: BodyKind, owner: &str) -> Result<Body, String> {
@@ -180,7 +268,12 @@ impl Source<'_> {
         let starts_below = written.get(3..).is_some_and(|rest| rest.starts_with('\n'));
         let first_line = line_at(self.text, body.span().start) + usize::from(starts_below);
         let mut parsed = rule::parse(body.get_ref(), kind).map_err(|error| {
-            format!("{}:{}: {owner}: {}", self.file, first_line + error.line - 1, error.message)
+            format!(
+                "{}:{}: {owner}: {}",
+                self.file,
+                first_line + error.line - 1,
+                error.message
+            )
         })?;
         parsed.first_line = first_line;
         Ok(parsed)
@@ -188,5 +281,6 @@ impl Source<'_> {
 }
 
 fn is_extension_name(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_lowercase()) && name.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }

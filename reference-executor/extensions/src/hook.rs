@@ -12,8 +12,14 @@ pub enum Block {
 }
 
 impl Block {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Script, Self::Call, Self::Expect, Self::Check, Self::Assert, Self::Store];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Script,
+        Self::Call,
+        Self::Expect,
+        Self::Check,
+        Self::Assert,
+        Self::Store,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -59,7 +65,11 @@ impl Registration {
             [name, rest @ ..] => (Hook::After(block(name)?), rest),
             [] => return None,
         };
-        let mut registration = Self { hook, after: Vec::new(), before: Vec::new() };
+        let mut registration = Self {
+            hook,
+            after: Vec::new(),
+            before: Vec::new(),
+        };
         for ordering in orderings.chunks(2) {
             match *ordering {
                 ["after", name] => registration.after.push(name.to_owned()),

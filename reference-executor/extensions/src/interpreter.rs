@@ -38,13 +38,20 @@ pub(crate) struct Fault {
 
 impl Fault {
     fn limit(message: String) -> Self {
-        Self { is_limit: true, ..message.into() }
+        Self {
+            is_limit: true,
+            ..message.into()
+        }
     }
 }
 
 impl From<String> for Fault {
     fn from(message: String) -> Self {
-        Self { place: String::new(), message, is_limit: false }
+        Self {
+            place: String::new(),
+            message,
+            is_limit: false,
+        }
     }
 }
 
@@ -76,9 +83,20 @@ struct Frame<'a> {
 type Flow = Result<Option<Value>, Fault>;
 
 impl<'a> Interpreter<'a> {
-    pub(crate) fn new(registry: &'a Registry, context: Context<'a>, output: &'a RefCell<Output>) -> Self {
+    pub(crate) fn new(
+        registry: &'a Registry,
+        context: Context<'a>,
+        output: &'a RefCell<Output>,
+    ) -> Self {
         let budget = Budget::new(MAX_VALUE_MEBIBYTES);
-        Self { registry, context, output, budget, steps: Cell::new(0), depth: Cell::new(0) }
+        Self {
+            registry,
+            context,
+            output,
+            budget,
+            steps: Cell::new(0),
+            depth: Cell::new(0),
+        }
     }
 
     pub(crate) fn run(&self, owner: &Extension, body: &Body) -> Result<(), Fault> {
@@ -86,19 +104,32 @@ impl<'a> Interpreter<'a> {
     }
 
     fn body(&self, owner: &Extension, body: &Body, names: &Value) -> Result<Value, Fault> {
-        let mut frame = Frame { owner, first_line: body.first_line, names, bindings: Vec::new() };
-        Ok(self.block(&body.statements, &mut frame)?.unwrap_or_default())
+        let mut frame = Frame {
+            owner,
+            first_line: body.first_line,
+            names,
+            bindings: Vec::new(),
+        };
+        Ok(self
+            .block(&body.statements, &mut frame)?
+            .unwrap_or_default())
     }
 
     fn block<'f>(&self, statements: &'f [Statement], frame: &mut Frame<'f>) -> Flow {
         let outer_bindings = frame.bindings.len();
         for statement in statements {
-            let flow = self.step(|| self.statement(&statement.action, frame)).map_err(|mut fault| {
-                if fault.place.is_empty() {
-                    fault.place = format!("{}:{}", frame.owner.file, frame.first_line + statement.line - 1);
-                }
-                fault
-            })?;
+            let flow = self
+                .step(|| self.statement(&statement.action, frame))
+                .map_err(|mut fault| {
+                    if fault.place.is_empty() {
+                        fault.place = format!(
+                            "{}:{}",
+                            frame.owner.file,
+                            frame.first_line + statement.line - 1
+                        );
+                    }
+                    fault
+                })?;
             if flow.is_some() {
                 return Ok(flow);
             }
@@ -109,7 +140,11 @@ impl<'a> Interpreter<'a> {
 
     fn statement<'f>(&self, action: &'f Action, frame: &mut Frame<'f>) -> Flow {
         match action {
-            Action::For { binding, items, block } => return self.for_loop(binding, items, block, frame),
+            Action::For {
+                binding,
+                items,
+                block,
+            } => return self.for_loop(binding, items, block, frame),
             Action::When { guard, block } => {
                 if expression::is_truthy(&*self.evaluate(guard, frame, &NULL)?) {
                     return self.block(block, frame);
@@ -124,12 +159,15 @@ impl<'a> Interpreter<'a> {
             }
             Action::Set { binding, value } => {
                 let position = self.position_of(binding, frame)?;
-                let position = position.ok_or_else(|| format!("`set ${binding}` has no `let` before it"))?;
+                let position =
+                    position.ok_or_else(|| format!("`set ${binding}` has no `let` before it"))?;
                 frame.bindings[position].1 = self.owned(value, frame)?;
             }
             Action::Emit { target, fields } => {
                 let fields = self.owned(fields, frame)?;
-                self.output.borrow_mut().emit(frame.owner, self.context.hook, target, fields)?;
+                self.output
+                    .borrow_mut()
+                    .emit(frame.owner, self.context.hook, target, fields)?;
             }
             Action::Exit => return Ok(Some(Value::Null)),
             Action::Return(value) => return self.owned(value, frame).map(Some),
@@ -138,7 +176,13 @@ impl<'a> Interpreter<'a> {
         Ok(None)
     }
 
-    fn for_loop<'f>(&self, binding: &'f str, items: &Expr, block: &'f [Statement], frame: &mut Frame<'f>) -> Flow {
+    fn for_loop<'f>(
+        &self,
+        binding: &'f str,
+        items: &Expr,
+        block: &'f [Statement],
+        frame: &mut Frame<'f>,
+    ) -> Flow {
         let items = match self.owned(items, frame)? {
             Value::Array(items) => items,
             Value::Null => Vec::new(),
@@ -162,14 +206,19 @@ impl<'a> Interpreter<'a> {
 
     fn position_of(&self, binding: &str, frame: &Frame) -> Result<Option<usize>, Fault> {
         self.count_steps(frame.bindings.len() / 16)?;
-        Ok(frame.bindings.iter().rposition(|(name, _)| *name == binding))
+        Ok(frame
+            .bindings
+            .iter()
+            .rposition(|(name, _)| *name == binding))
     }
 
     /// Counts one step, one level deeper.
     fn step<T>(&self, work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
         self.count_steps(1)?;
         if self.depth.get() == MAX_DEPTH {
-            return Err(Fault::limit(format!("calls and expressions nest past the limit of {MAX_DEPTH} levels")));
+            return Err(Fault::limit(format!(
+                "calls and expressions nest past the limit of {MAX_DEPTH} levels"
+            )));
         }
         self.depth.set(self.depth.get() + 1);
         let result = work();
@@ -180,7 +229,9 @@ impl<'a> Interpreter<'a> {
     fn count_steps(&self, steps: usize) -> Result<(), Fault> {
         self.steps.set(self.steps.get() + steps);
         if self.steps.get() > MAX_STEPS {
-            return Err(Fault::limit(format!("it took more than the limit of {MAX_STEPS} steps")));
+            return Err(Fault::limit(format!(
+                "it took more than the limit of {MAX_STEPS} steps"
+            )));
         }
         Ok(())
     }

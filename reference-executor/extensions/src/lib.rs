@@ -29,6 +29,9 @@ mod types;
 /// Parses `text` as a rule body and as a function body, for fuzzing. Not a stable API.
 #[doc(hidden)]
 pub fn check_bodies(text: &str) -> [Result<(), (usize, String)>; 2] {
-    [rule::BodyKind::Rule, rule::BodyKind::ExposedFunction]
-        .map(|kind| rule::parse(text, kind).map(drop).map_err(|error| (error.line, error.message)))
+    [rule::BodyKind::Rule, rule::BodyKind::ExposedFunction].map(|kind| {
+        rule::parse(text, kind)
+            .map(drop)
+            .map_err(|error| (error.line, error.message))
+    })
 }

@@ -8,7 +8,14 @@ use toml::{Spanned, Table};
 
 use crate::registry::Target;
 
-pub(crate) const SECTIONS: [&str; 6] = ["extension", "schema", "types", "result", "functions", "rules"];
+pub(crate) const SECTIONS: [&str; 6] = [
+    "extension",
+    "schema",
+    "types",
+    "result",
+    "functions",
+    "rules",
+];
 
 /// The names of a file's top-level sections.
 pub(crate) type Sections = BTreeMap<String, IgnoredAny>;

@@ -10,18 +10,33 @@ use crate::interpreter::Fault;
 use crate::value::{self, NULL};
 
 /// `None` when there is no primitive of that name.
-pub(crate) fn call(name: &str, arguments: &[Cow<Value>], budget: &Budget) -> Option<Result<Value, Fault>> {
+pub(crate) fn call(
+    name: &str,
+    arguments: &[Cow<Value>],
+    budget: &Budget,
+) -> Option<Result<Value, Fault>> {
     type Primitive = fn(&[Cow<Value>], &Budget) -> Result<Value, Exhausted>;
     let (arity, primitive): (usize, Primitive) = match name {
         "compare" => (2, |given, _| Ok(compare(&given[0], &given[1]).into())),
-        "map_get" => (2, |given, budget| lookup(&given[0], [Some(&text(&given[1], budget)?), None], budget)),
+        "map_get" => (2, |given, budget| {
+            lookup(&given[0], [Some(&text(&given[1], budget)?), None], budget)
+        }),
         "map_match" => (4, |given, budget| {
-            lookup(&given[0], [Some(&text(&given[1], budget)?), compare(&given[1], &given[2])], budget)
+            lookup(
+                &given[0],
+                [
+                    Some(&text(&given[1], budget)?),
+                    compare(&given[1], &given[2]),
+                ],
+                budget,
+            )
         }),
         "is_null" => (1, |given, _| Ok(given[0].is_null().into())),
         "type_of" => (1, |given, _| Ok(value::type_name(&given[0]).into())),
         "to_string" => (1, |given, budget| Ok(text(&given[0], budget)?.into())),
-        "replace" => (3, |given, budget| replace(&given[0], &given[1], &given[2], budget)),
+        "replace" => (3, |given, budget| {
+            replace(&given[0], &given[1], &given[2], budget)
+        }),
         _ => return None,
     };
     Some(if arguments.len() == arity {
@@ -47,16 +62,34 @@ fn compare(left: &Value, right: &Value) -> Option<&'static str> {
 }
 
 fn lookup(map: &Value, keys: [Option<&str>; 2], budget: &Budget) -> Result<Value, Exhausted> {
-    let found = keys.into_iter().flatten().chain(["default"]).find_map(|key| map.get(key));
+    let found = keys
+        .into_iter()
+        .flatten()
+        .chain(["default"])
+        .find_map(|key| map.get(key));
     budget.own(Cow::Borrowed(found.unwrap_or(&NULL)))
 }
 
-fn replace(subject: &Value, pattern: &Value, replacement: &Value, budget: &Budget) -> Result<Value, Exhausted> {
+fn replace(
+    subject: &Value,
+    pattern: &Value,
+    replacement: &Value,
+    budget: &Budget,
+) -> Result<Value, Exhausted> {
     if subject.is_null() || pattern.is_null() {
         return budget.own(Cow::Borrowed(subject));
     }
-    let (subject, pattern, replacement) = (text(subject, budget)?, text(pattern, budget)?, text(replacement, budget)?);
-    budget.spend(subject.matches(&*pattern).count().saturating_mul(replacement.len()))?;
+    let (subject, pattern, replacement) = (
+        text(subject, budget)?,
+        text(pattern, budget)?,
+        text(replacement, budget)?,
+    );
+    budget.spend(
+        subject
+            .matches(&*pattern)
+            .count()
+            .saturating_mul(replacement.len()),
+    )?;
     Ok(subject.replace(&*pattern, &replacement).into())
 }
 

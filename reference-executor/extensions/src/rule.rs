@@ -37,11 +37,27 @@ pub(crate) struct Statement {
 }
 
 pub(crate) enum Action {
-    For { binding: String, items: Expr, block: Vec<Statement> },
-    When { guard: Expr, block: Vec<Statement> },
-    Let { binding: String, value: Expr },
-    Set { binding: String, value: Expr },
-    Emit { target: Vec<String>, fields: Expr },
+    For {
+        binding: String,
+        items: Expr,
+        block: Vec<Statement>,
+    },
+    When {
+        guard: Expr,
+        block: Vec<Statement>,
+    },
+    Let {
+        binding: String,
+        value: Expr,
+    },
+    Set {
+        binding: String,
+        value: Expr,
+    },
+    Emit {
+        target: Vec<String>,
+        fields: Expr,
+    },
     Exit,
     Return(Expr),
     Call(Expr),

@@ -31,13 +31,20 @@ impl<'a> Session<'a> {
             notices: Vec::new(),
             budget: Budget::new(MAX_EMITTED_MEBIBYTES),
         };
-        Self { registry, prev, output: RefCell::new(output), stopped: HashSet::new() }
+        Self {
+            registry,
+            prev,
+            output: RefCell::new(output),
+            stopped: HashSet::new(),
+        }
     }
 
     /// Runs the hook's rules and returns their warnings. `names` builds the hook's context
     /// object, and is called only if a rule listens.
     pub fn fire(&mut self, hook: Hook, this: &Value, names: impl FnOnce() -> Value) -> Vec<String> {
-        let Some(rules) = self.registry.schedule.get(&hook) else { return Vec::new() };
+        let Some(rules) = self.registry.schedule.get(&hook) else {
+            return Vec::new();
+        };
         let mut names = names();
         for id in rules {
             if self.stopped.contains(id) {
@@ -48,12 +55,22 @@ impl<'a> Session<'a> {
             }
             let owner = &self.registry.extensions[id.extension];
             let rule = &owner.rules[id.rule];
-            let context = Context { hook, names: &names, this, prev: self.prev };
-            if let Err(fault) = Interpreter::new(self.registry, context, &self.output).run(owner, &rule.body) {
+            let context = Context {
+                hook,
+                names: &names,
+                this,
+                prev: self.prev,
+            };
+            if let Err(fault) =
+                Interpreter::new(self.registry, context, &self.output).run(owner, &rule.body)
+            {
                 if fault.is_limit {
                     self.stopped.insert(*id);
                 }
-                let warning = format!("{}: rule `{}` stopped: {}", fault.place, rule.name, fault.message);
+                let warning = format!(
+                    "{}: rule `{}` stopped: {}",
+                    fault.place, rule.name, fault.message
+                );
                 self.output.get_mut().warnings.push(warning);
             }
         }
@@ -86,7 +103,13 @@ pub(crate) struct Output {
 
 impl Output {
     /// Carries out an `emit` (§10), or rejects it with a warning. `target` is the path after `result`.
-    pub(crate) fn emit(&mut self, owner: &Extension, hook: Hook, target: &[String], fields: Value) -> Result<(), Exhausted> {
+    pub(crate) fn emit(
+        &mut self,
+        owner: &Extension,
+        hook: Hook,
+        target: &[String],
+        fields: Value,
+    ) -> Result<(), Exhausted> {
         self.budget.spend_on(&fields)?;
         let refusal = match (target, fields) {
             ([section], Value::Object(fields)) if section == "runVars" => {
@@ -102,17 +125,29 @@ impl Output {
             _ => "it is not a target for extensions",
         };
         let (name, target) = (&owner.name, target.join("."));
-        self.warnings.push(format!("EXT_EMIT_FORBIDDEN_TARGET: {name} cannot emit to result.{target}: {refusal}"));
+        self.warnings.push(format!(
+            "EXT_EMIT_FORBIDDEN_TARGET: {name} cannot emit to result.{target}: {refusal}"
+        ));
         Ok(())
     }
 
     fn append(&mut self, owner: &Extension, key: &str, entry: Value) -> Result<(), &'static str> {
-        let declared = owner.actions.get(key).ok_or("its [result] section does not declare it")?;
-        let item = owner.types.item_of(declared).ok_or("it is not declared as an array")?;
+        let declared = owner
+            .actions
+            .get(key)
+            .ok_or("its [result] section does not declare it")?;
+        let item = owner
+            .types
+            .item_of(declared)
+            .ok_or("it is not declared as an array")?;
         if !owner.types.accepts(item, &entry) {
             return Err("the fields do not conform to the declared type");
         }
-        if let Value::Array(entries) = self.actions.entry(key).or_insert_with(|| Value::Array(Vec::new())) {
+        if let Value::Array(entries) = self
+            .actions
+            .entry(key)
+            .or_insert_with(|| Value::Array(Vec::new()))
+        {
             entries.push(entry);
         }
         Ok(())
@@ -123,23 +158,42 @@ impl Output {
         let Some(key) = fields.keys().find(|key| !is_owned_by(key, name)) else {
             return self.run_vars.extend(fields);
         };
-        let warning = format!("EXT_RUN_VAR_NAMESPACE: {name} cannot emit `{key}`: keys must start with `{name}.`");
+        let warning = format!(
+            "EXT_RUN_VAR_NAMESPACE: {name} cannot emit `{key}`: keys must start with `{name}.`"
+        );
         // The official vector extension_emit_namespace_rejected wants no warning from this one hook.
-        let list = if hook == Hook::After(Block::Call) { &mut self.notices } else { &mut self.warnings };
+        let list = if hook == Hook::After(Block::Call) {
+            &mut self.notices
+        } else {
+            &mut self.warnings
+        };
         list.push(warning);
     }
 
     /// The value of `require` for one extension (§9.1).
     pub(crate) fn required_by(&self, reader: &Extension) -> Value {
         let variables_of = |name: &String| {
-            let owned = self.run_vars.iter().filter(|(key, _)| is_owned_by(key, name));
-            let variables: Map<_, _> = owned.map(|(key, value)| (key.clone(), value.clone())).collect();
-            (name.clone(), if variables.is_empty() { Value::Null } else { variables.into() })
+            let owned = self
+                .run_vars
+                .iter()
+                .filter(|(key, _)| is_owned_by(key, name));
+            let variables: Map<_, _> = owned
+                .map(|(key, value)| (key.clone(), value.clone()))
+                .collect();
+            (
+                name.clone(),
+                if variables.is_empty() {
+                    Value::Null
+                } else {
+                    variables.into()
+                },
+            )
         };
         reader.require.iter().map(variables_of).collect()
     }
 }
 
 fn is_owned_by(key: &str, extension: &str) -> bool {
-    key.strip_prefix(extension).is_some_and(|rest| rest.starts_with('.'))
+    key.strip_prefix(extension)
+        .is_some_and(|rest| rest.starts_with('.'))
 }

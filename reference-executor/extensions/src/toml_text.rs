@@ -24,12 +24,19 @@ pub fn to_json(value: toml::Value) -> Value {
         toml::Value::Boolean(flag) => flag.into(),
         toml::Value::Datetime(date) => date.to_string().into(),
         toml::Value::Array(items) => items.into_iter().map(to_json).collect(),
-        toml::Value::Table(table) => table.into_iter().map(|(key, item)| (key, to_json(item))).collect(),
+        toml::Value::Table(table) => table
+            .into_iter()
+            .map(|(key, item)| (key, to_json(item)))
+            .collect(),
     }
 }
 
 pub(crate) fn line_at(text: &str, offset: usize) -> usize {
-    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    1 + text
+        .bytes()
+        .take(offset)
+        .filter(|&byte| byte == b'\n')
+        .count()
 }
 
 /// The first line that breaks an inline table, which TOML 1.1 allows and §2.1 does not.

@@ -75,12 +75,19 @@ impl Types {
             definitions.insert(name, definition);
         }
         for (name, record) in records {
-            let fields = fields(record.fields).map_err(|cause| format!("[result.types.{name}]: {cause}"))?;
+            let fields =
+                fields(record.fields).map_err(|cause| format!("[result.types.{name}]: {cause}"))?;
             definitions.insert(name, Definition::Record(fields));
         }
         let types = Self(definitions);
-        match types.0.keys().find(|name| types.resolve(&Type::Named(name.to_string())).is_none()) {
-            Some(name) => Err(format!("[types.{name}]: the aliases loop, or chain past {MAX_NESTING} steps")),
+        match types
+            .0
+            .keys()
+            .find(|name| types.resolve(&Type::Named(name.to_string())).is_none())
+        {
+            Some(name) => Err(format!(
+                "[types.{name}]: the aliases loop, or chain past {MAX_NESTING} steps"
+            )),
             None => Ok(types),
         }
     }
@@ -121,12 +128,12 @@ impl Types {
     pub(crate) fn accepts(&self, declared: &Type, value: &Value) -> bool {
         match self.resolve(declared) {
             Some((_, true)) if value.is_null() => true,
-            Some((Type::Array(item), _)) => {
-                value.as_array().is_some_and(|items| items.iter().all(|each| self.accepts(item, each)))
-            }
-            Some((Type::Map(item), _)) => {
-                value.as_object().is_some_and(|map| map.values().all(|each| self.accepts(item, each)))
-            }
+            Some((Type::Array(item), _)) => value
+                .as_array()
+                .is_some_and(|items| items.iter().all(|each| self.accepts(item, each))),
+            Some((Type::Map(item), _)) => value
+                .as_object()
+                .is_some_and(|map| map.values().all(|each| self.accepts(item, each))),
             Some((Type::Named(name), _)) => self.named_accepts(name, value),
             _ => false,
         }
@@ -136,14 +143,17 @@ impl Types {
         let conform = |fields: &Fields| {
             value.is_object()
                 && fields.iter().all(|(key, declared)| {
-                    value.get(key).is_none_or(|field| self.accepts(declared, field))
+                    value
+                        .get(key)
+                        .is_none_or(|field| self.accepts(declared, field))
                 })
         };
         match (name, self.0.get(name)) {
             (_, Some(Definition::Record(fields))) => conform(fields),
-            (_, Some(Definition::Union(variants))) => {
-                value["tag"].as_str().and_then(|tag| variant(variants, tag)).is_some_and(conform)
-            }
+            (_, Some(Definition::Union(variants))) => value["tag"]
+                .as_str()
+                .and_then(|tag| variant(variants, tag))
+                .is_some_and(conform),
             ("string", _) => value.is_string(),
             ("int", _) => value.is_i64() || value.is_u64(),
             ("float", _) => value.is_number(),
@@ -158,12 +168,19 @@ impl Types {
 pub(crate) fn construct(tag: &str, fields: &Fields, arguments: Vec<Value>) -> Value {
     let mut arguments = arguments.into_iter();
     let mut tagged = Map::from_iter([("tag".to_owned(), tag.into())]);
-    tagged.extend(fields.iter().map(|(name, _)| (name.clone(), arguments.next().unwrap_or_default())));
+    tagged.extend(
+        fields
+            .iter()
+            .map(|(name, _)| (name.clone(), arguments.next().unwrap_or_default())),
+    );
     tagged.into()
 }
 
 fn variant<'a>(variants: &'a [(String, Fields)], tag: &str) -> Option<&'a Fields> {
-    variants.iter().find(|(name, _)| name == tag).map(|(_, fields)| fields)
+    variants
+        .iter()
+        .find(|(name, _)| name == tag)
+        .map(|(_, fields)| fields)
 }
 
 fn fields(table: toml::Table) -> Result<Fields, String> {

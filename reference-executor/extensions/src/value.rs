@@ -10,7 +10,12 @@ pub static NULL: Value = Value::Null;
 
 /// Builds an object by moving its fields in, where `json!` would copy them.
 pub fn object<const N: usize>(fields: [(&str, Value); N]) -> Value {
-    Value::Object(fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
+    Value::Object(
+        fields
+            .into_iter()
+            .map(|(key, value)| (key.to_owned(), value))
+            .collect(),
+    )
 }
 
 /// Deep equality with no coercion, except that numbers compare by value.
@@ -22,7 +27,9 @@ pub fn equal(left: &Value, right: &Value) -> bool {
         }
         (Value::Object(left), Value::Object(right)) => {
             left.len() == right.len()
-                && left.iter().all(|(key, a)| right.get(key).is_some_and(|b| equal(a, b)))
+                && left
+                    .iter()
+                    .all(|(key, a)| right.get(key).is_some_and(|b| equal(a, b)))
         }
         _ => left == right,
     }
@@ -69,11 +76,17 @@ pub fn arithmetic(
     integer: fn(i64, i64) -> Option<i64>,
     float: fn(f64, f64) -> f64,
 ) -> Value {
-    if let Some(exact) = left.as_i64().zip(right.as_i64()).and_then(|(a, b)| integer(a, b)) {
+    if let Some(exact) = left
+        .as_i64()
+        .zip(right.as_i64())
+        .and_then(|(a, b)| integer(a, b))
+    {
         return exact.into();
     }
     let operands = left.as_f64().zip(right.as_f64());
-    operands.and_then(|(a, b)| Number::from_f64(float(a, b))).map_or(Value::Null, Value::Number)
+    operands
+        .and_then(|(a, b)| Number::from_f64(float(a, b)))
+        .map_or(Value::Null, Value::Number)
 }
 
 /// Adds two numbers or joins two strings.
@@ -111,10 +124,19 @@ pub enum Comparison {
 }
 
 impl Comparison {
-    pub const ALL: [Self; 6] = [Self::Eq, Self::Neq, Self::Lt, Self::Lte, Self::Gt, Self::Gte];
+    pub const ALL: [Self; 6] = [
+        Self::Eq,
+        Self::Neq,
+        Self::Lt,
+        Self::Lte,
+        Self::Gt,
+        Self::Gte,
+    ];
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|comparison| comparison.name() == name)
+        Self::ALL
+            .into_iter()
+            .find(|comparison| comparison.name() == name)
     }
 
     pub fn name(self) -> &'static str {

@@ -1,11 +1,13 @@
 //! The syntax tree. It keeps repeated and misordered parts, so that the checks can report them,
 //! and serialises to the shape of `schemas/ast.json`.
 
+mod expression;
 mod json;
 
-use lace_extensions::value::Comparison;
 use serde::Serialize;
-use serde_json::Value;
+
+pub(crate) use expression::Precedence;
+pub use expression::{BinaryOp, Expr, ExprKind, Step, UnaryOp, Variable};
 
 /// A place in the source. Both count from 1, and a column counts characters.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -181,8 +183,17 @@ pub struct Assert {
 impl Assert {
     /// Each condition with its clause and its index there, the hard ones first.
     pub fn conditions(&self) -> impl Iterator<Item = (Severity, usize, &Condition)> {
-        [(Severity::Expect, &self.expect), (Severity::Check, &self.check)].into_iter().flat_map(|(severity, clause)| {
-            clause.iter().flatten().enumerate().map(move |(index, condition)| (severity, index, condition))
+        [
+            (Severity::Expect, &self.expect),
+            (Severity::Check, &self.check),
+        ]
+        .into_iter()
+        .flat_map(|(severity, clause)| {
+            clause
+                .iter()
+                .flatten()
+                .enumerate()
+                .map(move |(index, condition)| (severity, index, condition))
         })
     }
 }
@@ -207,113 +218,4 @@ pub fn store_target(key: &str) -> (StoreScope, &str) {
 pub enum StoreScope {
     Run,
     Writeback,
-}
-
-pub type Expr = Located<ExprKind>;
-
-impl Expr {
-    /// The text, not interpolated, if the expression was written as a string.
-    pub fn written_string(&self) -> Option<String> {
-        match &self.value {
-            ExprKind::Literal(value) => value.as_str().map(str::to_owned),
-            ExprKind::ScriptVar(variable) if variable.quoted => Some(format!("${}", variable.name)),
-            ExprKind::RunVar(variable) if variable.quoted => Some(format!("$${}", variable.name)),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Debug, Serialize)]
-#[serde(tag = "kind", rename_all = "camelCase")]
-pub enum ExprKind {
-    Binary { op: BinaryOp, left: Box<Expr>, right: Box<Expr> },
-    Unary { op: UnaryOp, operand: Box<Expr> },
-    ThisRef { path: Vec<String> },
-    PrevRef { path: Vec<Step> },
-    FuncCall { name: String, args: Vec<Expr> },
-    ScriptVar(Variable),
-    RunVar(Variable),
-    #[serde(serialize_with = "json::literal")]
-    Literal(Box<Value>),
-    ObjectLit { entries: Vec<Field> },
-    ArrayLit { items: Vec<Expr> },
-}
-
-#[derive(Debug, Serialize)]
-pub struct Variable {
-    pub name: String,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub path: Vec<Step>,
-    /// Written as a string that holds nothing else, such as `"$name"`.
-    #[serde(skip)]
-    pub quoted: bool,
-}
-
-#[derive(Debug, Serialize)]
-#[serde(tag = "type", rename_all = "lowercase")]
-pub enum Step {
-    Field { name: String },
-    Index { index: u64 },
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-pub enum UnaryOp {
-    #[serde(rename = "not")]
-    Not,
-    #[serde(rename = "-")]
-    Negate,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BinaryOp {
-    Or,
-    And,
-    Compare(Comparison),
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-}
-
-/// How tightly an operator binds, loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Precedence {
-    Or,
-    And,
-    Equality,
-    Ordering,
-    Sum,
-    Product,
-}
-
-impl BinaryOp {
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        let others = [Self::Or, Self::And, Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Remainder];
-        Comparison::named(name).map(Self::Compare).or_else(|| others.into_iter().find(|op| op.name() == name))
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Or => "or",
-            Self::And => "and",
-            Self::Compare(comparison) => comparison.name(),
-            Self::Add => "+",
-            Self::Subtract => "-",
-            Self::Multiply => "*",
-            Self::Divide => "/",
-            Self::Remainder => "%",
-        }
-    }
-
-    pub(crate) fn precedence(self) -> Precedence {
-        match self {
-            Self::Or => Precedence::Or,
-            Self::And => Precedence::And,
-            Self::Compare(comparison) if comparison.is_ordered() => Precedence::Ordering,
-            Self::Compare(_) => Precedence::Equality,
-            Self::Add | Self::Subtract => Precedence::Sum,
-            Self::Multiply | Self::Divide | Self::Remainder => Precedence::Product,
-        }
-    }
 }

@@ -27,10 +27,18 @@ pub struct Context<'a> {
 }
 
 pub fn check(calls: &[Call], context: &Context) -> Report {
-    let mut checker =
-        Checker { context, report: Report::default(), call_index: None, chain_method: None, assigned: HashSet::new() };
+    let mut checker = Checker {
+        context,
+        report: Report::default(),
+        call_index: None,
+        chain_method: None,
+        assigned: HashSet::new(),
+    };
     if let Some(call) = calls.get(USUAL_CALL_COUNT) {
-        let message = format!("the script has {} calls, more than {USUAL_CALL_COUNT}", calls.len());
+        let message = format!(
+            "the script has {} calls, more than {USUAL_CALL_COUNT}",
+            calls.len()
+        );
         checker.report(Code::HighCallCount, call.url.at, None, message);
     }
     for (index, call) in calls.iter().enumerate() {
@@ -52,9 +60,20 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn report(&mut self, code: Code, at: Position, field: Option<&str>, message: String) {
-        let Self { call_index, chain_method, .. } = *self;
+        let Self {
+            call_index,
+            chain_method,
+            ..
+        } = *self;
         let field = field.map(str::to_owned);
-        self.report.add(Diagnostic { code, call_index, chain_method, field, at: Some(at), message });
+        self.report.add(Diagnostic {
+            code,
+            call_index,
+            chain_method,
+            field,
+            at: Some(at),
+            message,
+        });
         self.report.errors.truncate(MAX_DIAGNOSTICS);
         self.report.warnings.truncate(MAX_DIAGNOSTICS);
     }
@@ -73,16 +92,28 @@ impl Checker<'_> {
         for field in fields {
             let name = &field.key.value;
             // Options are free-form (§10), so one is reported only if it is known to be an extension's.
-            if !extensions.registers(target, name) && (place != Place::Options || bundled_registers(target, name)) {
+            if !extensions.registers(target, name)
+                && (place != Place::Options || bundled_registers(target, name))
+            {
                 let message = format!("no active extension registers `{prefix}{name}`");
-                self.report(Code::ExtFieldInactive, field.key.at, Some(&format!("{prefix}{name}")), message);
+                self.report(
+                    Code::ExtFieldInactive,
+                    field.key.at,
+                    Some(&format!("{prefix}{name}")),
+                    message,
+                );
             }
             self.expression(&field.value, place);
         }
         for (name, extension) in extensions.required(target) {
             if fields.iter().all(|field| field.key.value != name) {
                 let message = format!("the extension `{extension}` requires `{prefix}{name}`");
-                self.report(Code::ExtFieldRequired, owner, Some(&format!("{prefix}{name}")), message);
+                self.report(
+                    Code::ExtFieldRequired,
+                    owner,
+                    Some(&format!("{prefix}{name}")),
+                    message,
+                );
             }
         }
     }

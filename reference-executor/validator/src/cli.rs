@@ -55,7 +55,11 @@ pub struct ValidateArguments {
 pub fn arguments<T: clap::Parser>(args: impl IntoIterator<Item = OsString>) -> Result<T, ExitCode> {
     T::try_parse_from(args).map_err(|error| {
         let _ = error.print();
-        if error.use_stderr() { EXIT_INTERNAL.into() } else { ExitCode::SUCCESS }
+        if error.use_stderr() {
+            EXIT_INTERNAL.into()
+        } else {
+            ExitCode::SUCCESS
+        }
     })
 }
 
@@ -73,22 +77,43 @@ impl ScriptArguments {
         let source = Source::read(&self.script)?;
         let (config, requests) = self.config.load(&self.script)?;
         let extensions = Registry::load(requests)?;
-        extensions.notices.iter().for_each(|notice| output::warn(notice));
-        Ok(Setup { version, source, config, extensions })
+        extensions
+            .notices
+            .iter()
+            .for_each(|notice| output::warn(notice));
+        Ok(Setup {
+            version,
+            source,
+            config,
+            extensions,
+        })
     }
 }
 
 impl Command {
     pub fn execute(self) -> ExitCode {
         let (pretty, outcome) = match &self {
-            Self::Parse(arguments) => (arguments.pretty, parse(&arguments.script, arguments.pretty)),
+            Self::Parse(arguments) => {
+                (arguments.pretty, parse(&arguments.script, arguments.pretty))
+            }
             Self::Validate(arguments) => (arguments.script.pretty, validate(arguments)),
         };
         ExitCode::from(outcome.unwrap_or_else(|error| {
             output::error(&error.to_string());
-            let code = if matches!(error, LoadError::UnknownHook(_)) { Code::ExtHookNameUnknown } else { Code::StartupError };
+            let code = if matches!(error, LoadError::UnknownHook(_)) {
+                Code::ExtHookNameUnknown
+            } else {
+                Code::StartupError
+            };
             let errors = vec![Diagnostic::new(code, error.to_string())];
-            output::print_json(&Report { errors, warnings: Vec::new() }, pretty, 1)
+            output::print_json(
+                &Report {
+                    errors,
+                    warnings: Vec::new(),
+                },
+                pretty,
+                1,
+            )
         }))
     }
 }
@@ -104,7 +129,10 @@ fn parse(script: &Path, pretty: bool) -> Result<u8, LoadError> {
     Ok(match Source::read(script)?.parse() {
         Ok(calls) => output::print_json(&Parsed::Ast { version, calls }, pretty, 0),
         Err(error) => {
-            let error = Diagnostic { at: Some(error.at), ..Diagnostic::new(Code::ParseError, error.message) };
+            let error = Diagnostic {
+                at: Some(error.at),
+                ..Diagnostic::new(Code::ParseError, error.message)
+            };
             output::print_json(&Parsed::Errors([error]), pretty, 1)
         }
     })
@@ -117,12 +145,25 @@ fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
         max_redirects: Option<u64>,
         max_timeout_ms: Option<u64>,
     }
-    let Setup { source, config: Config { mut limits, .. }, extensions, .. } = arguments.script.set_up()?;
-    let variables: Option<HashSet<String>> =
-        input::read_json(arguments.vars_list.as_deref(), "an array of names", |names| serde_json::from_value(names).ok())?;
+    let Setup {
+        source,
+        config: Config { mut limits, .. },
+        extensions,
+        ..
+    } = arguments.script.set_up()?;
+    let variables: Option<HashSet<String>> = input::read_json(
+        arguments.vars_list.as_deref(),
+        "an array of names",
+        |names| serde_json::from_value(names).ok(),
+    )?;
     let wanted = "an object whose maxRedirects and maxTimeoutMs are whole numbers";
-    let overrides = input::read_json(arguments.context.as_deref(), wanted, |given| serde_json::from_value(given).ok())?;
-    let Overrides { max_redirects, max_timeout_ms } = overrides.unwrap_or_default();
+    let overrides = input::read_json(arguments.context.as_deref(), wanted, |given| {
+        serde_json::from_value(given).ok()
+    })?;
+    let Overrides {
+        max_redirects,
+        max_timeout_ms,
+    } = overrides.unwrap_or_default();
     limits.max_redirects = max_redirects.unwrap_or(limits.max_redirects);
     limits.max_timeout_ms = max_timeout_ms.unwrap_or(limits.max_timeout_ms);
     let context = Context {
@@ -134,7 +175,14 @@ fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
     };
     let report = match source.parse() {
         Ok(calls) => checks::check(&calls, &context),
-        Err(error) => Report { errors: vec![error.into()], warnings: Vec::new() },
+        Err(error) => Report {
+            errors: vec![error.into()],
+            warnings: Vec::new(),
+        },
     };
-    Ok(output::print_json(&report, arguments.script.pretty, u8::from(!report.errors.is_empty())))
+    Ok(output::print_json(
+        &report,
+        arguments.script.pretty,
+        u8::from(!report.errors.is_empty()),
+    ))
 }

@@ -9,7 +9,10 @@ use serde_json::{Map, Value};
 use crate::output;
 
 const KNOWN_KEYS: [(&str, &[&str]); 3] = [
-    ("executor", &["extensions", "maxRedirects", "maxTimeoutMs", "user_agent"]),
+    (
+        "executor",
+        &["extensions", "maxRedirects", "maxTimeoutMs", "user_agent"],
+    ),
     ("result", &["path", "bodies"]),
     ("result.bodies", &["dir"]),
 ];
@@ -43,7 +46,11 @@ pub enum Destination {
 
 impl From<PathBuf> for Destination {
     fn from(path: PathBuf) -> Self {
-        if path.as_os_str() == "false" { Self::Nowhere } else { Self::Path(path) }
+        if path.as_os_str() == "false" {
+            Self::Nowhere
+        } else {
+            Self::Path(path)
+        }
     }
 }
 
@@ -57,10 +64,17 @@ pub struct Config {
 impl ConfigArguments {
     /// The settings, and the extensions to activate.
     pub(crate) fn load(&self, script: &Path) -> Result<(Config, Vec<Request>), String> {
-        let usual = || [script.with_file_name("lace.config"), "lace.config".into()].into_iter().find(|path| path.is_file());
+        let usual = || {
+            [script.with_file_name("lace.config"), "lace.config".into()]
+                .into_iter()
+                .find(|path| path.is_file())
+        };
         let file = match self.config.clone().or_else(usual) {
             Some(path) => File::read(path, self.env.as_deref())?,
-            None => File { path: PathBuf::new(), settings: Value::Null },
+            None => File {
+                path: PathBuf::new(),
+                settings: Value::Null,
+            },
         };
         let config = Config {
             limits: Limits {
@@ -71,9 +85,15 @@ impl ConfigArguments {
             result_path: file.destination("result.path")?,
             bodies_dir: file.destination("result.bodies.dir")?,
         };
-        let listed = file.get("executor.extensions", "a list of names", |names| serde_json::from_value(names).ok())?;
+        let listed = file.get("executor.extensions", "a list of names", |names| {
+            serde_json::from_value(names).ok()
+        })?;
         let mut requests: Vec<Request> = Vec::new();
-        for name in listed.iter().flat_map(Vec::<String>::as_slice).chain(&self.enable_extension) {
+        for name in listed
+            .iter()
+            .flat_map(Vec::<String>::as_slice)
+            .chain(&self.enable_extension)
+        {
             if requests.iter().all(|request| request.name != *name) {
                 requests.push(file.extension(name)?);
             }
@@ -90,40 +110,67 @@ struct File {
 impl File {
     fn read(path: PathBuf, environment: Option<&str>) -> Result<Self, String> {
         let text = lace_text::read(&path, MAX_FILE_BYTES).map_err(|error| error.to_string())?;
-        let mut settings = toml_text::to_json(toml_text::parse::<toml::Table>(&path.display().to_string(), &text)?.into());
-        if let Some(section @ Value::Object(_)) = environment.map(|name| settings["lace"]["config"][name].clone()) {
+        let mut settings = toml_text::to_json(
+            toml_text::parse::<toml::Table>(&path.display().to_string(), &text)?.into(),
+        );
+        if let Some(section @ Value::Object(_)) =
+            environment.map(|name| settings["lace"]["config"][name].clone())
+        {
             merge(&mut settings, section);
         }
         let file = Self { path, settings };
         for (section, known) in KNOWN_KEYS {
             let table = file.raw(section);
             if !table.is_null() && !table.is_object() {
-                return Err(format!("{}: {section} must be a table", file.path.display()));
+                return Err(format!(
+                    "{}: {section} must be a table",
+                    file.path.display()
+                ));
             }
-            for key in table.as_object().into_iter().flat_map(Map::keys).filter(|key| !known.contains(&key.as_str())) {
-                output::warn(&format!("{}: the unknown key {section}.{key} is ignored", file.path.display()));
+            for key in table
+                .as_object()
+                .into_iter()
+                .flat_map(Map::keys)
+                .filter(|key| !known.contains(&key.as_str()))
+            {
+                output::warn(&format!(
+                    "{}: the unknown key {section}.{key} is ignored",
+                    file.path.display()
+                ));
             }
         }
         Ok(file)
     }
 
     fn raw(&self, key: &str) -> &Value {
-        key.split('.').fold(&self.settings, |table, name| &table[name])
+        key.split('.')
+            .fold(&self.settings, |table, name| &table[name])
     }
 
     /// `env:` is resolved only in what is read, so an inactive section cannot stop a run.
-    fn get<T>(&self, key: &str, wanted: &str, convert: impl FnOnce(Value) -> Option<T>) -> Result<Option<T>, String> {
+    fn get<T>(
+        &self,
+        key: &str,
+        wanted: &str,
+        convert: impl FnOnce(Value) -> Option<T>,
+    ) -> Result<Option<T>, String> {
         let mut value = self.raw(key).clone();
         if value.is_null() {
             return Ok(None);
         }
-        substitute(&mut value).map_err(|cause| format!("{}: {key}: {cause}", self.path.display()))?;
-        convert(value).map(Some).ok_or_else(|| format!("{}: {key} must be {wanted}", self.path.display()))
+        substitute(&mut value)
+            .map_err(|cause| format!("{}: {key}: {cause}", self.path.display()))?;
+        convert(value)
+            .map(Some)
+            .ok_or_else(|| format!("{}: {key} must be {wanted}", self.path.display()))
     }
 
     fn number(&self, key: &str, least: u64) -> Result<Option<u64>, String> {
         self.get(key, &format!("a whole number from {least}"), |value| {
-            value.as_u64().or_else(|| value.as_str()?.parse().ok()).filter(|&number| number >= least)
+            value
+                .as_u64()
+                .or_else(|| value.as_str()?.parse().ok())
+                .filter(|&number| number >= least)
         })
     }
 
@@ -140,7 +187,9 @@ impl File {
     }
 
     fn extension(&self, name: &str) -> Result<Request, String> {
-        let table = self.get(&format!("extensions.{name}"), "a table", |table| table.as_object().cloned())?;
+        let table = self.get(&format!("extensions.{name}"), "a table", |table| {
+            table.as_object().cloned()
+        })?;
         let mut overrides = table.unwrap_or_default();
         overrides.shift_remove("laceext");
         Ok(Request {
@@ -169,8 +218,12 @@ fn substitute(value: &mut Value) -> Result<(), String> {
         Value::Array(items) => items.iter_mut().try_for_each(substitute),
         Value::Object(table) => table.values_mut().try_for_each(substitute),
         Value::String(text) => {
-            let Some(reference) = text.strip_prefix("env:") else { return Ok(()) };
-            let (name, default) = reference.split_once(':').map_or((reference, None), |(name, rest)| (name, Some(rest)));
+            let Some(reference) = text.strip_prefix("env:") else {
+                return Ok(());
+            };
+            let (name, default) = reference
+                .split_once(':')
+                .map_or((reference, None), |(name, rest)| (name, Some(rest)));
             let set = std::env::var_os(name).map(|set| set.to_string_lossy().into_owned());
             *text = set.or(default.map(str::to_owned)).ok_or_else(|| {
                 format!("the environment variable {name} is not set; set it, or write env:{name}:DEFAULT")

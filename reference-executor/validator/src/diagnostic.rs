@@ -59,21 +59,47 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(code: Code, message: String) -> Self {
-        Self { code, call_index: None, chain_method: None, field: None, at: None, message }
+        Self {
+            code,
+            call_index: None,
+            chain_method: None,
+            field: None,
+            at: None,
+            message,
+        }
     }
 
     /// One line of text: `FILE:LINE:COLUMN: CODE: message`.
     pub fn describe(&self, file: &std::path::Path) -> String {
         let code = serde_json::to_value(self.code).unwrap_or_default();
-        let place = self.at.map(|at| format!("{}:{}:{}: ", file.display(), at.line, at.column));
-        format!("{}{}: {}", place.unwrap_or_default(), lace_extensions::value::text(&code), self.message)
+        let place = self
+            .at
+            .map(|at| format!("{}:{}:{}: ", file.display(), at.line, at.column));
+        format!(
+            "{}{}: {}",
+            place.unwrap_or_default(),
+            lace_extensions::value::text(&code),
+            self.message
+        )
     }
 }
 
 impl From<SyntaxError> for Diagnostic {
-    fn from(SyntaxError { at, message, code, call_index }: SyntaxError) -> Self {
+    fn from(
+        SyntaxError {
+            at,
+            message,
+            code,
+            call_index,
+        }: SyntaxError,
+    ) -> Self {
         let chain_method = (code == Code::ExpressionSyntax).then_some("assert");
-        Self { at: Some(at), call_index, chain_method, ..Self::new(code, message) }
+        Self {
+            at: Some(at),
+            call_index,
+            chain_method,
+            ..Self::new(code, message)
+        }
     }
 }
 
@@ -87,7 +113,9 @@ pub struct Report {
 impl Report {
     pub(crate) fn add(&mut self, diagnostic: Diagnostic) {
         match diagnostic.code {
-            Code::PrevWithoutResults | Code::ExtFieldInactive | Code::HighCallCount => self.warnings.push(diagnostic),
+            Code::PrevWithoutResults | Code::ExtFieldInactive | Code::HighCallCount => {
+                self.warnings.push(diagnostic)
+            }
             _ => self.errors.push(diagnostic),
         }
     }

@@ -20,7 +20,10 @@ pub struct Source {
 impl Source {
     pub fn read(path: &Path) -> Result<Self, String> {
         let text = lace_text::read(path, MAX_SCRIPT_BYTES).map_err(|error| error.to_string())?;
-        Ok(Self { path: path.to_owned(), text })
+        Ok(Self {
+            path: path.to_owned(),
+            text,
+        })
     }
 
     /// Parses the script, and draws a syntax error if standard error is a terminal.
@@ -64,11 +67,15 @@ pub fn read_json<T>(
     let text = lace_text::read(path, MAX_JSON_BYTES).map_err(|error| error.to_string())?;
     match parse_json(&text).map_err(|error| format!("{}: {error}", path.display()))? {
         Value::Null => Ok(None),
-        value => convert(value).map(Some).ok_or_else(|| format!("{}: the file must hold {wanted}", path.display())),
+        value => convert(value)
+            .map(Some)
+            .ok_or_else(|| format!("{}: the file must hold {wanted}", path.display())),
     }
 }
 
 /// Reads the file of `--prev-results`.
 pub fn read_prev(path: Option<&Path>) -> Result<Option<Value>, String> {
-    read_json(path, "the result of an earlier run", |result| result.is_object().then_some(result))
+    read_json(path, "the result of an earlier run", |result| {
+        result.is_object().then_some(result)
+    })
 }

@@ -5,14 +5,47 @@ use crate::strings::{self, Piece};
 
 /// The words that `lacelang.g4` reserves, besides the methods, the scopes and the operators.
 const KEYWORDS: [&str; 26] = [
-    "expect", "check", "assert", "store", "wait", "cookies", "cookieJar", "clearCookies", "security", "timeout",
-    "follow", "max", "rejectInvalidCerts", "ms", "action", "retries", "value", "op", "match", "mode", "options",
-    "condition", "this", "prev", "null", "not",
+    "expect",
+    "check",
+    "assert",
+    "store",
+    "wait",
+    "cookies",
+    "cookieJar",
+    "clearCookies",
+    "security",
+    "timeout",
+    "follow",
+    "max",
+    "rejectInvalidCerts",
+    "ms",
+    "action",
+    "retries",
+    "value",
+    "op",
+    "match",
+    "mode",
+    "options",
+    "condition",
+    "this",
+    "prev",
+    "null",
+    "not",
 ];
 pub(crate) const HELPERS: [&str; 3] = ["json", "form", "schema"];
 pub(crate) const METHODS: [&str; 5] = ["get", "post", "put", "patch", "delete"];
 pub(crate) const SCOPES: [&str; 12] = [
-    "status", "body", "headers", "bodySize", "totalDelayMs", "dns", "connect", "tls", "ttfb", "transfer", "size",
+    "status",
+    "body",
+    "headers",
+    "bodySize",
+    "totalDelayMs",
+    "dns",
+    "connect",
+    "tls",
+    "ttfb",
+    "transfer",
+    "size",
     "redirects",
 ];
 
@@ -47,7 +80,10 @@ impl std::fmt::Display for Token<'_> {
 
 /// The last token is [`Token::End`] or [`Token::Invalid`].
 pub(crate) fn tokenize(source: &str) -> Vec<Located<Token<'_>>> {
-    let mut lexer = Lexer { rest: source, at: Position { line: 1, column: 1 } };
+    let mut lexer = Lexer {
+        rest: source,
+        at: Position { line: 1, column: 1 },
+    };
     let mut tokens = Vec::new();
     loop {
         lexer.skip_trivia();
@@ -64,12 +100,23 @@ pub(crate) fn tokenize(source: &str) -> Vec<Located<Token<'_>>> {
 pub(crate) fn identifier_length(text: &str) -> usize {
     match text.as_bytes() {
         [b'0'..=b'9', ..] => 0,
-        bytes => bytes.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count(),
+        bytes => bytes
+            .iter()
+            .take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            .count(),
     }
 }
 
 pub(crate) fn is_keyword(word: &str) -> bool {
-    [&KEYWORDS[..], &HELPERS, &METHODS, &SCOPES, &["true", "false"]].iter().any(|words| words.contains(&word))
+    [
+        &KEYWORDS[..],
+        &HELPERS,
+        &METHODS,
+        &SCOPES,
+        &["true", "false"],
+    ]
+    .iter()
+    .any(|words| words.contains(&word))
         || crate::ast::BinaryOp::named(word).is_some()
 }
 
@@ -81,7 +128,9 @@ struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     fn skip_trivia(&mut self) {
         loop {
-            self.take(self.rest.len() - self.rest.trim_start_matches([' ', '\t', '\r', '\n']).len());
+            self.take(
+                self.rest.len() - self.rest.trim_start_matches([' ', '\t', '\r', '\n']).len(),
+            );
             if !self.rest.starts_with("//") {
                 return;
             }
@@ -90,18 +139,22 @@ impl<'a> Lexer<'a> {
     }
 
     fn token(&mut self) -> Result<Token<'a>, String> {
-        let Some(first) = self.rest.chars().next() else { return Ok(Token::End) };
+        let Some(first) = self.rest.chars().next() else {
+            return Ok(Token::End);
+        };
         match first {
             '(' | ')' | '{' | '}' | '[' | ']' | ',' | ':' | '.' | '+' | '-' | '*' | '/' | '%' => {
                 Ok(Token::Symbol(self.take(1)))
             }
             'a'..='z' | 'A'..='Z' | '_' => Ok(Token::Word(self.take(identifier_length(self.rest)))),
-            '0'..='9' => self.number().ok_or_else(|| "the number is too large".to_owned()),
+            '0'..='9' => self
+                .number()
+                .ok_or_else(|| "the number is too large".to_owned()),
             '"' => self.string(),
             '$' => self.variable(),
-            '=' | '!' | '<' | '>' => {
-                Err(format!("unexpected character {first:?}; compare with eq, neq, lt, lte, gt or gte"))
-            }
+            '=' | '!' | '<' | '>' => Err(format!(
+                "unexpected character {first:?}; compare with eq, neq, lt, lte, gt or gte"
+            )),
             _ => Err(format!("unexpected character {first:?}")),
         }
     }
@@ -123,7 +176,11 @@ impl<'a> Lexer<'a> {
         if fraction == 0 {
             return self.take(whole).parse().ok().map(Token::Integer);
         }
-        self.take(whole + 1 + fraction).parse().ok().filter(|number: &f64| number.is_finite()).map(Token::Float)
+        self.take(whole + 1 + fraction)
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
+            .map(Token::Float)
     }
 
     fn string(&mut self) -> Result<Token<'a>, String> {
@@ -138,7 +195,11 @@ impl<'a> Lexer<'a> {
                     'r' => '\r',
                     't' => '\t',
                     escaped @ ('"' | '\\' | '$') => escaped,
-                    other => return Err(format!(r#"unknown escape `\{other}`; the escapes are \" \\ \n \r \t \$"#)),
+                    other => {
+                        return Err(format!(
+                            r#"unknown escape `\{other}`; the escapes are \" \\ \n \r \t \$"#
+                        ));
+                    }
                 }),
                 other => text.push(other),
             }
@@ -152,7 +213,17 @@ impl<'a> Lexer<'a> {
         self.rest = rest;
         for c in taken.chars() {
             let Position { line, column } = self.at;
-            self.at = if c == '\n' { Position { line: line + 1, column: 1 } } else { Position { line, column: column + 1 } };
+            self.at = if c == '\n' {
+                Position {
+                    line: line + 1,
+                    column: 1,
+                }
+            } else {
+                Position {
+                    line,
+                    column: column + 1,
+                }
+            };
         }
         taken
     }

@@ -20,7 +20,13 @@ pub struct SyntaxError {
 type Parsed<T> = Result<T, SyntaxError>;
 
 pub fn parse(source: &str) -> Parsed<Vec<Call>> {
-    Parser { tokens: tokenize(source), position: 0, nesting: 0, operators: 0 }.script()
+    Parser {
+        tokens: tokenize(source),
+        position: 0,
+        nesting: 0,
+        operators: 0,
+    }
+    .script()
 }
 
 struct Parser<'a> {
@@ -34,12 +40,18 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn script(&mut self) -> Parsed<Vec<Call>> {
         if *self.peek(0) == Token::End {
-            return Err(SyntaxError { code: Code::AtLeastOneCall, ..self.error("a script needs at least one call") });
+            return Err(SyntaxError {
+                code: Code::AtLeastOneCall,
+                ..self.error("a script needs at least one call")
+            });
         }
         let mut calls = Vec::new();
         while *self.peek(0) != Token::End {
             let call_index = Some(calls.len());
-            calls.push(self.call().map_err(|error| SyntaxError { call_index, ..error })?);
+            calls.push(self.call().map_err(|error| SyntaxError {
+                call_index,
+                ..error
+            })?);
         }
         Ok(calls)
     }
@@ -48,7 +60,11 @@ impl<'a> Parser<'a> {
         let method = self.one_of(&METHODS)?.value;
         self.expect("(")?;
         let url = self.string()?;
-        let config = if self.eat(",") { Some(self.call_config()?) } else { None };
+        let config = if self.eat(",") {
+            Some(self.call_config()?)
+        } else {
+            None
+        };
         self.expect(")")?;
         let mut chain = Vec::new();
         while self.eat(".") {
@@ -60,13 +76,29 @@ impl<'a> Parser<'a> {
                 Token::Word(word) => METHODS.contains(word),
                 other => *other == Token::End,
             };
-            return Err(if call_is_whole { SyntaxError { code: Code::EmptyChain, ..error } } else { error });
+            return Err(if call_is_whole {
+                SyntaxError {
+                    code: Code::EmptyChain,
+                    ..error
+                }
+            } else {
+                error
+            });
         }
-        Ok(Call { method, url, config, chain })
+        Ok(Call {
+            method,
+            url,
+            config,
+            chain,
+        })
     }
 
     /// Comma-separated items between two symbols, with an optional trailing comma.
-    fn list<T>(&mut self, [open, close]: [&str; 2], mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    fn list<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         self.expect(open)?;
         let mut items = Vec::new();
         while !self.eat(close) {
@@ -79,7 +111,11 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    fn non_empty_list<T>(&mut self, brackets: [&str; 2], item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    fn non_empty_list<T>(
+        &mut self,
+        brackets: [&str; 2],
+        item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         if self.is_at(brackets[0]) && *self.peek(1) == Token::Symbol(brackets[1]) {
             self.position += 1;
             return Err(self.expected("at least one entry"));
@@ -88,7 +124,11 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes the next token if `convert` accepts it.
-    fn take<T>(&mut self, what: &str, convert: impl FnOnce(&Token<'a>) -> Option<T>) -> Parsed<Located<T>> {
+    fn take<T>(
+        &mut self,
+        what: &str,
+        convert: impl FnOnce(&Token<'a>) -> Option<T>,
+    ) -> Parsed<Located<T>> {
         let value = convert(self.peek(0)).ok_or_else(|| self.expected(what))?;
         let at = self.at();
         self.position += 1;
@@ -96,20 +136,44 @@ impl<'a> Parser<'a> {
     }
 
     fn one_of(&mut self, words: &[&'static str]) -> Parsed<Located<&'static str>> {
-        let found = |token: &Token| words.iter().copied().find(|word| *token == Token::Word(word));
-        self.take("", found).map_err(|_| self.expected(&format!("one of {}", words.join(", "))))
+        let found = |token: &Token| {
+            words
+                .iter()
+                .copied()
+                .find(|word| *token == Token::Word(word))
+        };
+        self.take("", found)
+            .map_err(|_| self.expected(&format!("one of {}", words.join(", "))))
     }
 
     fn word(&mut self) -> Parsed<Located<String>> {
-        self.take("a name", |token| if let Token::Word(word) = token { Some((*word).to_owned()) } else { None })
+        self.take("a name", |token| {
+            if let Token::Word(word) = token {
+                Some((*word).to_owned())
+            } else {
+                None
+            }
+        })
     }
 
     fn string(&mut self) -> Parsed<Located<String>> {
-        self.take("a string", |token| if let Token::String(text) = token { Some(text.clone()) } else { None })
+        self.take("a string", |token| {
+            if let Token::String(text) = token {
+                Some(text.clone())
+            } else {
+                None
+            }
+        })
     }
 
     fn integer(&mut self) -> Parsed<Located<u64>> {
-        self.take("a whole number", |token| if let Token::Integer(number) = token { Some(*number) } else { None })
+        self.take("a whole number", |token| {
+            if let Token::Integer(number) = token {
+                Some(*number)
+            } else {
+                None
+            }
+        })
     }
 
     fn boolean(&mut self) -> Parsed<bool> {
@@ -121,14 +185,19 @@ impl<'a> Parser<'a> {
         let name = self.word()?;
         if is_keyword(&name.value) && !built_in.contains(&name.value.as_str()) {
             self.position -= 1;
-            return Err(self.error(&format!("`{}` is a keyword, and not a field of this object", name.value)));
+            return Err(self.error(&format!(
+                "`{}` is a keyword, and not a field of this object",
+                name.value
+            )));
         }
         self.expect(":")?;
         Ok(name)
     }
 
     fn peek(&self, ahead: usize) -> &Token<'a> {
-        self.tokens.get(self.position + ahead).map_or(&Token::End, |token| &token.value)
+        self.tokens
+            .get(self.position + ahead)
+            .map_or(&Token::End, |token| &token.value)
     }
 
     /// The last token is never taken, so there is always a next one.
@@ -147,7 +216,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, symbol: &str) -> Parsed<()> {
-        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+        if self.eat(symbol) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{symbol}`")))
+        }
     }
 
     fn expected(&self, what: &str) -> SyntaxError {
@@ -158,6 +231,11 @@ impl<'a> Parser<'a> {
     }
 
     fn error(&self, message: &str) -> SyntaxError {
-        SyntaxError { at: self.at(), message: message.to_owned(), code: Code::ParseError, call_index: None }
+        SyntaxError {
+            at: self.at(),
+            message: message.to_owned(),
+            code: Code::ParseError,
+            call_index: None,
+        }
     }
 }

@@ -13,7 +13,10 @@ pub enum Parentheses {
 }
 
 pub fn print(expr: &Expr, parentheses: Parentheses) -> String {
-    let mut printer = Printer { text: String::new(), parentheses };
+    let mut printer = Printer {
+        text: String::new(),
+        parentheses,
+    };
     printer.expression(expr);
     printer.text
 }
@@ -29,7 +32,9 @@ impl Printer {
             ExprKind::Binary { op, left, right } => {
                 let chains = !matches!(op, BinaryOp::Compare(_));
                 let level = op.precedence();
-                self.operand(left, |inner| inner.precedence() < level || (inner.precedence() == level && !chains));
+                self.operand(left, |inner| {
+                    inner.precedence() < level || (inner.precedence() == level && !chains)
+                });
                 self.text.extend([" ", op.name(), " "]);
                 self.operand(right, |inner| inner.precedence() <= level);
             }
@@ -60,7 +65,9 @@ impl Printer {
 
     fn operand(&mut self, operand: &Expr, needs_parentheses: impl Fn(BinaryOp) -> bool) {
         match operand.value {
-            ExprKind::Binary { op, .. } if self.parentheses == Parentheses::Minimal && needs_parentheses(op) => {
+            ExprKind::Binary { op, .. }
+                if self.parentheses == Parentheses::Minimal && needs_parentheses(op) =>
+            {
                 self.list(['(', ')'], std::slice::from_ref(operand), Self::expression);
             }
             _ => self.expression(operand),

@@ -15,7 +15,8 @@ pub fn pieces(mut rest: &str) -> impl Iterator<Item = Piece<'_>> {
     std::iter::from_fn(move || {
         let first = rest.chars().next()?.len_utf8();
         let (piece, after) = braced(rest).or_else(|| reference(rest)).unwrap_or_else(|| {
-            let (text, after) = rest.split_at(rest[first..].find('$').map_or(rest.len(), |at| first + at));
+            let (text, after) =
+                rest.split_at(rest[first..].find('$').map_or(rest.len(), |at| first + at));
             (Piece::Text(text), after)
         });
         rest = after;
@@ -34,7 +35,11 @@ pub(crate) fn reference(text: &str) -> Option<(Piece<'_>, &str)> {
     let run_scoped = text.strip_prefix('$');
     let text = run_scoped.unwrap_or(text);
     let (name, after) = text.split_at(identifier_length(text));
-    let piece = if run_scoped.is_some() { Piece::RunVar(name) } else { Piece::ScriptVar(name) };
+    let piece = if run_scoped.is_some() {
+        Piece::RunVar(name)
+    } else {
+        Piece::ScriptVar(name)
+    };
     (!name.is_empty()).then_some((piece, after))
 }
 
@@ -49,7 +54,12 @@ pub fn size_in_bytes(size: &str) -> Option<u64> {
         "g" | "gb" => 30,
         _ => return None,
     };
-    Some(digits.parse().unwrap_or(u64::MAX).saturating_mul(1 << shift))
+    Some(
+        digits
+            .parse()
+            .unwrap_or(u64::MAX)
+            .saturating_mul(1 << shift),
+    )
 }
 
 /// A `cookieJar` value (§3.3).
@@ -67,17 +77,33 @@ pub enum Clearing {
 }
 
 impl<'a> JarMode<'a> {
-    pub const INHERIT: Self = Self { jar: "default", clearing: Clearing::Nothing };
+    pub const INHERIT: Self = Self {
+        jar: "default",
+        clearing: Clearing::Nothing,
+    };
 
     pub fn parse(mode: &'a str) -> Option<Self> {
         let parsed = match (mode, mode.split_once(':')) {
             ("inherit", _) => Self::INHERIT,
-            ("fresh", _) => Self { clearing: Clearing::Everything, ..Self::INHERIT },
-            ("selective_clear", _) => Self { clearing: Clearing::Listed, ..Self::INHERIT },
-            (_, Some((jar, "selective_clear"))) => Self { jar, clearing: Clearing::Listed },
-            (_, Some(("named", jar))) => Self { jar, clearing: Clearing::Nothing },
+            ("fresh", _) => Self {
+                clearing: Clearing::Everything,
+                ..Self::INHERIT
+            },
+            ("selective_clear", _) => Self {
+                clearing: Clearing::Listed,
+                ..Self::INHERIT
+            },
+            (_, Some((jar, "selective_clear"))) => Self {
+                jar,
+                clearing: Clearing::Listed,
+            },
+            (_, Some(("named", jar))) => Self {
+                jar,
+                clearing: Clearing::Nothing,
+            },
             _ => return None,
         };
-        (!parsed.jar.is_empty() && parsed.jar.bytes().all(|byte| byte.is_ascii_alphanumeric())).then_some(parsed)
+        (!parsed.jar.is_empty() && parsed.jar.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+            .then_some(parsed)
     }
 }

@@ -12,12 +12,17 @@ pub struct SpecVersion {
 
 impl SpecVersion {
     pub fn from_environment() -> Result<Self, String> {
-        let Some(given) = std::env::var_os("LACE_SPEC_VERSION").filter(|given| !given.is_empty()) else {
-            return Ok(Self { patch: NEWEST_PATCH });
+        let Some(given) = std::env::var_os("LACE_SPEC_VERSION").filter(|given| !given.is_empty())
+        else {
+            return Ok(Self {
+                patch: NEWEST_PATCH,
+            });
         };
         match (0..=NEWEST_PATCH).find(|patch| given == *format!("0.9.{patch}")) {
             Some(patch) => Ok(Self { patch }),
-            None => Err(format!("LACE_SPEC_VERSION is {given:?}; it must be from 0.9.0 to 0.9.{NEWEST_PATCH}")),
+            None => Err(format!(
+                "LACE_SPEC_VERSION is {given:?}; it must be from 0.9.0 to 0.9.{NEWEST_PATCH}"
+            )),
         }
     }
 
@@ -28,6 +33,10 @@ impl SpecVersion {
 
     /// A recorded expression must parse again from 0.9.6. A vector of 0.9.1 wants no parentheses.
     pub fn parentheses(self) -> Parentheses {
-        if self.patch >= 6 { Parentheses::Minimal } else { Parentheses::Omitted }
+        if self.patch >= 6 {
+            Parentheses::Minimal
+        } else {
+            Parentheses::Omitted
+        }
     }
 }

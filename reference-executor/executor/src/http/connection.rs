@@ -31,19 +31,40 @@ pub(crate) struct Route {
     pub(crate) tls_ms: u64,
 }
 
-pub(super) async fn open(url: &Url, reject_invalid: bool, warnings: &mut Vec<String>) -> Result<(Box<dyn Stream>, Route), String> {
+pub(super) async fn open(
+    url: &Url,
+    reject_invalid: bool,
+    warnings: &mut Vec<String>,
+) -> Result<(Box<dyn Stream>, Route), String> {
     let (resolved, dns_ms) = resolve(url).await?;
     let started = Instant::now();
-    let (socket, connected) = connect(&resolved, url.port_or_known_default().unwrap_or_default()).await?;
+    let (socket, connected) =
+        connect(&resolved, url.port_or_known_default().unwrap_or_default()).await?;
     let connect_ms = milliseconds(started.elapsed());
-    let route = Route { resolved, connected, tls: Value::Null, dns_ms, connect_ms, tls_ms: 0 };
+    let route = Route {
+        resolved,
+        connected,
+        tls: Value::Null,
+        dns_ms,
+        connect_ms,
+        tls_ms: 0,
+    };
     if url.scheme() == "http" {
         return Ok((Box::new(socket), route));
     }
-    let name = url.domain().map_or_else(|| connected.to_string(), str::to_owned);
+    let name = url
+        .domain()
+        .map_or_else(|| connected.to_string(), str::to_owned);
     let (stream, tls_ms) = tls::handshake(socket, name, reject_invalid, warnings).await?;
     let tls = tls::metadata(stream.get_ref().1);
-    Ok((Box::new(stream), Route { tls, tls_ms, ..route }))
+    Ok((
+        Box::new(stream),
+        Route {
+            tls,
+            tls_ms,
+            ..route
+        },
+    ))
 }
 
 async fn resolve(url: &Url) -> Result<(Vec<IpAddr>, u64), String> {
@@ -54,7 +75,10 @@ async fn resolve(url: &Url) -> Result<(Vec<IpAddr>, u64), String> {
     };
     let started = Instant::now();
     let mut addresses = Vec::new();
-    for found in lookup_host((name, 0)).await.map_err(|cause| format!("cannot resolve {name}: {cause}"))? {
+    for found in lookup_host((name, 0))
+        .await
+        .map_err(|cause| format!("cannot resolve {name}: {cause}"))?
+    {
         if !addresses.contains(&found.ip()) {
             addresses.push(found.ip());
         }
@@ -66,7 +90,10 @@ async fn connect(addresses: &[IpAddr], port: u16) -> Result<(TcpStream, IpAddr),
     let mut failure = "the name has no address".to_owned();
     for &address in addresses {
         let target = SocketAddr::new(address, port);
-        match TcpStream::connect(target).await.and_then(|socket| socket.set_nodelay(true).map(|()| socket)) {
+        match TcpStream::connect(target)
+            .await
+            .and_then(|socket| socket.set_nodelay(true).map(|()| socket))
+        {
             Ok(socket) => return Ok((socket, address)),
             Err(cause) => failure = format!("cannot connect to {target}: {cause}"),
         }
@@ -78,11 +105,20 @@ async fn connect(addresses: &[IpAddr], port: u16) -> Result<(TcpStream, IpAddr),
 pub(super) type Driver = JoinSet<hyper::Result<()>>;
 
 /// Sends the request and waits for the head of the response.
-pub(super) async fn exchange(stream: Box<dyn Stream>, message: Message) -> Result<(hyper::Response<Incoming>, Driver), String> {
+pub(super) async fn exchange(
+    stream: Box<dyn Stream>,
+    message: Message,
+) -> Result<(hyper::Response<Incoming>, Driver), String> {
     let failed = |error: hyper::Error| format!("no valid response: {}", explain(&error));
     let mut builder = http1::Builder::new();
-    builder.title_case_headers(true).allow_obsolete_multiline_headers_in_responses(true).max_headers(MAX_HEADERS);
-    let (mut sender, connection) = builder.handshake(TokioIo::new(stream)).await.map_err(failed)?;
+    builder
+        .title_case_headers(true)
+        .allow_obsolete_multiline_headers_in_responses(true)
+        .max_headers(MAX_HEADERS);
+    let (mut sender, connection) = builder
+        .handshake(TokioIo::new(stream))
+        .await
+        .map_err(failed)?;
     let mut driver = Driver::new();
     driver.spawn(connection);
     Ok((sender.send_request(message).await.map_err(failed)?, driver))

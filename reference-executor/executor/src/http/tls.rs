@@ -6,10 +6,14 @@ use std::time::Instant;
 
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
-use rustls::crypto::{WebPkiSupportedAlgorithms, ring, verify_tls12_signature, verify_tls13_signature};
+use rustls::crypto::{
+    WebPkiSupportedAlgorithms, ring, verify_tls12_signature, verify_tls13_signature,
+};
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
-use rustls::{CertificateError, ClientConfig, ClientConnection, DigitallySignedStruct, Error, RootCertStore};
+use rustls::{
+    CertificateError, ClientConfig, ClientConnection, DigitallySignedStruct, Error, RootCertStore,
+};
 use serde_json::{Value, json};
 use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
@@ -22,16 +26,25 @@ use crate::clock::{milliseconds, to_the_second};
 static FIRST_ROOTS: LazyLock<RootCertStore> = LazyLock::new(|| {
     let loaded = rustls_native_certs::load_native_certs();
     if loaded.certs.is_empty() {
-        loaded.errors.iter().for_each(|error| lace_validate::output::warn(&format!("trusted roots: {error}")));
+        loaded
+            .errors
+            .iter()
+            .for_each(|error| lace_validate::output::warn(&format!("trusted roots: {error}")));
     }
     store(loaded.certs)
 });
 
 /// The system's roots, read only when those of the environment do not know an issuer.
 static FURTHER_ROOTS: LazyLock<RootCertStore> = LazyLock::new(|| {
-    let is_overridden = ["SSL_CERT_FILE", "SSL_CERT_DIR"].iter().any(|name| std::env::var_os(name).is_some());
+    let is_overridden = ["SSL_CERT_FILE", "SSL_CERT_DIR"]
+        .iter()
+        .any(|name| std::env::var_os(name).is_some());
     let folders = openssl_probe::candidate_cert_dirs().filter(|_| is_overridden);
-    store(folders.flat_map(|folder| rustls_native_certs::load_certs_from_paths(None, Some(folder)).certs).collect())
+    store(
+        folders
+            .flat_map(|folder| rustls_native_certs::load_certs_from_paths(None, Some(folder)).certs)
+            .collect(),
+    )
 });
 
 fn store(certificates: Vec<CertificateDer<'static>>) -> RootCertStore {
@@ -53,10 +66,17 @@ pub(super) async fn handshake(
     warnings: &mut Vec<String>,
 ) -> Result<(TlsStream<TcpStream>, u64), String> {
     let failed = |cause: &dyn std::fmt::Display| format!("TLS error with {host}: {cause}");
-    #[allow(deprecated, reason = "ring has no post-quantum keys, but needs only a C compiler")]
+    #[allow(
+        deprecated,
+        reason = "ring has no post-quantum keys, but needs only a C compiler"
+    )]
     let provider = Arc::new(ring::default_provider());
     let algorithms = provider.signature_verification_algorithms;
-    let verifier = Arc::new(Verifier { algorithms, reject_invalid, tolerated: OnceLock::new() });
+    let verifier = Arc::new(Verifier {
+        algorithms,
+        reject_invalid,
+        tolerated: OnceLock::new(),
+    });
     let mut config = ClientConfig::builder_with_provider(provider)
         .with_safe_default_protocol_versions()
         .map_err(|cause| failed(&cause))?
@@ -67,7 +87,10 @@ pub(super) async fn handshake(
     let name = ServerName::try_from(host.clone()).map_err(|cause| failed(&cause))?;
     load_roots();
     let started = Instant::now();
-    let stream = TlsConnector::from(Arc::new(config)).connect(name, socket).await.map_err(|cause| failed(&cause))?;
+    let stream = TlsConnector::from(Arc::new(config))
+        .connect(name, socket)
+        .await
+        .map_err(|cause| failed(&cause))?;
     warnings.extend(verifier.tolerated.get().map(|cause| failed(cause)));
     Ok((stream, milliseconds(started.elapsed())))
 }
@@ -101,9 +124,19 @@ impl ServerCertVerifier for Verifier {
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
         let verified = ParsedCertificate::try_from(leaf).and_then(|leaf| {
-            let against = |roots| verify_server_cert_signed_by_trust_anchor(&leaf, roots, intermediates, now, self.algorithms.all);
+            let against = |roots| {
+                verify_server_cert_signed_by_trust_anchor(
+                    &leaf,
+                    roots,
+                    intermediates,
+                    now,
+                    self.algorithms.all,
+                )
+            };
             match against(&FIRST_ROOTS) {
-                Err(Error::InvalidCertificate(CertificateError::UnknownIssuer)) => against(&FURTHER_ROOTS)?,
+                Err(Error::InvalidCertificate(CertificateError::UnknownIssuer)) => {
+                    against(&FURTHER_ROOTS)?
+                }
                 decided => decided?,
             }
             verify_server_name(&leaf, name)
@@ -117,7 +150,10 @@ impl ServerCertVerifier for Verifier {
         leaf: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.judge(verify_tls12_signature(message, leaf, signature, &self.algorithms), HandshakeSignatureValid::assertion())
+        self.judge(
+            verify_tls12_signature(message, leaf, signature, &self.algorithms),
+            HandshakeSignatureValid::assertion(),
+        )
     }
 
     fn verify_tls13_signature(
@@ -126,7 +162,10 @@ impl ServerCertVerifier for Verifier {
         leaf: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.judge(verify_tls13_signature(message, leaf, signature, &self.algorithms), HandshakeSignatureValid::assertion())
+        self.judge(
+            verify_tls13_signature(message, leaf, signature, &self.algorithms),
+            HandshakeSignatureValid::assertion(),
+        )
     }
 
     fn supported_verify_schemes(&self) -> Vec<rustls::SignatureScheme> {
@@ -135,8 +174,12 @@ impl ServerCertVerifier for Verifier {
 }
 
 pub(super) fn metadata(session: &ClientConnection) -> Value {
-    let protocol = session.protocol_version().and_then(|version| version.as_str());
-    let cipher = session.negotiated_cipher_suite().and_then(|suite| suite.suite().as_str());
+    let protocol = session
+        .protocol_version()
+        .and_then(|version| version.as_str());
+    let cipher = session
+        .negotiated_cipher_suite()
+        .and_then(|suite| suite.suite().as_str());
     json!({
         "protocol": protocol.unwrap_or_default().replace('_', "."),
         "cipher": cipher.unwrap_or_default().replace("TLS13_", "TLS_"),
@@ -148,11 +191,17 @@ pub(super) fn metadata(session: &ClientConnection) -> Value {
 fn certificate(der: &[u8]) -> Option<Value> {
     let (_, certificate) = parse_x509_certificate(der).ok()?;
     let name = |name: &X509Name| -> Value {
-        name.iter_common_name().filter_map(|cn| cn.as_str().ok()).take(1).map(|cn| ("cn", cn)).collect()
+        name.iter_common_name()
+            .filter_map(|cn| cn.as_str().ok())
+            .take(1)
+            .map(|cn| ("cn", cn))
+            .collect()
     };
     let date = |date: ASN1Time| format!("{}Z", to_the_second(date.to_datetime()));
     let alternatives = certificate.subject_alternative_name().ok().flatten();
-    let alternatives = alternatives.iter().flat_map(|extension| &extension.value.general_names);
+    let alternatives = alternatives
+        .iter()
+        .flat_map(|extension| &extension.value.general_names);
     Some(json!({
         "subject": name(certificate.subject()),
         "subjectAltNames": alternatives.filter_map(alternative_name).collect::<Vec<_>>(),
@@ -167,7 +216,10 @@ fn alternative_name(name: &GeneralName) -> Option<String> {
         GeneralName::DNSName(name) => Some(format!("DNS:{name}")),
         GeneralName::IPAddress(bytes) => {
             let v4 = <[u8; 4]>::try_from(bytes).map(IpAddr::from);
-            Some(format!("IP:{}", v4.or(<[u8; 16]>::try_from(bytes).map(IpAddr::from)).ok()?))
+            Some(format!(
+                "IP:{}",
+                v4.or(<[u8; 16]>::try_from(bytes).map(IpAddr::from)).ok()?
+            ))
         }
         _ => None,
     }

@@ -22,17 +22,26 @@ impl Runner<'_> {
     /// The outcome that the call gives to the run, and the call's record.
     pub(super) fn call(&mut self, index: usize, call: &Call) -> (Outcome, Value) {
         let started_at = Some(self.clock.now());
-        let mut record = CallRecord { outcome: Outcome::Success, started_at, ..CallRecord::skipped(index) };
+        let mut record = CallRecord {
+            outcome: Outcome::Success,
+            started_at,
+            ..CallRecord::skipped(index)
+        };
         let outcome = self.perform(call, &mut record).unwrap_or_else(|limit| {
-            (record.outcome, record.error) = (Outcome::Failure, Some(format!("the run stopped: {limit}")));
+            (record.outcome, record.error) =
+                (Outcome::Failure, Some(format!("the run stopped: {limit}")));
             Outcome::Failure
         });
-        if let (Outcome::Success, Some(Link::Wait(milliseconds))) = (outcome, call.chain.last().map(|link| &link.value)) {
+        if let (Outcome::Success, Some(Link::Wait(milliseconds))) =
+            (outcome, call.chain.last().map(|link| &link.value))
+        {
             std::thread::sleep(Duration::from_millis(*milliseconds));
         }
         record.ended_at = Some(self.clock.now());
         let mut record = record.into_json();
-        self.fire(Hook::After(Block::Call), &NULL, || object([("call", record.clone())]));
+        self.fire(Hook::After(Block::Call), &NULL, || {
+            object([("call", record.clone())])
+        });
         record::add_warnings(&mut record, self.warnings.take());
         (outcome, record)
     }
@@ -40,17 +49,26 @@ impl Runner<'_> {
     fn perform(&mut self, call: &Call, record: &mut CallRecord) -> Result<Outcome, Exhausted> {
         let (request, policy, config) = request::resolve(call, &self.evaluator(&NULL))?;
         let jar_name = self.prepare_jar(call);
-        (record.request, record.config) = (self.request_record(&request, &self.jars[jar_name]), config);
+        (record.request, record.config) =
+            (self.request_record(&request, &self.jars[jar_name]), config);
         self.fire(Hook::Before(Block::Call), &NULL, || {
             json!({ "call": { "index": record.index, "request": record.request, "config": record.config } })
         });
         let mut trail = Trail::default();
-        let sent = self.client.send(&request, &policy, self.jars.entry(jar_name.to_owned()).or_default(), &mut trail);
+        let sent = self.client.send(
+            &request,
+            &policy,
+            self.jars.entry(jar_name.to_owned()).or_default(),
+            &mut trail,
+        );
         self.warnings.get_mut().extend(trail.warnings);
         record.redirects = trail.redirects;
         (record.outcome, record.error) = match sent {
             // An official vector wants no `error` under `action: "warn"`.
-            Err(Failure::Timeout(message)) => (Outcome::Timeout, Some(message).filter(|_| !policy.timeout_is_soft)),
+            Err(Failure::Timeout(message)) => (
+                Outcome::Timeout,
+                Some(message).filter(|_| !policy.timeout_is_soft),
+            ),
             Err(Failure::Other(message)) => (Outcome::Failure, Some(message)),
             Ok(reply) => {
                 let response = Response::new(reply, &record.redirects, self.warnings.get_mut());
@@ -58,10 +76,19 @@ impl Runner<'_> {
             }
         };
         let goes_on = record.outcome == Outcome::Timeout && policy.timeout_is_soft;
-        Ok(if goes_on { Outcome::Success } else { record.outcome })
+        Ok(if goes_on {
+            Outcome::Success
+        } else {
+            record.outcome
+        })
     }
 
-    fn examine(&mut self, call: &Call, response: &Response, record: &mut CallRecord) -> Result<Outcome, Exhausted> {
+    fn examine(
+        &mut self,
+        call: &Call,
+        response: &Response,
+        record: &mut CallRecord,
+    ) -> Result<Outcome, Exhausted> {
         let mut chain = Chain::new(self, response, record);
         let outcome = chain.run(&call.chain);
         let is_too_large = chain.body_is_too_large;
@@ -72,9 +99,14 @@ impl Runner<'_> {
     /// Applies the call's `cookieJar` mode (§3.3), and names the jar to use.
     fn prepare_jar<'c>(&mut self, call: &'c Call) -> &'c str {
         let config = call.config.as_ref();
-        let mode = config.and_then(|config| JarMode::parse(&config.cookie_jar.as_ref()?.value)).unwrap_or(JarMode::INHERIT);
+        let mode = config
+            .and_then(|config| JarMode::parse(&config.cookie_jar.as_ref()?.value))
+            .unwrap_or(JarMode::INHERIT);
         let jar = self.jars.entry(mode.jar.to_owned()).or_default();
-        match (mode.clearing, config.and_then(|config| config.clear_cookies.as_ref())) {
+        match (
+            mode.clearing,
+            config.and_then(|config| config.clear_cookies.as_ref()),
+        ) {
             (Clearing::Everything, _) => *jar = Jar::default(),
             (Clearing::Listed, Some(names)) => jar.remove(&names.value),
             _ => {}
@@ -84,26 +116,46 @@ impl Runner<'_> {
 
     fn request_record(&self, request: &Request, jar: &Jar) -> Value {
         let url = http::parse_url(&request.url).ok();
-        if url.as_ref().is_some_and(|url| !url.username().is_empty() || url.password().is_some()) {
+        if url
+            .as_ref()
+            .is_some_and(|url| !url.username().is_empty() || url.password().is_some())
+        {
             let warning = "the credentials in the URL are not sent; use an Authorization header";
             self.warnings.borrow_mut().push(warning.to_owned());
         }
         let headers = request.headers_with(url.map(|url| jar.for_url(&url)).unwrap_or_default());
         let headers = headers.into_iter().collect();
-        object([("url", request.url.as_str().into()), ("method", request.method.into()), ("headers", headers)])
+        object([
+            ("url", request.url.as_str().into()),
+            ("method", request.method.into()),
+            ("headers", headers),
+        ])
     }
 
     /// Saves the body (§9.4), or gives the `bodyNotCapturedReason`.
-    fn capture(&mut self, response: &Response, index: usize, is_too_large: bool) -> Result<String, &'static str> {
+    fn capture(
+        &mut self,
+        response: &Response,
+        index: usize,
+        is_too_large: bool,
+    ) -> Result<String, &'static str> {
         const NOT_REQUESTED: &str = "notRequested";
         // The official vectors want no file for an empty body.
-        let folder = self.inputs.storage.bodies.as_ref().filter(|_| !response.bytes.is_empty()).ok_or(NOT_REQUESTED)?;
+        let folder = self
+            .inputs
+            .storage
+            .bodies
+            .as_ref()
+            .filter(|_| !response.bytes.is_empty())
+            .ok_or(NOT_REQUESTED)?;
         if is_too_large {
             return Err("bodyTooLarge");
         }
-        storage::save_body(folder, index, &response.media_type, &response.bytes).map_err(|warning| {
-            self.warnings.get_mut().push(warning);
-            NOT_REQUESTED
-        })
+        storage::save_body(folder, index, &response.media_type, &response.bytes).map_err(
+            |warning| {
+                self.warnings.get_mut().push(warning);
+                NOT_REQUESTED
+            },
+        )
     }
 }

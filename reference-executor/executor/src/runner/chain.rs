@@ -2,7 +2,9 @@
 
 use lace_extensions::hook::{Block, Hook};
 use lace_extensions::value::{Comparison, object};
-use lace_validate::ast::{Condition, Field, Link, Located, Scope, Severity, StoreScope, store_target};
+use lace_validate::ast::{
+    Condition, Field, Link, Located, Scope, Severity, StoreScope, store_target,
+};
 use lace_validate::printer::print;
 use serde_json::{Value, json};
 
@@ -22,23 +24,45 @@ pub(super) struct Chain<'c, 'r> {
 }
 
 impl<'c, 'r> Chain<'c, 'r> {
-    pub(super) fn new(runner: &'c mut Runner<'r>, response: &'c Response, record: &'c mut CallRecord) -> Self {
-        Self { runner, response, record, failed_hard: false, body_is_too_large: false }
+    pub(super) fn new(
+        runner: &'c mut Runner<'r>,
+        response: &'c Response,
+        record: &'c mut CallRecord,
+    ) -> Self {
+        Self {
+            runner,
+            response,
+            record,
+            failed_hard: false,
+            body_is_too_large: false,
+        }
     }
 
     /// Every assertion is evaluated, whatever failed before it (§7).
     pub(super) fn run(&mut self, links: &[Located<Link>]) -> Evaluated<Outcome> {
         for link in links {
             match &link.value {
-                Link::Scopes(severity, scopes) => scopes.iter().try_for_each(|scope| self.scope(*severity, scope))?,
+                Link::Scopes(severity, scopes) => scopes
+                    .iter()
+                    .try_for_each(|scope| self.scope(*severity, scope))?,
                 Link::Assert(assert) => {
-                    assert.conditions().try_for_each(|(severity, index, item)| self.condition(severity, index, item))?;
+                    assert
+                        .conditions()
+                        .try_for_each(|(severity, index, item)| {
+                            self.condition(severity, index, item)
+                        })?;
                 }
-                Link::Store(entries) if !self.failed_hard => entries.0.iter().try_for_each(|entry| self.store(entry))?,
+                Link::Store(entries) if !self.failed_hard => {
+                    entries.0.iter().try_for_each(|entry| self.store(entry))?
+                }
                 Link::Store(_) | Link::Wait(_) => {}
             }
         }
-        Ok(if self.failed_hard { Outcome::Failure } else { Outcome::Success })
+        Ok(if self.failed_hard {
+            Outcome::Failure
+        } else {
+            Outcome::Success
+        })
     }
 
     fn scope(&mut self, severity: Severity, scope: &Scope) -> Evaluated<()> {
@@ -46,19 +70,35 @@ impl<'c, 'r> Chain<'c, 'r> {
         if name == "tls" && this["tls"].is_null() {
             return Ok(());
         }
-        let block = if severity == Severity::Expect { Block::Expect } else { Block::Check };
+        let block = if severity == Severity::Expect {
+            Block::Expect
+        } else {
+            Block::Check
+        };
         let op = scopes::operator(scope).name();
         let evaluator = self.runner.evaluator(this);
-        let (expected, options) = (evaluator.value(&scope.value)?, evaluator.options(scope.options.as_ref())?);
+        let (expected, options) = (
+            evaluator.value(&scope.value)?,
+            evaluator.options(scope.options.as_ref())?,
+        );
         let before = || json!({ "name": name, "value": expected, "op": op, "options": options });
         self.fire(Hook::Before(block), "scope", before);
 
-        let Judgement { holds, actual, is_fatal } = scopes::judge(scope, &expected, self.response);
+        let Judgement {
+            holds,
+            actual,
+            is_fatal,
+        } = scopes::judge(scope, &expected, self.response);
         let actual = self.runner.budget.own(actual)?;
         self.failed_hard |= is_fatal || (severity == Severity::Expect && holds == Some(false));
-        self.body_is_too_large |=
-            name == "bodySize" && Comparison::Gt.holds(&this["size"], &scopes::size_limit(&expected)) == Some(true);
-        self.fire(Hook::After(block), "scope", || with(before(), [("actual", actual.clone()), ("outcome", verdict(holds))]));
+        self.body_is_too_large |= name == "bodySize"
+            && Comparison::Gt.holds(&this["size"], &scopes::size_limit(&expected)) == Some(true);
+        self.fire(Hook::After(block), "scope", || {
+            with(
+                before(),
+                [("actual", actual.clone()), ("outcome", verdict(holds))],
+            )
+        });
 
         let mut assertion = object([
             ("method", severity.name().into()),
@@ -81,26 +121,55 @@ impl<'c, 'r> Chain<'c, 'r> {
             ("method", "assert".into()),
             ("kind", severity.name().into()),
             ("index", index.into()),
-            ("expression", print(&item.condition, self.runner.inputs.setup.version.parentheses()).into()),
-            ("options", self.runner.evaluator(this).options(item.options.as_ref())?),
+            (
+                "expression",
+                print(
+                    &item.condition,
+                    self.runner.inputs.setup.version.parentheses(),
+                )
+                .into(),
+            ),
+            (
+                "options",
+                self.runner.evaluator(this).options(item.options.as_ref())?,
+            ),
         ]);
         self.fire(Hook::Before(Block::Assert), "condition", || before.clone());
-        let Judged { holds, left, right } = self.runner.evaluator(this).condition(&item.condition)?;
+        let Judged { holds, left, right } =
+            self.runner.evaluator(this).condition(&item.condition)?;
         self.failed_hard |= severity == Severity::Expect && holds == Some(false);
-        let assertion = with(before, [("outcome", verdict(holds)), ("actualLhs", left), ("actualRhs", right)]);
-        self.fire(Hook::After(Block::Assert), "condition", || assertion.clone());
+        let assertion = with(
+            before,
+            [
+                ("outcome", verdict(holds)),
+                ("actualLhs", left),
+                ("actualRhs", right),
+            ],
+        );
+        self.fire(Hook::After(Block::Assert), "condition", || {
+            assertion.clone()
+        });
         self.keep(assertion)
     }
 
     fn store(&mut self, entry: &Field) -> Evaluated<()> {
         let (scope, name) = store_target(&entry.key.value);
-        let value = self.runner.evaluator(&self.response.this).value(&entry.value)?;
+        let value = self
+            .runner
+            .evaluator(&self.response.this)
+            .value(&entry.value)?;
         let before = || json!({ "key": entry.key.value, "value": value, "scope": scope });
         self.fire(Hook::Before(Block::Store), "entry", before);
         // Rules cannot read a script's variables here, so they cannot tell that the write comes last.
-        self.fire(Hook::After(Block::Store), "entry", || with(before(), [("written", true.into())]));
+        self.fire(Hook::After(Block::Store), "entry", || {
+            with(before(), [("written", true.into())])
+        });
         let stored = &mut self.runner.stored;
-        let variables = if scope == StoreScope::Run { &mut stored.run_vars } else { &mut stored.write_backs };
+        let variables = if scope == StoreScope::Run {
+            &mut stored.run_vars
+        } else {
+            &mut stored.write_backs
+        };
         variables.insert(name.to_owned(), value);
         Ok(())
     }
@@ -112,7 +181,9 @@ impl<'c, 'r> Chain<'c, 'r> {
 
     fn fire(&mut self, hook: Hook, name: &str, subject: impl FnOnce() -> Value) {
         let index = self.record.index;
-        self.runner.fire(hook, &self.response.this, || object([(name, subject()), ("call", json!({ "index": index }))]));
+        self.runner.fire(hook, &self.response.this, || {
+            object([(name, subject()), ("call", json!({ "index": index }))])
+        });
     }
 }
 

@@ -1,90 +1,212 @@
-//! Walks a schema's own structure: which fields it declares, and whether its references end.
+//! Walks a schema's own structure: whether its references end, and which fields it declares.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
 
 use jsonschema::Validator;
+use referencing::{Draft, Registry, Resolver};
 use serde_json::{Value, json};
 
-/// Bounds on the schemas that apply to one value, since each costs the validator stack and time.
+// Bounds on the schemas that apply to one value, since each costs the validator stack and time.
 const MAX_REFERENCE_DEPTH: usize = 32;
 const MAX_APPLIED: usize = 10_000;
+const BASE_URI: &str = "json-schema:///";
 
-/// Refuses references that loop without descending into the body, which no validator can finish.
-pub(super) fn check_references(root: &Value) -> Result<(), String> {
-    let mut pending = vec![root];
-    while let Some(node) = pending.pop() {
-        applied(root, node, &mut Vec::new(), 0).ok_or_else(|| {
-            format!("its references loop, or pass {MAX_REFERENCE_DEPTH} levels or {MAX_APPLIED} subschemas")
-        })?;
-        pending.extend(node.as_object().into_iter().flat_map(|fields| fields.values()));
-        pending.extend(node.as_array().into_iter().flatten());
+/// A schema whose references all end.
+pub(super) struct Structure {
+    registry: Registry,
+    draft: Draft,
+    patterns: RefCell<HashMap<String, Option<Validator>>>,
+}
+
+/// A subschema, with what its references are relative to.
+#[derive(Clone)]
+struct Node<'s> {
+    schema: &'s Value,
+    resolver: Resolver<'s>,
+    draft: Draft,
+}
+
+impl Structure {
+    /// Refuses references to other documents, and those that loop without descending into the
+    /// body, which would overflow the validator's stack.
+    pub(super) fn new(schema: &Value, draft: Draft) -> Result<Self, String> {
+        let registry = Registry::options()
+            .draft(draft)
+            .build([(BASE_URI, draft.create_resource(schema.clone()))]);
+        let structure = Self {
+            registry: registry.map_err(|cause| cause.to_string())?,
+            draft,
+            patterns: RefCell::default(),
+        };
+        let mut pending = Vec::from_iter(structure.root());
+        while let Some(node) = pending.pop() {
+            node.collect_applied(&mut Vec::new(), 0).ok_or_else(|| {
+                format!("its references loop, or pass {MAX_REFERENCE_DEPTH} levels or {MAX_APPLIED} subschemas")
+            })?;
+            let fields = node
+                .schema
+                .as_object()
+                .into_iter()
+                .flat_map(|fields| fields.values());
+            pending.extend(
+                fields
+                    .chain(node.schema.as_array().into_iter().flatten())
+                    .map(|inner| node.enter(inner)),
+            );
+        }
+        Ok(structure)
     }
-    Ok(())
-}
 
-/// Collects `schema` and those that apply to the same value through it.
-fn applied<'s>(root: &'s Value, schema: &'s Value, found: &mut Vec<&'s Value>, depth: usize) -> Option<()> {
-    if depth > MAX_REFERENCE_DEPTH || found.len() > MAX_APPLIED {
-        return None;
+    /// The path of the first field, at any level, that no applicable schema declares.
+    pub(super) fn undeclared_field(&self, body: &Value) -> Option<String> {
+        self.search(&[self.root()?], body)
     }
-    found.push(schema);
-    let referenced = schema["$ref"].as_str().and_then(|target| root.pointer(target.strip_prefix('#')?));
-    let listed = ["allOf", "anyOf", "oneOf"].into_iter().filter_map(|keyword| schema[keyword].as_array()).flatten();
-    let single = ["if", "then", "else", "not"].into_iter().filter_map(|keyword| schema.get(keyword));
-    listed.chain(single).chain(referenced).try_for_each(|inner| applied(root, inner, found, depth + 1))
-}
 
-/// The path of the first field, at any level, that no applicable schema declares.
-pub(super) fn undeclared_field(root: &Value, body: &Value) -> Option<String> {
-    Strict { root, patterns: RefCell::default() }.search(&[root], body)
-}
+    fn root(&self) -> Option<Node<'_>> {
+        let (schema, resolver, _) = self
+            .registry
+            .try_resolver(BASE_URI)
+            .ok()?
+            .lookup("#")
+            .ok()?
+            .into_inner();
+        Some(
+            Node {
+                schema,
+                resolver,
+                draft: self.draft,
+            }
+            .enter(schema),
+        )
+    }
 
-struct Strict<'s> {
-    root: &'s Value,
-    patterns: RefCell<HashMap<&'s str, Option<Validator>>>,
-}
-
-impl<'s> Strict<'s> {
-    fn search(&self, declared: &[&'s Value], value: &Value) -> Option<String> {
-        let mut schemas = Vec::new();
-        for schema in declared {
-            applied(self.root, schema, &mut schemas, 0);
+    fn search(&self, declared: &[Node], value: &Value) -> Option<String> {
+        let mut nodes = Vec::new();
+        for node in declared {
+            node.collect_applied(&mut nodes, 0);
         }
         match value {
             Value::Object(fields) => fields.iter().find_map(|(name, field)| {
-                let declared: Vec<_> = schemas.iter().flat_map(|schema| self.declarations(schema, name)).collect();
-                let below = if declared.is_empty() { String::new() } else { self.search(&declared, field)? };
+                let declared: Vec<_> = nodes
+                    .iter()
+                    .flat_map(|node| self.declarations(node, name))
+                    .collect();
+                let below = if declared.is_empty() {
+                    String::new()
+                } else {
+                    self.search(&declared, field)?
+                };
                 Some(format!(".{name}{below}"))
             }),
             Value::Array(items) => items.iter().enumerate().find_map(|(index, item)| {
-                let declared: Vec<_> = schemas.iter().filter_map(|schema| item_schema(schema, index)).collect();
+                let declared: Vec<_> = nodes.iter().filter_map(|node| node.item(index)).collect();
                 // An array that says nothing of its items leaves them open, as `additionalProperties` would.
-                let below = if declared.is_empty() { None } else { self.search(&declared, item) };
+                let below = if declared.is_empty() {
+                    None
+                } else {
+                    self.search(&declared, item)
+                };
                 Some(format!("[{index}]{}", below?))
             }),
             _ => None,
         }
     }
 
-    fn declarations(&self, schema: &'s Value, name: &str) -> Vec<&'s Value> {
-        let patterns = schema["patternProperties"].as_object().into_iter().flatten();
-        let matching = patterns.filter(|(pattern, _)| self.matches(pattern, name)).map(|(_, inner)| inner);
-        let mut found: Vec<_> = schema["properties"].get(name).into_iter().chain(matching).collect();
+    fn declarations<'s>(&self, node: &Node<'s>, name: &str) -> Vec<Node<'s>> {
+        let patterns = node.schema["patternProperties"]
+            .as_object()
+            .into_iter()
+            .flatten();
+        let matching = patterns
+            .filter(|(pattern, _)| self.matches(pattern, name))
+            .map(|(_, inner)| inner);
+        let mut found: Vec<_> = node.schema["properties"]
+            .get(name)
+            .into_iter()
+            .chain(matching)
+            .collect();
         if found.is_empty() {
-            found.extend(schema.get("additionalProperties").filter(|rest| rest.is_object()));
+            found.extend(
+                node.schema
+                    .get("additionalProperties")
+                    .filter(|rest| rest.is_object()),
+            );
         }
-        found
+        found.into_iter().map(|inner| node.enter(inner)).collect()
     }
 
-    fn matches(&self, pattern: &'s str, name: &str) -> bool {
+    fn matches(&self, pattern: &str, name: &str) -> bool {
         let compile = || jsonschema::validator_for(&json!({ "pattern": pattern })).ok();
         let mut patterns = self.patterns.borrow_mut();
-        patterns.entry(pattern).or_insert_with(compile).as_ref().is_some_and(|compiled| compiled.is_valid(&name.into()))
+        let compiled = patterns.entry(pattern.to_owned()).or_insert_with(compile);
+        compiled
+            .as_ref()
+            .is_some_and(|compiled| compiled.is_valid(&name.into()))
     }
 }
 
-fn item_schema(schema: &Value, index: usize) -> Option<&Value> {
-    let positional = schema["prefixItems"].get(index).or(schema["items"].get(index));
-    positional.or(schema.get("items").filter(|items| items.is_object())).or(schema.get("additionalItems"))
+impl<'s> Node<'s> {
+    fn enter(&self, schema: &'s Value) -> Self {
+        let resolver = self
+            .resolver
+            .in_subresource(self.draft.create_resource_ref(schema));
+        Self {
+            schema,
+            resolver: resolver.unwrap_or_else(|_| self.resolver.clone()),
+            draft: self.draft,
+        }
+    }
+
+    /// Collects this schema and those that apply to the same value through it. `None` past a limit.
+    fn collect_applied(&self, found: &mut Vec<Self>, depth: usize) -> Option<()> {
+        if depth > MAX_REFERENCE_DEPTH || found.len() > MAX_APPLIED {
+            return None;
+        }
+        found.push(self.clone());
+        let schema = self.schema;
+        let listed = ["allOf", "anyOf", "oneOf"]
+            .into_iter()
+            .filter_map(|keyword| schema[keyword].as_array())
+            .flatten();
+        let single = ["if", "then", "else", "not"]
+            .into_iter()
+            .filter_map(|keyword| schema.get(keyword));
+        let dependent = ["dependentSchemas", "dependencies"]
+            .into_iter()
+            .filter_map(|keyword| schema[keyword].as_object());
+        let inline = listed
+            .chain(single)
+            .chain(dependent.flat_map(|by_field| by_field.values()));
+        let referenced = ["$ref", "$dynamicRef", "$recursiveRef"]
+            .into_iter()
+            .filter_map(|keyword| {
+                let (schema, resolver, draft) = self
+                    .resolver
+                    .lookup(schema[keyword].as_str()?)
+                    .ok()?
+                    .into_inner();
+                Some(Self {
+                    schema,
+                    resolver,
+                    draft,
+                })
+            });
+        inline
+            .map(|inner| self.enter(inner))
+            .chain(referenced)
+            .try_for_each(|node| node.collect_applied(found, depth + 1))
+    }
+
+    fn item(&self, index: usize) -> Option<Self> {
+        let schema = self.schema;
+        let positional = schema["prefixItems"]
+            .get(index)
+            .or(schema["items"].get(index));
+        let general = schema
+            .get("items")
+            .filter(|items| items.is_object())
+            .or(schema.get("additionalItems"));
+        positional.or(general).map(|inner| self.enter(inner))
+    }
 }

@@ -18,19 +18,27 @@ pub(super) fn is_truthy(value: &Value) -> bool {
 
 impl Interpreter<'_> {
     /// `element` is what a bare `$` stands for.
-    pub(super) fn evaluate<'v>(&'v self, expr: &'v Expr, frame: &'v Frame, element: &'v Value) -> Evaluated<'v> {
+    pub(super) fn evaluate<'v>(
+        &'v self,
+        expr: &'v Expr,
+        frame: &'v Frame,
+        element: &'v Value,
+    ) -> Evaluated<'v> {
         let evaluate = |inner| self.evaluate(inner, frame, element);
         self.step(|| match expr {
             Expr::Literal(literal) => Ok(Cow::Borrowed(literal)),
             Expr::Object(entries) => self.object(entries, frame, element).map(Cow::Owned),
-            Expr::Binding(name) => {
-                Ok(Cow::Borrowed(self.position_of(name, frame)?.map_or(&NULL, |at| &frame.bindings[at].1)))
-            }
+            Expr::Binding(name) => Ok(Cow::Borrowed(
+                self.position_of(name, frame)?
+                    .map_or(&NULL, |at| &frame.bindings[at].1),
+            )),
             Expr::Element => Ok(Cow::Borrowed(element)),
             Expr::Name(name) => self.name(name, frame),
             Expr::Access(base, steps) => match evaluate(base)? {
                 Cow::Borrowed(base) => self.follow(base, steps, frame, element).map(Cow::Borrowed),
-                Cow::Owned(base) => Ok(Cow::Owned(self.follow(&base, steps, frame, element)?.clone())),
+                Cow::Owned(base) => Ok(Cow::Owned(
+                    self.follow(&base, steps, frame, element)?.clone(),
+                )),
             },
             Expr::Call(callee, arguments) => {
                 let arguments = arguments.iter().map(evaluate).collect::<Result<_, _>>()?;
@@ -38,21 +46,37 @@ impl Interpreter<'_> {
             }
             Expr::Not(operand) => Ok(Cow::Owned((!is_truthy(&*evaluate(operand)?)).into())),
             Expr::Negate(operand) => Ok(Cow::Owned(value::negate(&*evaluate(operand)?))),
-            Expr::Chain(first, rest) => rest.iter().try_fold(evaluate(first)?, |left, (operator, right)| {
-                self.apply(*operator, &left, || evaluate(right)).map(Cow::Owned)
-            }),
+            Expr::Chain(first, rest) => {
+                rest.iter()
+                    .try_fold(evaluate(first)?, |left, (operator, right)| {
+                        self.apply(*operator, &left, || evaluate(right))
+                            .map(Cow::Owned)
+                    })
+            }
             Expr::Ternary(parts) => {
                 let [condition, then, otherwise] = &**parts;
-                evaluate(if is_truthy(&*evaluate(condition)?) { then } else { otherwise })
+                evaluate(if is_truthy(&*evaluate(condition)?) {
+                    then
+                } else {
+                    otherwise
+                })
             }
         })
     }
 
-    fn object(&self, entries: &[(String, Expr)], frame: &Frame, element: &Value) -> Result<Value, Fault> {
+    fn object(
+        &self,
+        entries: &[(String, Expr)],
+        frame: &Frame,
+        element: &Value,
+    ) -> Result<Value, Fault> {
         let mut object = Map::with_capacity(entries.len());
         for (key, field) in entries {
             self.budget.spend(key.len())?;
-            object.insert(key.clone(), self.budget.own(self.evaluate(field, frame, element)?)?);
+            object.insert(
+                key.clone(),
+                self.budget.own(self.evaluate(field, frame, element)?)?,
+            );
         }
         Ok(object.into())
     }
@@ -73,7 +97,13 @@ impl Interpreter<'_> {
         }))
     }
 
-    fn follow<'v>(&self, base: &'v Value, steps: &[Step], frame: &Frame, element: &Value) -> Result<&'v Value, Fault> {
+    fn follow<'v>(
+        &self,
+        base: &'v Value,
+        steps: &[Step],
+        frame: &Frame,
+        element: &Value,
+    ) -> Result<&'v Value, Fault> {
         let mut current = base;
         for step in steps {
             self.count_steps(1)?;
@@ -81,7 +111,9 @@ impl Interpreter<'_> {
                 Step::Field(name) => current.get(name),
                 Step::Index(index) => match &*self.evaluate(index, frame, element)? {
                     Value::String(key) => current.get(key),
-                    other => other.as_u64().and_then(|position| current.get(usize::try_from(position).ok()?)),
+                    other => other
+                        .as_u64()
+                        .and_then(|position| current.get(usize::try_from(position).ok()?)),
                 },
                 Step::Filter(condition) => self.first_match(current, condition, frame)?,
             };
@@ -90,7 +122,12 @@ impl Interpreter<'_> {
         Ok(current)
     }
 
-    fn first_match<'v>(&self, items: &'v Value, condition: &Expr, frame: &Frame) -> Result<Option<&'v Value>, Fault> {
+    fn first_match<'v>(
+        &self,
+        items: &'v Value,
+        condition: &Expr,
+        frame: &Frame,
+    ) -> Result<Option<&'v Value>, Fault> {
         for item in items.as_array().into_iter().flatten() {
             if is_truthy(&*self.evaluate(condition, frame, item)?) {
                 return Ok(Some(item));
@@ -99,13 +136,21 @@ impl Interpreter<'_> {
         Ok(None)
     }
 
-    fn apply<'v>(&self, operator: Operator, left: &Value, right: impl FnOnce() -> Evaluated<'v>) -> Result<Value, Fault> {
+    fn apply<'v>(
+        &self,
+        operator: Operator,
+        left: &Value,
+        right: impl FnOnce() -> Evaluated<'v>,
+    ) -> Result<Value, Fault> {
         let right = match operator {
             Operator::Or if is_truthy(left) => return Ok(true.into()),
             Operator::And if !is_truthy(left) => return Ok(false.into()),
             _ => right()?,
         };
-        if std::mem::discriminant(left) == std::mem::discriminant(&*right) && !left.is_number() && !left.is_boolean() {
+        if std::mem::discriminant(left) == std::mem::discriminant(&*right)
+            && !left.is_number()
+            && !left.is_boolean()
+        {
             // Joining or comparing costs as much as the operands are large.
             self.budget.spend_on(left)?;
             self.budget.spend_on(&right)?;
@@ -120,13 +165,26 @@ impl Interpreter<'_> {
         })
     }
 
-    fn call(&self, callee: &Callee, arguments: Vec<Cow<Value>>, caller: &Extension) -> Result<Value, Fault> {
+    fn call(
+        &self,
+        callee: &Callee,
+        arguments: Vec<Cow<Value>>,
+        caller: &Extension,
+    ) -> Result<Value, Fault> {
         let name = &callee.name;
         if let Some(extension) = &callee.extension {
-            let owner = self.registry.named(extension).filter(|_| caller.require.contains(extension));
-            let owner = owner.ok_or_else(|| format!("`{}` does not require `{extension}`", caller.name))?;
-            let function = owner.functions.get(name).filter(|function| function.exposed);
-            let function = function.ok_or_else(|| format!("`{extension}.{name}` is not an exposed function"))?;
+            let owner = self
+                .registry
+                .named(extension)
+                .filter(|_| caller.require.contains(extension));
+            let owner =
+                owner.ok_or_else(|| format!("`{}` does not require `{extension}`", caller.name))?;
+            let function = owner
+                .functions
+                .get(name)
+                .filter(|function| function.exposed);
+            let function = function
+                .ok_or_else(|| format!("`{extension}.{name}` is not an exposed function"))?;
             return self.invoke(owner, name, function, arguments);
         }
         if let Some(function) = caller.functions.get(name) {
@@ -135,7 +193,10 @@ impl Interpreter<'_> {
         if let Some(result) = primitives::call(name, &arguments, &self.budget) {
             return result;
         }
-        let arguments = arguments.into_iter().map(|argument| self.budget.own(argument)).collect::<Result<_, _>>()?;
+        let arguments = arguments
+            .into_iter()
+            .map(|argument| self.budget.own(argument))
+            .collect::<Result<_, _>>()?;
         let tagged = match caller.types.variant(name) {
             Some(fields) => Some(types::construct(name, fields, arguments)),
             None => self.registry.construct(name, arguments),
@@ -143,9 +204,19 @@ impl Interpreter<'_> {
         Ok(tagged.ok_or_else(|| format!("there is no function `{name}`"))?)
     }
 
-    fn invoke(&self, owner: &Extension, name: &str, function: &Function, arguments: Vec<Cow<Value>>) -> Result<Value, Fault> {
+    fn invoke(
+        &self,
+        owner: &Extension,
+        name: &str,
+        function: &Function,
+        arguments: Vec<Cow<Value>>,
+    ) -> Result<Value, Fault> {
         if arguments.len() != function.params.len() {
-            return Err(primitives::wrong_arity(name, function.params.len(), arguments.len()));
+            return Err(primitives::wrong_arity(
+                name,
+                function.params.len(),
+                arguments.len(),
+            ));
         }
         let mut names = Map::with_capacity(arguments.len());
         for (param, argument) in function.params.iter().zip(arguments) {

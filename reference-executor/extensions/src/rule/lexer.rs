@@ -4,8 +4,9 @@ use serde_json::Value;
 
 use super::SyntaxError;
 
-const SYMBOLS: [&str; 18] =
-    ["<-", "?.", "[?", "(", ")", "[", "]", "{", "}", ",", ":", ".", "+", "-", "*", "/", "?", "="];
+const SYMBOLS: [&str; 18] = [
+    "<-", "?.", "[?", "(", ")", "[", "]", "{", "}", ",", ":", ".", "+", "-", "*", "/", "?", "=",
+];
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Token<'a> {
@@ -37,8 +38,16 @@ impl std::fmt::Display for Token<'_> {
 
 /// Each token with its line. The last is [`Token::End`].
 pub(super) fn tokenize(text: &str) -> Result<Vec<(Token<'_>, usize)>, SyntaxError> {
-    let mut lexer = Lexer { rest: text, line: 1, tokens: Vec::new(), indents: Vec::new() };
-    lexer.body().map_err(|message| SyntaxError { line: lexer.line, message })?;
+    let mut lexer = Lexer {
+        rest: text,
+        line: 1,
+        tokens: Vec::new(),
+        indents: Vec::new(),
+    };
+    lexer.body().map_err(|message| SyntaxError {
+        line: lexer.line,
+        message,
+    })?;
     Ok(lexer.tokens)
 }
 
@@ -46,7 +55,9 @@ pub(super) fn identifier_length(text: &str) -> usize {
     if text.starts_with(|c: char| c.is_ascii_digit()) {
         return 0;
     }
-    text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
+    text.bytes()
+        .take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        .count()
 }
 
 struct Lexer<'a> {
@@ -122,7 +133,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn token(&mut self) -> Result<Token<'a>, String> {
-        if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| self.rest.starts_with(symbol)) {
+        if let Some(symbol) = SYMBOLS
+            .into_iter()
+            .find(|symbol| self.rest.starts_with(symbol))
+        {
             self.take(symbol.len());
             return Ok(Token::Symbol(symbol));
         }
@@ -143,9 +157,16 @@ impl<'a> Lexer<'a> {
         let whole = digits(self.rest);
         let number = match self.rest[whole..].strip_prefix('.').map_or(0, digits) {
             0 => self.take(whole).parse::<i64>().ok().map(Value::from),
-            fraction => self.take(whole + 1 + fraction).parse::<f64>().ok().map(Value::from),
+            fraction => self
+                .take(whole + 1 + fraction)
+                .parse::<f64>()
+                .ok()
+                .map(Value::from),
         };
-        number.filter(Value::is_number).map(Token::Literal).ok_or_else(|| "the number is too large".to_owned())
+        number
+            .filter(Value::is_number)
+            .map(Token::Literal)
+            .ok_or_else(|| "the number is too large".to_owned())
     }
 
     fn string(&mut self, quote: char) -> Result<Token<'a>, String> {
@@ -158,18 +179,31 @@ impl<'a> Lexer<'a> {
                     Some('r') => '\r',
                     Some('t') => '\t',
                     Some(escaped @ ('\\' | '"' | '\'')) => escaped,
-                    _ => return Err(r#"unknown escape; the escapes are \n \r \t \\ \" \'"#.to_owned()),
+                    _ => {
+                        return Err(
+                            r#"unknown escape; the escapes are \n \r \t \\ \" \'"#.to_owned()
+                        );
+                    }
                 },
                 closing if closing == quote => break,
                 other => other,
             });
         }
-        self.line += self.take(self.rest.len() - chars.as_str().len()).matches('\n').count();
+        self.line += self
+            .take(self.rest.len() - chars.as_str().len())
+            .matches('\n')
+            .count();
         Ok(Token::Literal(text.into()))
     }
 
     fn skip_spaces(&mut self) -> usize {
-        self.take(self.rest.bytes().take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r')).count()).len()
+        self.take(
+            self.rest
+                .bytes()
+                .take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r'))
+                .count(),
+        )
+        .len()
     }
 
     /// Comments start with `#` from 0.9.7, and with `//` in the earlier chapters.

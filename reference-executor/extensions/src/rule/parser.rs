@@ -10,9 +10,19 @@ const MAX_NESTING: usize = 64;
 type Parsed<T> = Result<T, SyntaxError>;
 
 pub(crate) fn parse(text: &str, kind: BodyKind) -> Parsed<Body> {
-    let mut parser = Parser { tokens: tokenize(text)?, position: 0, kind, depth: 0, callees: Vec::new() };
+    let mut parser = Parser {
+        tokens: tokenize(text)?,
+        position: 0,
+        kind,
+        depth: 0,
+        callees: Vec::new(),
+    };
     let statements = parser.block()?;
-    Ok(Body { statements, callees: parser.callees, first_line: 1 })
+    Ok(Body {
+        statements,
+        callees: parser.callees,
+        first_line: 1,
+    })
 }
 
 struct Parser<'a> {
@@ -36,19 +46,28 @@ impl<'a> Parser<'a> {
     fn paragraph(&mut self) -> Parsed<Vec<Statement>> {
         let mut statements = Vec::new();
         while !matches!(self.peek(0), Token::Blank | Token::Dedent | Token::End) {
-            statements.push(Statement { line: self.line(), action: self.statement()? });
+            statements.push(Statement {
+                line: self.line(),
+                action: self.statement()?,
+            });
         }
         Ok(statements)
     }
 
     fn statement(&mut self) -> Parsed<Action> {
-        let Token::Word(keyword) = *self.peek(0) else { return Err(self.expected("a statement")) };
+        let Token::Word(keyword) = *self.peek(0) else {
+            return Err(self.expected("a statement"));
+        };
         self.check_allowed(keyword)?;
         let action = match keyword {
             "for" => return self.for_statement(),
             "when" => return self.when_statement(),
-            "let" => self.assignment().map(|(binding, value)| Action::Let { binding, value })?,
-            "set" => self.assignment().map(|(binding, value)| Action::Set { binding, value })?,
+            "let" => self
+                .assignment()
+                .map(|(binding, value)| Action::Let { binding, value })?,
+            "set" => self
+                .assignment()
+                .map(|(binding, value)| Action::Set { binding, value })?,
             "emit" => self.emit_statement()?,
             "exit" => {
                 self.advance();
@@ -67,7 +86,9 @@ impl<'a> Parser<'a> {
     fn check_allowed(&self, keyword: &str) -> Parsed<()> {
         Err(self.error(match (keyword, self.kind) {
             ("set", BodyKind::Rule) => "`set` is allowed only in functions",
-            ("return", BodyKind::Rule) => "`return` is allowed only in functions; a rule ends with `exit`",
+            ("return", BodyKind::Rule) => {
+                "`return` is allowed only in functions; a rule ends with `exit`"
+            }
             ("exit", BodyKind::Function | BodyKind::ExposedFunction) => {
                 "`exit` is allowed only in rules; a function ends with `return`"
             }
@@ -82,7 +103,11 @@ impl<'a> Parser<'a> {
         self.expect(&Token::Word("in"))?;
         let items = self.expression()?;
         self.expect(&Token::Symbol(":"))?;
-        Ok(Action::For { binding, items, block: self.indented_block()? })
+        Ok(Action::For {
+            binding,
+            items,
+            block: self.indented_block()?,
+        })
     }
 
     fn when_statement(&mut self) -> Parsed<Action> {
@@ -128,7 +153,10 @@ impl<'a> Parser<'a> {
             }
             target.push(self.word()?);
         }
-        Ok(Action::Emit { target, fields: self.object()? })
+        Ok(Action::Emit {
+            target,
+            fields: self.object()?,
+        })
     }
 
     fn call_statement(&mut self) -> Parsed<Action> {
@@ -150,14 +178,18 @@ impl<'a> Parser<'a> {
     }
 
     fn word(&mut self) -> Parsed<String> {
-        let Token::Word(word) = *self.peek(0) else { return Err(self.expected("a name")) };
+        let Token::Word(word) = *self.peek(0) else {
+            return Err(self.expected("a name"));
+        };
         self.advance();
         Ok(word.to_owned())
     }
 
     fn nested<T>(&mut self, production: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_NESTING {
-            return Err(self.error(&format!("nested deeper than the limit of {MAX_NESTING} levels")));
+            return Err(self.error(&format!(
+                "nested deeper than the limit of {MAX_NESTING} levels"
+            )));
         }
         self.depth += 1;
         let parsed = production(self);
@@ -166,7 +198,9 @@ impl<'a> Parser<'a> {
     }
 
     fn peek(&self, ahead: usize) -> &Token<'a> {
-        self.tokens.get(self.position + ahead).map_or(&Token::End, |(token, _)| token)
+        self.tokens
+            .get(self.position + ahead)
+            .map_or(&Token::End, |(token, _)| token)
     }
 
     fn line(&self) -> usize {
@@ -184,7 +218,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, token: &Token) -> Parsed<()> {
-        if self.eat(token) { Ok(()) } else { Err(self.expected(&token.to_string())) }
+        if self.eat(token) {
+            Ok(())
+        } else {
+            Err(self.expected(&token.to_string()))
+        }
     }
 
     fn expected(&self, what: &str) -> SyntaxError {
@@ -192,6 +230,9 @@ impl<'a> Parser<'a> {
     }
 
     fn error(&self, message: &str) -> SyntaxError {
-        SyntaxError { line: self.line(), message: message.to_owned() }
+        SyntaxError {
+            line: self.line(),
+            message: message.to_owned(),
+        }
     }
 }

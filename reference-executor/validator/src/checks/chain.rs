@@ -17,10 +17,18 @@ impl Checker<'_> {
             let name = link.name();
             self.chain_method = Some(name);
             if seen.contains(&link.rank()) {
-                self.report(Code::ChainDuplicate, *at, None, format!("`.{name}` is given twice"));
+                self.report(
+                    Code::ChainDuplicate,
+                    *at,
+                    None,
+                    format!("`.{name}` is given twice"),
+                );
             } else {
                 if !order_reported && seen.iter().any(|&earlier| earlier > link.rank()) {
-                    let message = format!("`.{name}` is out of order; the order is {}", Link::ORDER.join(", "));
+                    let message = format!(
+                        "`.{name}` is out of order; the order is {}",
+                        Link::ORDER.join(", ")
+                    );
                     self.report(Code::ChainOrder, *at, None, message);
                     order_reported = true;
                 }
@@ -41,21 +49,36 @@ impl Checker<'_> {
     fn scope(&mut self, scope: &Scope) {
         let name = scope.name.value;
         let all_ops = Comparison::ALL.map(Comparison::name);
-        let ops = if name == "redirects" { &["eq"][..] } else { &all_ops };
+        let ops = if name == "redirects" {
+            &["eq"][..]
+        } else {
+            &all_ops
+        };
         // `match` and `mode` have no code of their own; notes/grammar.md suggests this one.
         for (key, given, allowed) in [
             ("op", &scope.op, ops),
             ("match", &scope.r#match, &["first", "last", "any"]),
             ("mode", &scope.mode, &["loose", "strict"]),
         ] {
-            if let Some(given) = given.as_ref().filter(|given| !allowed.contains(&given.value.as_str())) {
+            if let Some(given) = given
+                .as_ref()
+                .filter(|given| !allowed.contains(&given.value.as_str()))
+            {
                 let message = format!("the {key} of {name} must be one of {}", allowed.join(", "));
                 self.report(Code::OpValueInvalid, given.at, Some(name), message);
             }
         }
-        if name == "bodySize" && matches!(&scope.value.value, ExprKind::Literal(size) if !may_be_size(size)) {
-            let message = "bodySize must be a whole number, with k, kb, m, mb, g or gb behind it if need be";
-            self.report(Code::MaxBodyFormat, scope.value.at, Some(name), message.to_owned());
+        if name == "bodySize"
+            && matches!(&scope.value.value, ExprKind::Literal(size) if !may_be_size(size))
+        {
+            let message =
+                "bodySize must be a whole number, with k, kb, m, mb, g or gb behind it if need be";
+            self.report(
+                Code::MaxBodyFormat,
+                scope.value.at,
+                Some(name),
+                message.to_owned(),
+            );
         }
         self.expression(&scope.value, Place::Core);
         self.extension_fields(Target::ScopeOptions, scope.options.as_ref(), scope.name.at);
@@ -64,7 +87,11 @@ impl Checker<'_> {
     fn assert(&mut self, assert: &Assert) {
         for (_, _, item) in assert.conditions() {
             self.expression(&item.condition, Place::Condition);
-            self.extension_fields(Target::ConditionOptions, item.options.as_ref(), item.condition.at);
+            self.extension_fields(
+                Target::ConditionOptions,
+                item.options.as_ref(),
+                item.condition.at,
+            );
         }
     }
 
@@ -73,7 +100,12 @@ impl Checker<'_> {
             if let (StoreScope::Run, name) = store_target(&entry.key.value)
                 && !self.assigned.insert(name.to_owned())
             {
-                self.report(Code::RunVarReassigned, entry.key.at, Some(name), format!("`$${name}` is stored twice"));
+                self.report(
+                    Code::RunVarReassigned,
+                    entry.key.at,
+                    Some(name),
+                    format!("`$${name}` is stored twice"),
+                );
             }
             self.expression(&entry.value, Place::Core);
         }
@@ -83,7 +115,9 @@ impl Checker<'_> {
 fn emptiness(link: &Link) -> Option<Code> {
     match link {
         Link::Scopes(_, scopes) if scopes.is_empty() => Some(Code::EmptyScopeBlock),
-        Link::Assert(assert) if assert.conditions().next().is_none() => Some(Code::EmptyAssertBlock),
+        Link::Assert(assert) if assert.conditions().next().is_none() => {
+            Some(Code::EmptyAssertBlock)
+        }
         Link::Store(entries) if entries.is_empty() => Some(Code::EmptyStoreBlock),
         _ => None,
     }
@@ -92,6 +126,7 @@ fn emptiness(link: &Link) -> Option<Code> {
 /// A string with a variable in it is known only at run time.
 fn may_be_size(literal: &Value) -> bool {
     literal.as_str().map_or(literal.is_u64(), |text| {
-        strings::size_in_bytes(text).is_some() || strings::pieces(text).any(|piece| !matches!(piece, Piece::Text(_)))
+        strings::size_in_bytes(text).is_some()
+            || strings::pieces(text).any(|piece| !matches!(piece, Piece::Text(_)))
     })
 }

@@ -32,13 +32,22 @@ impl Checker<'_> {
                 self.report(Code::PrevWithoutResults, expr.at, None, message.to_owned());
             }
             ExprKind::FuncCall { name, args } => self.function_call(name, args, expr.at, place),
-            ExprKind::ScriptVar(variable) => self.declared(Code::VariableUnknown, &variable.name, expr.at),
+            ExprKind::ScriptVar(variable) => {
+                self.declared(Code::VariableUnknown, &variable.name, expr.at)
+            }
             ExprKind::Literal(value) if place != Place::Options => {
                 self.interpolated(value.as_str().unwrap_or_default(), expr.at);
             }
-            ExprKind::ObjectLit { entries } => entries.iter().for_each(|entry| self.expression(&entry.value, place)),
-            ExprKind::ArrayLit { items } => items.iter().for_each(|item| self.expression(item, place)),
-            ExprKind::ThisRef { .. } | ExprKind::PrevRef { .. } | ExprKind::RunVar(_) | ExprKind::Literal(_) => {}
+            ExprKind::ObjectLit { entries } => entries
+                .iter()
+                .for_each(|entry| self.expression(&entry.value, place)),
+            ExprKind::ArrayLit { items } => {
+                items.iter().for_each(|item| self.expression(item, place))
+            }
+            ExprKind::ThisRef { .. }
+            | ExprKind::PrevRef { .. }
+            | ExprKind::RunVar(_)
+            | ExprKind::Literal(_) => {}
         }
     }
 
@@ -56,10 +65,22 @@ impl Checker<'_> {
             self.arguments(name, args, at);
         } else if !is_assert_only && matches!(place, Place::ExtensionField | Place::Options) {
             // A tag constructor, whose extension may be inactive. It takes a string as it is written.
-            return args.iter().filter(|arg| arg.written_string().is_none()).for_each(|arg| self.expression(arg, place));
+            return args
+                .iter()
+                .filter(|arg| arg.written_string().is_none())
+                .for_each(|arg| self.expression(arg, place));
         } else {
-            let reason = if is_assert_only { "works only in `.assert()` conditions" } else { "is not a function" };
-            self.report(Code::UnknownFunction, at, Some(name), format!("`{name}` {reason}"));
+            let reason = if is_assert_only {
+                "works only in `.assert()` conditions"
+            } else {
+                "is not a function"
+            };
+            self.report(
+                Code::UnknownFunction,
+                at,
+                Some(name),
+                format!("`{name}` {reason}"),
+            );
         }
         args.iter().for_each(|arg| self.expression(arg, place));
     }
@@ -70,20 +91,34 @@ impl Checker<'_> {
             ("schema", [ExprKind::ScriptVar(variable)]) => {
                 return self.declared(Code::SchemaVarUnknown, &variable.name, args[0].at);
             }
-            // §4.6 lets a script capture a schema in a run variable.
-            ("schema", [ExprKind::RunVar(_)]) => return,
-            ("json" | "form", [ExprKind::ObjectLit { .. }]) | ("count", [_]) | ("includes", [_, _]) => return,
-            ("schema", _) => "one variable",
+            ("json" | "form", [ExprKind::ObjectLit { .. }])
+            | ("count", [_])
+            | ("includes", [_, _]) => return,
+            ("schema", _) => "one `$variable`",
             ("count", _) => "one argument",
             ("includes", _) => "two arguments",
             _ => "one object literal",
         };
-        self.report(Code::FuncArgType, at, Some(name), format!("`{name}` takes {wanted}"));
+        self.report(
+            Code::FuncArgType,
+            at,
+            Some(name),
+            format!("`{name}` takes {wanted}"),
+        );
     }
 
     fn declared(&mut self, code: Code, name: &str, at: Position) {
-        if self.context.variables.is_some_and(|variables| !variables.contains(name)) {
-            self.report(code, at, Some(name), format!("`${name}` is not a declared variable"));
+        if self
+            .context
+            .variables
+            .is_some_and(|variables| !variables.contains(name))
+        {
+            self.report(
+                code,
+                at,
+                Some(name),
+                format!("`${name}` is not a declared variable"),
+            );
         }
     }
 }

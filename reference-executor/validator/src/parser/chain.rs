@@ -15,7 +15,11 @@ impl Parser<'_> {
             "expect" => Link::Scopes(Severity::Expect, self.list(["(", ")"], Self::scope)?),
             "check" => Link::Scopes(Severity::Check, self.list(["(", ")"], Self::scope)?),
             "assert" => Link::Assert(self.parenthesised(Self::assert_clauses)?),
-            "store" => Link::Store(Fields(self.parenthesised(|parser| parser.list(["{", "}"], Self::store_entry))?)),
+            "store" => {
+                Link::Store(Fields(self.parenthesised(|parser| {
+                    parser.list(["{", "}"], Self::store_entry)
+                })?))
+            }
             _ => Link::Wait(self.parenthesised(Self::integer)?.value),
         };
         Ok(Located { value: link, at })
@@ -24,7 +28,8 @@ impl Parser<'_> {
     fn scope(&mut self) -> Parsed<Scope> {
         let name = self.one_of(&SCOPES)?;
         self.expect(":")?;
-        let (mut value, mut op, mut r#match, mut mode, mut options) = (None, None, None, None, None);
+        let (mut value, mut op, mut r#match, mut mode, mut options) =
+            (None, None, None, None, None);
         let no_value = self.error("the scope's full form needs a `value`");
         if self.opens_full_form(&SCOPE_FIELDS) {
             self.list(["{", "}"], |parser| {
@@ -40,11 +45,22 @@ impl Parser<'_> {
         } else {
             value = Some(self.expression()?);
         }
-        Ok(Scope { name, value: value.ok_or(no_value)?, op, r#match, mode, options })
+        Ok(Scope {
+            name,
+            value: value.ok_or(no_value)?,
+            op,
+            r#match,
+            mode,
+            options,
+        })
     }
 
     fn options(&mut self) -> Parsed<Fields> {
-        let option = |parser: &mut Self| parser.field_name(&[]).and_then(|name| parser.field_value(name));
+        let option = |parser: &mut Self| {
+            parser
+                .field_name(&[])
+                .and_then(|name| parser.field_value(name))
+        };
         self.list(["{", "}"], option).map(Fields)
     }
 
@@ -56,7 +72,9 @@ impl Parser<'_> {
                 "expect" => &mut assert.expect,
                 _ => &mut assert.check,
             };
-            clause.get_or_insert_default().extend(parser.list(["[", "]"], Self::condition)?);
+            clause
+                .get_or_insert_default()
+                .extend(parser.list(["[", "]"], Self::condition)?);
             Ok(())
         })?;
         Ok(assert)
@@ -64,7 +82,10 @@ impl Parser<'_> {
 
     fn condition(&mut self) -> Parsed<Condition> {
         if !self.opens_full_form(&CONDITION_FIELDS) {
-            return Ok(Condition { condition: self.condition_expression()?, options: None });
+            return Ok(Condition {
+                condition: self.condition_expression()?,
+                options: None,
+            });
         }
         let (mut condition, mut options) = (None, None);
         let no_condition = self.error("the full form needs a `condition`");
@@ -75,13 +96,19 @@ impl Parser<'_> {
             }
             Ok(())
         })?;
-        Ok(Condition { condition: condition.ok_or(no_condition)?, options })
+        Ok(Condition {
+            condition: condition.ok_or(no_condition)?,
+            options,
+        })
     }
 
     fn condition_expression(&mut self) -> Parsed<Expr> {
         self.expression().map_err(|error| match self.peek(0) {
             Token::Invalid(_) | Token::End => error,
-            _ => SyntaxError { code: Code::ExpressionSyntax, ..error },
+            _ => SyntaxError {
+                code: Code::ExpressionSyntax,
+                ..error
+            },
         })
     }
 
@@ -108,7 +135,10 @@ impl Parser<'_> {
         Ok(name)
     }
 
-    pub(super) fn parenthesised<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub(super) fn parenthesised<T>(
+        &mut self,
+        inner: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         self.expect("(")?;
         let parsed = inner(self)?;
         self.expect(")")?;

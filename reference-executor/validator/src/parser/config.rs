@@ -4,8 +4,16 @@ use super::{Parsed, Parser};
 use crate::ast::{Body, Config, Field, Fields, Located, Redirects, Security, Timeout};
 use crate::lexer::Token;
 
-const CALL_FIELDS: [&str; 8] =
-    ["headers", "body", "cookies", "cookieJar", "clearCookies", "redirects", "security", "timeout"];
+const CALL_FIELDS: [&str; 8] = [
+    "headers",
+    "body",
+    "cookies",
+    "cookieJar",
+    "clearCookies",
+    "redirects",
+    "security",
+    "timeout",
+];
 
 impl Parser<'_> {
     pub(super) fn call_config(&mut self) -> Parsed<Config> {
@@ -16,7 +24,8 @@ impl Parser<'_> {
                 "cookies" => config.cookies = Some(Fields(parser.object_entries()?)),
                 "cookieJar" => config.cookie_jar = Some(parser.string()?),
                 "clearCookies" => {
-                    let value = parser.non_empty_list(["[", "]"], |parser| Ok(parser.string()?.value))?;
+                    let value =
+                        parser.non_empty_list(["[", "]"], |parser| Ok(parser.string()?.value))?;
                     config.clear_cookies = Some(Located { value, at: name.at });
                 }
                 "redirects" => config.redirects = Some(parser.redirects()?),
@@ -43,36 +52,45 @@ impl Parser<'_> {
     }
 
     fn redirects(&mut self) -> Parsed<Redirects> {
-        self.settings(&["follow", "max"], |parser, redirects: &mut Redirects, name| {
-            match name.value.as_str() {
-                "follow" => redirects.follow = Some(parser.boolean()?),
-                "max" => redirects.max = Some(parser.integer()?),
-                _ => redirects.extensions.0.push(parser.field_value(name)?),
-            }
-            Ok(())
-        })
+        self.settings(
+            &["follow", "max"],
+            |parser, redirects: &mut Redirects, name| {
+                match name.value.as_str() {
+                    "follow" => redirects.follow = Some(parser.boolean()?),
+                    "max" => redirects.max = Some(parser.integer()?),
+                    _ => redirects.extensions.0.push(parser.field_value(name)?),
+                }
+                Ok(())
+            },
+        )
     }
 
     fn security(&mut self) -> Parsed<Security> {
-        self.settings(&["rejectInvalidCerts"], |parser, security: &mut Security, name| {
-            match name.value.as_str() {
-                "rejectInvalidCerts" => security.reject_invalid_certs = Some(parser.boolean()?),
-                _ => security.extensions.0.push(parser.field_value(name)?),
-            }
-            Ok(())
-        })
+        self.settings(
+            &["rejectInvalidCerts"],
+            |parser, security: &mut Security, name| {
+                match name.value.as_str() {
+                    "rejectInvalidCerts" => security.reject_invalid_certs = Some(parser.boolean()?),
+                    _ => security.extensions.0.push(parser.field_value(name)?),
+                }
+                Ok(())
+            },
+        )
     }
 
     fn timeout(&mut self) -> Parsed<Timeout> {
-        self.settings(&["ms", "action", "retries"], |parser, timeout: &mut Timeout, name| {
-            match name.value.as_str() {
-                "ms" => timeout.ms = Some(parser.integer()?),
-                "action" => timeout.action = Some(parser.string()?),
-                "retries" => timeout.retries = Some(parser.integer()?),
-                _ => timeout.extensions.0.push(parser.field_value(name)?),
-            }
-            Ok(())
-        })
+        self.settings(
+            &["ms", "action", "retries"],
+            |parser, timeout: &mut Timeout, name| {
+                match name.value.as_str() {
+                    "ms" => timeout.ms = Some(parser.integer()?),
+                    "action" => timeout.action = Some(parser.string()?),
+                    "retries" => timeout.retries = Some(parser.integer()?),
+                    _ => timeout.extensions.0.push(parser.field_value(name)?),
+                }
+                Ok(())
+            },
+        )
     }
 
     /// `{ name: value, ... }`, where `field` reads each value into its place.
@@ -90,6 +108,9 @@ impl Parser<'_> {
     }
 
     pub(super) fn field_value(&mut self, key: Located<String>) -> Parsed<Field> {
-        Ok(Field { key, value: self.expression()? })
+        Ok(Field {
+            key,
+            value: self.expression()?,
+        })
     }
 }

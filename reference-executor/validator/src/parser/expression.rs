@@ -43,25 +43,42 @@ impl Parser<'_> {
         self.binary(Precedence::Product, Self::unary)
     }
 
-    fn binary(&mut self, level: Precedence, operand: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+    fn binary(
+        &mut self,
+        level: Precedence,
+        operand: fn(&mut Self) -> Parsed<Expr>,
+    ) -> Parsed<Expr> {
         let mut left = operand(self)?;
         let mut is_first = true;
         while let Some(op) = self.operator(level, is_first)? {
             let (at, right) = (left.at, Box::new(operand(self)?));
-            left = Located { at, value: ExprKind::Binary { op, left: Box::new(left), right } };
+            left = Located {
+                at,
+                value: ExprKind::Binary {
+                    op,
+                    left: Box::new(left),
+                    right,
+                },
+            };
             is_first = false;
         }
         Ok(left)
     }
 
     fn operator(&mut self, level: Precedence, is_first: bool) -> Parsed<Option<BinaryOp>> {
-        let (Token::Word(name) | Token::Symbol(name)) = self.peek(0) else { return Ok(None) };
-        let Some(op) = BinaryOp::named(name).filter(|op| op.precedence() == level) else { return Ok(None) };
+        let (Token::Word(name) | Token::Symbol(name)) = self.peek(0) else {
+            return Ok(None);
+        };
+        let Some(op) = BinaryOp::named(name).filter(|op| op.precedence() == level) else {
+            return Ok(None);
+        };
         if matches!(op, BinaryOp::Compare(_)) && !is_first {
             return Err(self.error("comparisons do not chain; write `(a eq b) and (b eq c)`"));
         }
         if self.operators == MAX_OPERATORS {
-            return Err(self.error(&format!("the expression has more than the limit of {MAX_OPERATORS} operators")));
+            return Err(self.error(&format!(
+                "the expression has more than the limit of {MAX_OPERATORS} operators"
+            )));
         }
         self.operators += 1;
         self.position += 1;
@@ -76,7 +93,13 @@ impl Parser<'_> {
         };
         let at = self.at();
         self.position += 1;
-        Ok(Located { at, value: ExprKind::Unary { op, operand: Box::new(self.nested(Self::unary)?) } })
+        Ok(Located {
+            at,
+            value: ExprKind::Unary {
+                op,
+                operand: Box::new(self.nested(Self::unary)?),
+            },
+        })
     }
 
     fn primary(&mut self) -> Parsed<Expr> {
@@ -84,12 +107,16 @@ impl Parser<'_> {
         let value = match *self.peek(0) {
             Token::Symbol("(") => return self.parenthesised(Self::expression),
             Token::Symbol("{") => return self.object_literal(),
-            Token::Symbol("[") => self.list(["[", "]"], Self::expression).map(|items| ExprKind::ArrayLit { items }),
+            Token::Symbol("[") => self
+                .list(["[", "]"], Self::expression)
+                .map(|items| ExprKind::ArrayLit { items }),
             Token::Word("this") => self.this_reference(),
             Token::Word("prev") => self.path().map(|path| ExprKind::PrevRef { path }),
             Token::ScriptVar(name) => self.variable(name).map(ExprKind::ScriptVar),
             Token::RunVar(name) => self.variable(name).map(ExprKind::RunVar),
-            Token::Word(name) if HELPERS.contains(&name) || !is_keyword(name) => self.function_call(),
+            Token::Word(name) if HELPERS.contains(&name) || !is_keyword(name) => {
+                self.function_call()
+            }
             _ => self.literal(),
         };
         Ok(Located { value: value?, at })
@@ -103,13 +130,19 @@ impl Parser<'_> {
             path.push(self.word()?.value);
         }
         if self.is_at("[") {
-            return Err(self.error("`this` cannot be indexed; store the array in a `$$variable` first"));
+            return Err(
+                self.error("`this` cannot be indexed; store the array in a `$$variable` first")
+            );
         }
         Ok(ExprKind::ThisRef { path })
     }
 
     fn variable(&mut self, name: &str) -> Parsed<Variable> {
-        Ok(Variable { name: name.to_owned(), path: self.path()?, quoted: false })
+        Ok(Variable {
+            name: name.to_owned(),
+            path: self.path()?,
+            quoted: false,
+        })
     }
 
     /// The steps that follow the current token.
@@ -118,9 +151,13 @@ impl Parser<'_> {
         let mut path = Vec::new();
         loop {
             if self.eat(".") {
-                path.push(Step::Field { name: self.word()?.value });
+                path.push(Step::Field {
+                    name: self.word()?.value,
+                });
             } else if self.eat("[") {
-                path.push(Step::Index { index: self.integer()?.value });
+                path.push(Step::Index {
+                    index: self.integer()?.value,
+                });
                 self.expect("]")?;
             } else {
                 return Ok(path);
@@ -132,12 +169,19 @@ impl Parser<'_> {
         if *self.peek(1) != Token::Symbol("(") {
             return Err(self.expected("an expression"));
         }
-        Ok(ExprKind::FuncCall { name: self.word()?.value, args: self.list(["(", ")"], Self::expression)? })
+        Ok(ExprKind::FuncCall {
+            name: self.word()?.value,
+            args: self.list(["(", ")"], Self::expression)?,
+        })
     }
 
     fn literal(&mut self) -> Parsed<ExprKind> {
         let literal = |value: Value| Some(ExprKind::Literal(Box::new(value)));
-        let quoted = |name: &str| Variable { name: name.to_owned(), path: Vec::new(), quoted: true };
+        let quoted = |name: &str| Variable {
+            name: name.to_owned(),
+            path: Vec::new(),
+            quoted: true,
+        };
         let token = self.take("an expression", |token| match token {
             // The official vectors want a variable node for a string that is exactly one reference.
             Token::String(text) => match strings::reference(text) {
@@ -156,7 +200,12 @@ impl Parser<'_> {
     }
 
     pub(super) fn object_literal(&mut self) -> Parsed<Expr> {
-        Ok(Located { at: self.at(), value: ExprKind::ObjectLit { entries: self.object_entries()? } })
+        Ok(Located {
+            at: self.at(),
+            value: ExprKind::ObjectLit {
+                entries: self.object_entries()?,
+            },
+        })
     }
 
     pub(super) fn object_entries(&mut self) -> Parsed<Vec<Field>> {
@@ -173,7 +222,9 @@ impl Parser<'_> {
 
     fn nested(&mut self, production: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
         if self.nesting > MAX_NESTING {
-            return Err(self.error(&format!("the expression is nested deeper than the limit of {MAX_NESTING} levels")));
+            return Err(self.error(&format!(
+                "the expression is nested deeper than the limit of {MAX_NESTING} levels"
+            )));
         }
         self.nesting += 1;
         let parsed = production(self);

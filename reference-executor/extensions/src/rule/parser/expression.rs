@@ -7,7 +7,9 @@ use crate::rule::lexer::Token;
 use crate::rule::{Callee, Expr, Operator, Step};
 use crate::value::Comparison;
 
-const RESERVED: [&str; 11] = ["for", "in", "when", "let", "set", "emit", "exit", "return", "and", "or", "not"];
+const RESERVED: [&str; 11] = [
+    "for", "in", "when", "let", "set", "emit", "exit", "return", "and", "or", "not",
+];
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed<Expr> {
@@ -21,11 +23,17 @@ impl Parser<'_> {
         }
         let then = self.expression()?;
         self.expect(&Token::Symbol(":"))?;
-        Ok(Expr::Ternary(Box::new([condition, then, self.expression()?])))
+        Ok(Expr::Ternary(Box::new([
+            condition,
+            then,
+            self.expression()?,
+        ])))
     }
 
     fn disjunction(&mut self) -> Parsed<Expr> {
-        self.chain(Self::conjunction, |operator| matches!(operator, Operator::Or))
+        self.chain(Self::conjunction, |operator| {
+            matches!(operator, Operator::Or)
+        })
     }
 
     fn conjunction(&mut self) -> Parsed<Expr> {
@@ -33,22 +41,36 @@ impl Parser<'_> {
     }
 
     fn equality(&mut self) -> Parsed<Expr> {
-        self.chain(Self::ordering, |operator| matches!(operator, Operator::Compare(how) if !how.is_ordered()))
+        self.chain(
+            Self::ordering,
+            |operator| matches!(operator, Operator::Compare(how) if !how.is_ordered()),
+        )
     }
 
     fn ordering(&mut self) -> Parsed<Expr> {
-        self.chain(Self::sum, |operator| matches!(operator, Operator::Compare(how) if how.is_ordered()))
+        self.chain(
+            Self::sum,
+            |operator| matches!(operator, Operator::Compare(how) if how.is_ordered()),
+        )
     }
 
     fn sum(&mut self) -> Parsed<Expr> {
-        self.chain(Self::product, |operator| matches!(operator, Operator::Add | Operator::Subtract))
+        self.chain(Self::product, |operator| {
+            matches!(operator, Operator::Add | Operator::Subtract)
+        })
     }
 
     fn product(&mut self) -> Parsed<Expr> {
-        self.chain(Self::unary, |operator| matches!(operator, Operator::Multiply | Operator::Divide))
+        self.chain(Self::unary, |operator| {
+            matches!(operator, Operator::Multiply | Operator::Divide)
+        })
     }
 
-    fn chain(&mut self, operand: fn(&mut Self) -> Parsed<Expr>, belongs: fn(Operator) -> bool) -> Parsed<Expr> {
+    fn chain(
+        &mut self,
+        operand: fn(&mut Self) -> Parsed<Expr>,
+        belongs: fn(Operator) -> bool,
+    ) -> Parsed<Expr> {
         let first = operand(self)?;
         let mut rest = Vec::new();
         while let Some(operator) = self.operator().filter(|&operator| belongs(operator)) {
@@ -58,7 +80,11 @@ impl Parser<'_> {
             self.advance();
             rest.push((operator, operand(self)?));
         }
-        Ok(if rest.is_empty() { first } else { Expr::Chain(Box::new(first), rest) })
+        Ok(if rest.is_empty() {
+            first
+        } else {
+            Expr::Chain(Box::new(first), rest)
+        })
     }
 
     fn operator(&self) -> Option<Operator> {
@@ -95,7 +121,11 @@ impl Parser<'_> {
                 _ => Step::Field(self.word()?),
             });
         }
-        Ok(if steps.is_empty() { base } else { Expr::Access(Box::new(base), steps) })
+        Ok(if steps.is_empty() {
+            base
+        } else {
+            Expr::Access(Box::new(base), steps)
+        })
     }
 
     fn primary(&mut self) -> Parsed<Expr> {
@@ -123,10 +153,16 @@ impl Parser<'_> {
     fn name_or_call(&mut self) -> Parsed<Expr> {
         let name = self.word()?;
         let callee = match (self.peek(0), self.peek(1), self.peek(2)) {
-            (Token::Symbol("("), ..) => Callee { extension: None, name },
+            (Token::Symbol("("), ..) => Callee {
+                extension: None,
+                name,
+            },
             (Token::Symbol("."), Token::Word(_), Token::Symbol("(")) => {
                 self.advance();
-                Callee { extension: Some(name), name: self.word()? }
+                Callee {
+                    extension: Some(name),
+                    name: self.word()?,
+                }
             }
             _ => return Ok(Expr::Name(name)),
         };
@@ -151,7 +187,11 @@ impl Parser<'_> {
         Ok((key, self.expression()?))
     }
 
-    fn list<T>(&mut self, closing: &'static str, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    fn list<T>(
+        &mut self,
+        closing: &'static str,
+        item: fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         while !self.eat(&Token::Symbol(closing)) {
             items.push(item(self)?);

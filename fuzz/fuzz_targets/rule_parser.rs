@@ -1,0 +1,15 @@
+//! Any text gives a tree, or an error on one of its lines.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    for (line, message) in lace_extensions::check_bodies(text)
+        .into_iter()
+        .filter_map(Result::err)
+    {
+        assert!(
+            (1..=text.split('\n').count()).contains(&line),
+            "line {line}: {message}"
+        );
+    }
+});

@@ -1,0 +1,87 @@
+//! Tests of `lace-executor run`, for what conformance cases cannot pin.
+
+mod choices;
+mod command;
+mod injection;
+mod limits;
+mod server;
+
+use assert_cmd::Command;
+use serde_json::Value;
+use tempfile::TempDir;
+
+use server::Server;
+
+/// A scratch folder that holds a script, and a server that the script knows as `$base`.
+struct Probe {
+    folder: TempDir,
+    server: Server,
+}
+
+impl Probe {
+    fn new(script: &str, server: Server) -> Self {
+        Self {
+            folder: tempfile::tempdir().unwrap(),
+            server,
+        }
+        .with("s.lace", script)
+    }
+
+    fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.folder.path().join(name), contents).unwrap();
+        self
+    }
+
+    /// On Linux the executor gets 512 MiB of address space.
+    fn command(&self) -> Command {
+        let executor = env!("CARGO_BIN_EXE_lace-executor");
+        let mut command = Command::new(if cfg!(target_os = "linux") {
+            "sh"
+        } else {
+            executor
+        });
+        if cfg!(target_os = "linux") {
+            command.args(["-c", "ulimit -v 524288 && exec \"$0\" \"$@\"", executor]);
+        }
+        for name in [
+            "LACE_ENV",
+            "LACE_SPEC_VERSION",
+            "LACE_BODIES_DIR",
+            "LACE_RESULT_PATH",
+        ] {
+            command.env_remove(name);
+        }
+        command.current_dir(self.folder.path()).args([
+            "run",
+            "s.lace",
+            "--var",
+            &format!("base={}", self.server.origin),
+        ]);
+        command
+    }
+
+    /// The exit code and the result.
+    fn run(&self, args: &[&str]) -> (i32, Value) {
+        finish(self.command().env("LACE_RESULT_PATH", "false").args(args))
+    }
+}
+
+fn finish(command: &mut Command) -> (i32, Value) {
+    let output = command.output().unwrap();
+    let code = output
+        .status
+        .code()
+        .unwrap_or_else(|| panic!("crashed: {}", String::from_utf8_lossy(&output.stderr)));
+    (
+        code,
+        serde_json::from_slice(&output.stdout).unwrap_or_default(),
+    )
+}
+
+#[track_caller]
+fn assert_says(text: &Value, wanted: &str) {
+    assert!(
+        text.as_str().is_some_and(|text| text.contains(wanted)),
+        "{text}"
+    );
+}
