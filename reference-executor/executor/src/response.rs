@@ -57,7 +57,7 @@ impl Response {
         let charset = parameters.find_map(|parameter| parameter.strip_prefix("charset="));
         let encoding =
             charset.and_then(|label| Encoding::for_label(label.trim_matches('"').as_bytes()));
-        let text = encoding.unwrap_or(UTF_8).decode(&bytes).0.into_owned();
+        let text = decode(&bytes, encoding.unwrap_or(UTF_8));
         let (body, json_text) = match (media_type == "application/json").then(|| parse_json(&text))
         {
             Some(Ok(parsed)) => (parsed, Some(text.into())),
@@ -122,6 +122,17 @@ impl Response {
         }
         record
     }
+}
+
+/// A byte-order mark wins over the declared charset.
+fn decode(bytes: &[u8], declared: &'static Encoding) -> String {
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((declared, 0));
+    let bytes = &bytes[mark_length..];
+    if encoding == UTF_8 {
+        // On a binary body this is many times quicker than `encoding_rs`.
+        return String::from_utf8_lossy(bytes).into_owned();
+    }
+    encoding.decode_without_bom_handling(bytes).0.into_owned()
 }
 
 /// A header that came several times is an array.

@@ -3,6 +3,9 @@
 use crate::ast::{Located, Position};
 use crate::strings::{self, Piece};
 
+/// A token can become a node of a few hundred bytes, so the limit on file size is not enough.
+const MAX_TOKENS: usize = 200_000;
+
 /// The words that `lacelang.g4` reserves, besides the methods, the scopes and the operators.
 const KEYWORDS: [&str; 26] = [
     "expect",
@@ -88,7 +91,12 @@ pub(crate) fn tokenize(source: &str) -> Vec<Located<Token<'_>>> {
     loop {
         lexer.skip_trivia();
         let at = lexer.at;
-        let token = lexer.token().unwrap_or_else(Token::Invalid);
+        let mut token = lexer.token().unwrap_or_else(Token::Invalid);
+        if tokens.len() == MAX_TOKENS && token != Token::End {
+            token = Token::Invalid(format!(
+                "the script has more than the limit of {MAX_TOKENS} tokens"
+            ));
+        }
         let is_last = matches!(token, Token::End | Token::Invalid(_));
         tokens.push(Located { value: token, at });
         if is_last {

@@ -44,3 +44,14 @@ fn a_left_deep_chain_stops_at_its_limit() {
         );
     }
 }
+
+#[test]
+fn a_flat_script_stops_at_its_token_limit() {
+    let array = |items| expression(&format!("[{}]", "1,".repeat(items)));
+    assert!(array(99_000).is_ok());
+    assert!(
+        array(100_000)
+            .unwrap_err()
+            .contains("limit of 200000 tokens")
+    );
+}
