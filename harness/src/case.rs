@@ -77,6 +77,7 @@ pub(crate) struct ExpectedFiles {
     pub(crate) count: Option<usize>,
     pub(crate) text: Option<Value>,
     pub(crate) json: Option<Value>,
+    pub(crate) bytes: Option<Vec<u8>>,
 }
 
 /// One invocation of the executor, and what it must print.

@@ -33,6 +33,19 @@ pub(super) fn judge(trial: &Trial, observation: &Observation) -> Vec<Mismatch> {
                 .as_deref()
                 .and_then(|bytes| serde_json::from_slice(bytes).ok());
             let root = format!("file {name}");
+            if let Some(wanted) = expected
+                .bytes
+                .as_ref()
+                .filter(|wanted| bytes.as_ref() != Some(wanted))
+            {
+                let show = |bytes: &[u8]| format!("b\"{}\"", bytes.escape_ascii());
+                mismatches.push(Mismatch::new(
+                    Subject::File,
+                    &root,
+                    show(wanted),
+                    show(bytes.as_deref().unwrap_or_default()),
+                ));
+            }
             for (pattern, content, kind) in [
                 (&expected.text, text, "a readable file"),
                 (&expected.json, json, "JSON"),

@@ -207,6 +207,12 @@ fn exit_codes_files_and_shape_are_checked() {
             r#"file x: expected "a", got "b""#,
         ),
         (
+            "files = [{ path = 'x', bytes = [255] }]",
+            r"printf '\377' > x",
+            r"printf '\376' > x",
+            r#"got b"\xfe""#,
+        ),
+        (
             "files = [{ path = 'x', count = 0 }]",
             "",
             "touch x",
