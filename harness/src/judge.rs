@@ -157,7 +157,7 @@ fn judge_output(
             .iter_errors(output)
             .take(MAX_SHAPE_ERRORS)
         {
-            let path = format!("${}", error.instance_path.as_str().replace('/', "."));
+            let path = format!("${}", error.instance_path().as_str().replace('/', "."));
             judgement.mismatches.push(Mismatch::new(
                 Subject::Output,
                 path,

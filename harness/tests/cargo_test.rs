@@ -10,6 +10,8 @@ use tempfile::TempDir;
 
 const AS_TARGET: &str = "AS_TEST_TARGET";
 
+type NamedTest = (&'static str, fn(&Path));
+
 fn main() -> ExitCode {
     if std::env::var_os(AS_TARGET).is_some() {
         return Harness::command(["sh", "-c", r#"echo "{\"ast\": $ANSWER}""#])
@@ -19,7 +21,7 @@ fn main() -> ExitCode {
             .known_failures("known.txt")
             .run();
     }
-    let tests: [(&str, fn(&Path)); 5] = [
+    let tests: [NamedTest; 5] = [
         ("each_trial_is_a_listed_test", each_trial_is_a_listed_test),
         ("only_a_must_failure_fails", only_a_must_failure_fails),
         (
@@ -32,7 +34,7 @@ fn main() -> ExitCode {
             a_variable_writes_the_known_failures,
         ),
     ];
-    let trial = |(name, test): (&str, fn(&Path))| {
+    let trial = |(name, test): NamedTest| {
         Trial::test(name, move || {
             test(project().path());
             Ok(())

@@ -15,6 +15,10 @@ use crate::script::Exchange;
 use crate::server::Placeholders;
 use crate::{Traffic, request};
 
+/// The side that closes first keeps its port for a minute. Let that be the client: a kernel reuses
+/// such ports freely, but searches ever longer for one to listen on.
+const CLOSE_DELAY: Duration = Duration::from_millis(20);
+
 /// What both origins of a server share.
 pub(crate) struct Site {
     pub(crate) exchanges: Vec<Exchange>,
@@ -25,13 +29,13 @@ pub(crate) struct Site {
     pub(crate) traffic: watch::Sender<Traffic>,
 }
 
-/// One origin's way in. The record is complete once every clone is gone.
+/// One origin's way in. The record is complete once no clone holds `unrecorded`.
 #[derive(Clone)]
 pub(crate) struct Front {
     pub(crate) site: Arc<Site>,
     pub(crate) tls: Option<TlsAcceptor>,
     pub(crate) other_origin: bool,
-    pub(crate) unrecorded: mpsc::Sender<()>,
+    pub(crate) unrecorded: Option<mpsc::Sender<()>>,
 }
 
 trait Transport: AsyncRead + AsyncWrite + Unpin {
@@ -52,13 +56,14 @@ impl Transport for TlsStream<TcpStream> {
 
 impl Front {
     /// An error here is the client leaving or refusing the certificate, which is its right.
-    pub(crate) async fn serve(self, socket: TcpStream) -> io::Result<()> {
+    pub(crate) async fn serve(mut self, socket: TcpStream) -> io::Result<()> {
         socket.set_nodelay(true)?;
         match self.tls.clone() {
             Some(acceptor) => {
                 if !self.site.handshake_delay.is_zero() {
                     // Counted from the client's hello, so that all of it falls within the handshake.
                     socket.readable().await?;
+                    self.unrecorded = None;
                     tokio::time::sleep(self.site.handshake_delay).await;
                 }
                 self.converse(acceptor.accept(socket).await?).await
@@ -106,8 +111,12 @@ impl Front {
                 })
                 .await?;
         }
+        let mut sink = tokio::io::sink();
+        let client_leaves = tokio::io::copy(&mut stream, &mut sink);
         if matches!(reply.fault, Some(Fault::Stall | Fault::StallBody)) {
-            tokio::io::copy(&mut stream, &mut tokio::io::sink()).await?;
+            client_leaves.await?;
+        } else {
+            let _ = tokio::time::timeout(CLOSE_DELAY, client_leaves).await;
         }
         stream.shutdown().await
     }

@@ -99,7 +99,7 @@ impl Server {
                 site: site.clone(),
                 tls,
                 other_origin,
-                unrecorded: unrecorded.clone(),
+                unrecorded: Some(unrecorded.clone()),
             };
             acceptors.spawn(accept(listener, front, stop.subscribe()));
         }

@@ -17,7 +17,7 @@ fn a_new_case_is_blessed_and_then_passes_on_another_port() {
         .exits(0);
     project
         .run("new cases/a")
-        .is_refused(&["cases/a", "exists already"]);
+        .refuses(&["cases/a", "exists already"]);
     project
         .run("bless cases --reference --dry-run")
         .exits(0)
@@ -190,7 +190,7 @@ fn repro_prints_a_command_that_works_and_shows_its_request() {
         .run_case("area/two", GET, "", SUCCESS);
     project
         .run("repro area --cases cases")
-        .is_refused(&["several cases"]);
+        .refuses(&["several cases"]);
     let mut child = project.start("repro one --reference --cases cases");
     let mut lines = lines_of(&mut child);
     let command = lines.find(|line| line.starts_with("cd ")).unwrap();

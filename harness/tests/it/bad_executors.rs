@@ -104,7 +104,7 @@ fn ctrl_c_reports_what_has_run_and_ends_the_rest() {
         .interrupt(child)
         .exits(130)
         .says("1 passed, 0 failed, 2 not run")
-        .is_labelled("incomplete (interrupted)");
+        .has_label("incomplete (interrupted)");
     eventually(|| has_ended(&pid));
 }
 
@@ -135,18 +135,18 @@ fn an_executor_that_cannot_start_is_one_message() {
         .case("c", true, "");
     project
         .run("-c no-such-executor --cases cases")
-        .is_refused(&["cannot start `no-such-executor`"]);
+        .refuses(&["cannot start `no-such-executor`"]);
     project
         .run("-c ./executor.sh --cases cases")
-        .is_refused(&["executor.sh", "Permission denied"]);
+        .refuses(&["executor.sh", "Permission denied"]);
     project
         .executor("no-such-interpreter")
         .judge("")
-        .is_refused(&["does not start", "no-such-interpreter"]);
+        .refuses(&["does not start", "no-such-interpreter"]);
     project
         .executor("echo 'No module named lace' >&2; exit 1")
         .judge("")
-        .is_refused(&["does not start"]);
+        .refuses(&["does not start"]);
 }
 
 #[test]

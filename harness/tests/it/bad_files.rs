@@ -61,7 +61,7 @@ fn a_malformed_case_is_named_with_its_cause() {
             .case("a", true, "")
             .write(&path, contents)
             .judge("")
-            .is_refused(&[&path, cause]);
+            .refuses(&[&path, cause]);
     }
 }
 
@@ -75,7 +75,7 @@ fn a_case_with_a_part_missing_is_not_passed_over() {
         let project = Project::new();
         project.case("a", true, "").case("b", false, "");
         fs::remove_file(project.path(&format!("cases/b/{file}"))).unwrap();
-        project.judge("").is_refused(&["cases/b", cause]);
+        project.judge("").refuses(&["cases/b", cause]);
     }
 }
 
@@ -87,16 +87,16 @@ fn an_empty_expectation_cannot_be_passed() {
         .write("cases/a/expected.ast.json", "{}")
         .executor("echo {}")
         .judge("")
-        .is_refused(&["is empty"]);
+        .refuses(&["is empty"]);
 }
 
 #[test]
-fn a_link_in_a_case_is_refused() {
+fn a_link_in_a_case_refuses() {
     for target in ["executor.sh", "tmp"] {
         let project = Project::new();
         project.case("a", true, "");
         symlink(project.path(target), project.path("cases/a/link")).unwrap();
-        project.judge("").is_refused(&["cases/a/link", "a link"]);
+        project.judge("").refuses(&["cases/a/link", "a link"]);
     }
 }
 
@@ -127,7 +127,7 @@ fn a_malformed_manifest_is_named_with_its_cause() {
             .case("a", true, "")
             .write("m.toml", manifest)
             .run("-m m.toml --cases cases")
-            .is_refused(&["m.toml", cause]);
+            .refuses(&["m.toml", cause]);
     }
 }
 
@@ -152,7 +152,7 @@ fn a_malformed_vector_is_named_with_its_cause() {
         Project::new()
             .write("v/a.json", vector)
             .run("-c true --vectors v")
-            .is_refused(&["v/a.json", cause]);
+            .refuses(&["v/a.json", cause]);
     }
 }
 
@@ -168,7 +168,7 @@ fn a_missing_file_or_folder_is_named() {
         "-c true --certs-dir gone",
         "report gone",
     ] {
-        project.run(flags).is_refused(&["gone", "No such file"]);
+        project.run(flags).refuses(&["gone", "No such file"]);
     }
 }
 

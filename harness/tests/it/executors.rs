@@ -10,12 +10,12 @@ fn the_manifest_in_the_working_directory_is_found() {
     project
         .case("a", true, "")
         .run("--cases cases")
-        .is_refused(&["no executor"]);
+        .refuses(&["no executor"]);
     project
         .write("lace-executor.toml", MANIFEST)
         .run("--cases cases")
         .exits(0)
-        .is_labelled("compliant");
+        .has_label("compliant");
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn a_manifest_without_run_is_only_partly_compliant() {
         .run("-m m.toml --cases cases")
         .exits(0)
         .says("1 skipped")
-        .is_labelled("compliant-partial (no run command)");
+        .has_label("compliant-partial (no run command)");
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn the_version_comes_from_the_flag_then_the_manifest_then_the_suite() {
     }
     project
         .judge("--spec 1.0.0")
-        .is_refused(&["--spec", "0.9.0 to 0.9.7"]);
+        .refuses(&["--spec", "0.9.0 to 0.9.7"]);
 }
 
 #[test]
@@ -109,15 +109,15 @@ fn the_flag_overrides_the_manifests_omissions() {
     project
         .run("-m m.toml --cases cases")
         .exits(0)
-        .is_labelled("compliant-partial (omit: actions)");
+        .has_label("compliant-partial (omit: actions)");
     project
         .run("-m m.toml --cases cases --omit extensions")
         .exits(1);
     project
         .judge("--omit extensions,actions")
         .exits(0)
-        .is_labelled("compliant-partial (omit: extensions,actions)");
-    project.judge("--omit tls").is_refused(&["--omit", "`tls`"]);
+        .has_label("compliant-partial (omit: extensions,actions)");
+    project.judge("--omit tls").refuses(&["--omit", "`tls`"]);
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn an_added_case_passes_the_gate_and_names_who_newly_fails() {
 }
 
 #[test]
-fn a_case_that_the_reference_fails_is_refused() {
+fn a_case_that_the_reference_fails_refuses() {
     let project = project();
     write_case(&project, "head/c", "", r#"{"errors": [{"code": "NEW"}]}"#);
     gate(&project)
@@ -136,5 +136,5 @@ fn the_base_may_be_a_git_revision() {
         .says("2 added");
     project
         .run("gate --base nowhere --head head")
-        .is_refused(&["`nowhere` is neither a folder nor a git revision"]);
+        .refuses(&["`nowhere` is neither a folder nor a git revision"]);
 }

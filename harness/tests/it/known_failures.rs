@@ -19,7 +19,7 @@ fn listed_failures_pass_the_run_and_the_label_stays_honest() {
             .judge("--known-failures known.txt --report tap")
             .exits(0);
         ran.says("not ok 1 - x/bad:parse # TODO known failure")
-            .is_labelled("non-compliant");
+            .has_label("non-compliant");
     }
 }
 
@@ -55,7 +55,7 @@ fn writing_keeps_comments_and_what_did_not_run() {
     project
         .judge("--write-known-failures known.txt")
         .exits(0)
-        .is_labelled("non-compliant");
+        .has_label("non-compliant");
     assert_eq!(project.read("known.txt"), "x/bad:parse\ny/bad:parse\n");
     project
         .write("known.txt", "# mine\ngone\n*:parse\n")

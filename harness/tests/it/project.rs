@@ -166,7 +166,7 @@ impl Ran {
     }
 
     #[track_caller]
-    pub(crate) fn is_labelled(self, label: &str) -> Self {
+    pub(crate) fn has_label(self, label: &str) -> Self {
         assert!(
             self.stdout.ends_with(&format!("conformance: {label}\n")),
             "{}{}",
@@ -178,7 +178,7 @@ impl Ran {
 
     /// One message with all these parts, exit code 2, and no verdict.
     #[track_caller]
-    pub(crate) fn is_refused(self, parts: &[&str]) {
+    pub(crate) fn refuses(self, parts: &[&str]) {
         let is_one_message =
             self.stderr.starts_with("error: ") && self.stderr.matches("\nerror: ").count() == 0;
         assert!(

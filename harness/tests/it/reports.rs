@@ -70,7 +70,7 @@ fn tap_has_one_line_a_trial() {
     let ran = project()
         .judge("--omit actions --report tap")
         .exits(1)
-        .is_labelled("non-compliant");
+        .has_label("non-compliant");
     let lines: Vec<_> = ran
         .stdout
         .lines()
@@ -169,13 +169,13 @@ fn only_a_complete_set_of_shards_is_compliant() {
         .says("incomplete (missing shard 2/3)");
     project
         .run("report 1.json 1.json 3.json")
-        .is_refused(&["1.json", "given twice"]);
+        .refuses(&["1.json", "given twice"]);
     project
         .case("i", true, "")
         .judge("--shard 2/3 --report json --output later.json");
     project
         .run("report 1.json later.json 3.json")
-        .is_refused(&["later.json", "differ"]);
+        .refuses(&["later.json", "differ"]);
 }
 
 #[test]
@@ -194,11 +194,11 @@ fn a_report_of_format_1_still_opens() {
             stored.replace("\"format_version\": 1", "\"format_version\": 99"),
         )
         .run("report a.json")
-        .is_refused(&["a.json", "newer"]);
+        .refuses(&["a.json", "newer"]);
     project
         .write("a.json", "{}")
         .run("report a.json")
-        .is_refused(&["a.json", "not a report"]);
+        .refuses(&["a.json", "not a report"]);
 }
 
 #[test]

@@ -8,15 +8,15 @@ fn nothing_is_compliant_because_nothing_ran() {
     project
         .write("cases/notes.txt", "")
         .judge("")
-        .is_refused(&["no case was found"]);
+        .refuses(&["no case was found"]);
     project.case("a", true, "requires = ['actions']");
     project
         .judge("--filter b")
-        .is_refused(&["no case matches `b`"]);
+        .refuses(&["no case matches `b`"]);
     project
         .judge("--omit actions")
         .exits(2)
-        .is_labelled("incomplete (no trial ran)");
+        .has_label("incomplete (no trial ran)");
 }
 
 #[test]
@@ -26,11 +26,11 @@ fn a_filtered_run_says_that_it_is_partial() {
     project
         .judge("--filter a")
         .exits(1)
-        .is_labelled("non-compliant");
+        .has_label("non-compliant");
     project
         .judge("--filter a --exact")
         .exits(0)
-        .is_labelled("compliant-partial (filter: a)");
+        .has_label("compliant-partial (filter: a)");
 }
 
 #[test]
@@ -43,12 +43,12 @@ fn a_should_case_counts_only_under_strict() {
         .judge("")
         .exits(0)
         .says("ADVISORY b:parse")
-        .is_labelled("compliant");
+        .has_label("compliant");
     project
         .judge("--strict")
         .exits(1)
         .says("FAIL b:parse")
-        .is_labelled("non-compliant");
+        .has_label("non-compliant");
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn a_failed_prerequisite_runs_once_and_blocks_its_dependants() {
     project
         .judge("--filter b")
         .exits(1)
-        .is_labelled("non-compliant");
+        .has_label("non-compliant");
     project
         .write("known.txt", "z")
         .judge("--known-failures known.txt")
@@ -91,7 +91,7 @@ fn fail_fast_stops_at_the_first_failure() {
         .judge("--fail-fast --jobs 1")
         .exits(1)
         .says("1 passed, 1 failed, 1 not run")
-        .is_labelled("non-compliant");
+        .has_label("non-compliant");
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn shards_hold_each_trial_once_and_never_move_it() {
     project
         .judge("--shard 2/3")
         .exits(0)
-        .is_labelled("compliant-partial (shard: 2/3)");
+        .has_label("compliant-partial (shard: 2/3)");
     project.judge("--shard 4/3").exits(2);
 }
 

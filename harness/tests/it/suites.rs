@@ -35,11 +35,11 @@ fn a_third_language_needs_only_a_suite_description() {
         .judge("--report tap")
         .exits(0)
         .says("ok 1 - order/product-binds-first:eval")
-        .is_labelled("compliant");
+        .has_label("compliant");
     project
         .run("-c 'sh executor.sh' --cases cases/order")
         .exits(0)
-        .is_labelled("compliant-partial (only: order)");
+        .has_label("compliant-partial (only: order)");
     project
         .executor(r#"echo '{"value": 9}'"#)
         .judge("")
@@ -47,7 +47,7 @@ fn a_third_language_needs_only_a_suite_description() {
         .says("$.value: expected 7, got 9");
     project
         .run("--reference --cases cases")
-        .is_refused(&["no reference executor for calc"]);
+        .refuses(&["no reference executor for calc"]);
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn the_bundled_suites_are_clean_and_cover_their_requirements() {
             project.run("list --cases out -v").exits(0).stdout,
             project.run(&format!("list --suite {suite} -v")).stdout
         );
-        project.run("export out").is_refused(&["not empty"]);
+        project.run("export out").refuses(&["not empty"]);
     }
 }
 

@@ -99,7 +99,7 @@ fn a_vector_runs_against_its_mock_and_converts_to_a_case() {
         .write("v/a.json", redirected().to_string())
         .run("--reference --vectors v")
         .exits(0)
-        .is_labelled("compliant");
+        .has_label("compliant");
     project.run("new cases/a --from-vector v/a.json").exits(0);
     project
         .run("--reference --cases cases")
@@ -120,7 +120,7 @@ fn an_optional_vector_does_not_change_the_label() {
         .judge("--vectors v --report tap")
         .exits(0)
         .says("not ok 2 - b # TODO advisory")
-        .is_labelled("compliant");
+        .has_label("compliant");
 }
 
 #[test]

@@ -45,7 +45,13 @@ pub(crate) fn validate(
 fn compile(schema: &Value) -> Result<(Validator, Structure), String> {
     let mut first_error = None;
     for default in [Draft::Draft202012, Draft::Draft7, Draft::Draft4] {
-        let draft = default.detect(schema).map_err(|cause| cause.to_string())?;
+        let draft = default.detect(schema);
+        if draft == Draft::Unknown {
+            return Err(format!(
+                "its $schema, {}, is no known draft",
+                schema["$schema"]
+            ));
+        }
         let structure = Structure::new(schema, draft)?;
         match jsonschema::options().with_draft(draft).build(schema) {
             Ok(validator) => return Ok((validator, structure)),
@@ -58,20 +64,20 @@ fn compile(schema: &Value) -> Result<(Validator, Structure), String> {
 fn describe(error: &ValidationError, body: &Value) -> Value {
     let mut path = String::new();
     let mut parent = body;
-    for step in error.instance_path.as_str().split('/').skip(1) {
+    for step in error.instance_path().as_str().split('/').skip(1) {
         let key = step.replace("~1", "/").replace("~0", "~");
         (path, parent) = match key.parse::<usize>() {
             Ok(index) if parent.is_array() => (format!("{path}[{index}]"), &parent[index]),
             _ => (format!("{path}.{key}"), &parent[&key]),
         };
     }
-    let found = match type_name(&error.instance) {
+    let found = match type_name(error.instance()) {
         "int" => "integer",
         "float" => "number",
         "bool" => "boolean",
         other => other,
     };
-    match &error.kind {
+    match error.kind() {
         ValidationErrorKind::Type {
             kind: TypeKind::Single(wanted),
         } => violation(&path, &format!("expected {wanted}, got {found}")),

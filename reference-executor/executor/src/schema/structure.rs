@@ -14,7 +14,7 @@ const BASE_URI: &str = "json-schema:///";
 
 /// A schema whose references all end.
 pub(super) struct Structure {
-    registry: Registry,
+    registry: Registry<'static>,
     draft: Draft,
     patterns: RefCell<HashMap<String, Option<Validator>>>,
 }
@@ -31,9 +31,10 @@ impl Structure {
     /// Refuses references to other documents, and those that loop without descending into the
     /// body, which would overflow the validator's stack.
     pub(super) fn new(schema: &Value, draft: Draft) -> Result<Self, String> {
-        let registry = Registry::options()
+        let registry = Registry::new()
             .draft(draft)
-            .build([(BASE_URI, draft.create_resource(schema.clone()))]);
+            .add(BASE_URI, draft.create_resource(schema.clone()))
+            .and_then(|builder| builder.prepare());
         let structure = Self {
             registry: registry.map_err(|cause| cause.to_string())?,
             draft,
@@ -66,8 +67,7 @@ impl Structure {
     fn root(&self) -> Option<Node<'_>> {
         let (schema, resolver, _) = self
             .registry
-            .try_resolver(BASE_URI)
-            .ok()?
+            .resolver(referencing::uri::from_str(BASE_URI).ok()?)
             .lookup("#")
             .ok()?
             .into_inner();
