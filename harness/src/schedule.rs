@@ -25,7 +25,7 @@ const WANTED_OPEN_FILES: u64 = 8192;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Schedule {
-    /// The most executors at once. Without it, one works on each core and others wait beside them.
+    /// The most executors at once. Without it, about one works on each core and others wait beside them.
     pub(crate) jobs: Option<NonZeroUsize>,
     pub(crate) fail_fast: bool,
 }
@@ -86,7 +86,8 @@ pub(crate) fn run_until_interrupted<T>(work: impl Future<Output = Result<T>>) ->
 impl Schedule {
     /// How many executors may be at work at once.
     pub(crate) fn working(self) -> usize {
-        self.jobs.map_or_else(cores, NonZeroUsize::get)
+        // The extra one fills the gaps while another is being started or reaped.
+        self.jobs.map_or(cores() + 1, NonZeroUsize::get)
     }
 
     pub(crate) fn run(

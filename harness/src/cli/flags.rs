@@ -78,7 +78,7 @@ pub(super) struct FilterFlags {
 
 #[derive(Args)]
 pub(super) struct JobsFlag {
-    /// The most executors at once [default: one at work on each core, and more that wait]
+    /// The most executors at once [default: one more than the cores, beside those that only wait]
     #[arg(short = 'j', long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
 }
