@@ -1,14 +1,12 @@
 //! `bless`
 
-use std::path::PathBuf;
-
 use clap::Args;
 use serde_json::Value;
 
 use super::Build;
-use super::flags::{ExecutorFlags, FilterFlags};
+use super::flags::{ExecutorFlags, FilterFlags, TreeFlags};
 use crate::case::Trial;
-use crate::error::Result;
+use crate::error::{Result, SetupError};
 use crate::invoke::Ending;
 use crate::judge::{self, Observation};
 use crate::output::{self, print_line};
@@ -17,20 +15,12 @@ use crate::report::text::{coloured_diff, one_line};
 use crate::run::Run;
 use crate::schedule::{INTERRUPTED_EXIT_CODE, run_until_interrupted};
 use crate::select::skip_reason;
-use crate::settings::Sources;
 
 /// Record an executor's output in expected files, keeping their matchers and placeholders
 #[derive(Args)]
 pub(super) struct Bless {
-    /// A case's directory, or a tree of them
-    #[arg(required_unless_present = "cases")]
-    folder: Option<PathBuf>,
-    /// The same as FOLDER
-    #[arg(long, value_name = "DIR", conflicts_with = "folder")]
-    cases: Option<PathBuf>,
-    /// The suite that loose cases belong to [default: lace]
-    #[arg(long, value_name = "NAME")]
-    suite: Option<String>,
+    #[command(flatten)]
+    tree: TreeFlags,
     /// Show the diffs and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -48,11 +38,10 @@ struct Tally {
 
 impl Bless {
     pub(super) fn run(self, build: Build) -> Result<u8> {
-        let sources = Sources {
-            suite: self.suite.clone(),
-            cases: self.folder.clone().or(self.cases.clone()),
-            ..Sources::default()
-        };
+        let sources = self.tree.sources();
+        if sources.cases.is_none() {
+            return Err(SetupError::new("name the folder of the cases to record"));
+        }
         let run = Run::prepare(&self.executor.settings(sources, build)?)?
             .filtered(self.filter.filter())?;
         let mut tally = Tally::default();

@@ -9,7 +9,7 @@ use clap::Args;
 use super::{Build, NAME};
 use crate::error::{At, Result, SetupError};
 use crate::schedule::Schedule;
-use crate::select::Filter;
+use crate::select::{Filter, Shard};
 use crate::settings::{ExecutorSource, Settings, Sources};
 
 const DEFAULT_MANIFEST: &str = "lace-executor.toml";
@@ -53,7 +53,7 @@ pub(super) struct TermsFlags {
 pub(super) struct SourceFlags {
     /// The bundled suite: lace or jempl [default: lace]
     #[arg(long, value_name = "NAME")]
-    pub(super) suite: Option<String>,
+    suite: Option<String>,
     /// Case directories, in place of the bundled ones
     #[arg(long, value_name = "DIR")]
     cases: Option<PathBuf>,
@@ -74,6 +74,26 @@ pub(super) struct FilterFlags {
     /// Match the filter against whole names
     #[arg(long, requires = "filter")]
     exact: bool,
+}
+
+#[derive(Args)]
+pub(super) struct ShardFlag {
+    /// Only the Ith of N parts of the trials
+    #[arg(long, value_name = "I/N")]
+    pub(super) shard: Option<Shard>,
+}
+
+/// For the commands that work on a tree of case directories.
+#[derive(Args)]
+pub(super) struct TreeFlags {
+    /// A case's directory, or a tree of them
+    folder: Option<PathBuf>,
+    /// The same as FOLDER
+    #[arg(long, value_name = "DIR", conflicts_with = "folder")]
+    cases: Option<PathBuf>,
+    /// The suite that loose cases belong to [default: lace]
+    #[arg(long, value_name = "NAME")]
+    suite: Option<String>,
 }
 
 #[derive(Args)]
@@ -173,6 +193,16 @@ impl SourceFlags {
             cases: self.cases.clone(),
             vectors,
             extensions_dir,
+        }
+    }
+}
+
+impl TreeFlags {
+    pub(super) fn sources(&self) -> Sources {
+        Sources {
+            suite: self.suite.clone(),
+            cases: self.folder.clone().or(self.cases.clone()),
+            ..Sources::default()
         }
     }
 }

@@ -6,13 +6,12 @@ use clap::{Args, ValueEnum};
 use lace_mock_server::Certificates;
 
 use super::Build;
-use super::flags::{ExecutorFlags, FilterFlags, JobsFlag, SourceFlags, rerun_words};
+use super::flags::{ExecutorFlags, FilterFlags, JobsFlag, ShardFlag, SourceFlags, rerun_words};
 use crate::error::{Result, SetupError};
 use crate::output;
 use crate::report::{Report, github, json, junit, tap, text};
 use crate::run::Run;
 use crate::schedule::{INTERRUPTED, INTERRUPTED_EXIT_CODE, Schedule};
-use crate::select::Shard;
 
 const DEFAULT_JUNIT_PATH: &str = "output/lace-conformance.xml";
 const DEFAULT_CERTS_DIR: &str = "certs";
@@ -25,9 +24,8 @@ pub(super) struct Judge {
     sources: SourceFlags,
     #[command(flatten)]
     filter: FilterFlags,
-    /// Only the Ith of N parts of the trials
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    part: ShardFlag,
 
     /// Count `should` cases too
     #[arg(long, help_heading = "Verdict")]
@@ -81,7 +79,7 @@ impl Judge {
             Some(file) => Run::prepare_writing(settings, file)?,
             None => Run::prepare(&settings)?,
         };
-        let run = run.filtered(self.filter.filter())?.sharded(self.shard);
+        let run = run.filtered(self.filter.filter())?.sharded(self.part.shard);
         let schedule = Schedule {
             fail_fast: self.fail_fast,
             ..self.jobs.schedule()

@@ -1,11 +1,11 @@
 //! `lint`
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
 
+use super::flags::TreeFlags;
 use crate::case::{Case, Level, Trial};
 use crate::error::Result;
 use crate::load::{Catalog, Library, Registry};
@@ -13,29 +13,18 @@ use crate::output::print_line;
 use crate::pattern;
 use crate::report::counted;
 use crate::select::Filter;
-use crate::settings::Sources;
 use crate::suite::Suite;
 
-/// Check a tree of cases without running it; exit 1 on a problem
+/// Check a tree of cases, or the bundled ones, without running it; exit 1 on a problem
 #[derive(Args)]
 pub(super) struct Lint {
-    /// The case directories [default: the bundled ones]
-    folder: Option<PathBuf>,
-    /// The same as FOLDER
-    #[arg(long, value_name = "DIR", conflicts_with = "folder")]
-    cases: Option<PathBuf>,
-    /// The suite that loose cases belong to [default: lace]
-    #[arg(long, value_name = "NAME")]
-    suite: Option<String>,
+    #[command(flatten)]
+    tree: TreeFlags,
 }
 
 impl Lint {
     pub(super) fn run(self) -> Result<u8> {
-        let library = Library::open(&Sources {
-            suite: self.suite,
-            cases: self.folder.or(self.cases),
-            ..Sources::default()
-        })?;
+        let library = Library::open(&self.tree.sources())?;
         let mut problems = BTreeSet::new();
         let mut trials = Vec::new();
         for case in library.load_each()? {

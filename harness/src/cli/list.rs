@@ -2,12 +2,11 @@
 
 use clap::Args;
 
-use super::flags::{FilterFlags, SourceFlags};
+use super::flags::{FilterFlags, ShardFlag, SourceFlags};
 use crate::error::Result;
 use crate::load::Library;
 use crate::output;
 use crate::report::text::one_line;
-use crate::select::Shard;
 
 /// Print the name of each trial
 #[derive(Args)]
@@ -19,9 +18,8 @@ pub(super) struct List {
     sources: SourceFlags,
     #[command(flatten)]
     filter: FilterFlags,
-    /// Only the Ith of N parts of the trials
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    part: ShardFlag,
 }
 
 impl List {
@@ -29,7 +27,7 @@ impl List {
         let catalog = Library::open(&self.sources.sources())?.load()?;
         let mut lines = String::new();
         for trial in self.filter.filter().apply(&catalog.trials)? {
-            if self.shard.is_none_or(|shard| shard.holds(&trial.name)) {
+            if self.part.shard.is_none_or(|shard| shard.holds(&trial.name)) {
                 let proves = if self.verbose {
                     format!("\t{}", trial.case.proves)
                 } else {

@@ -60,7 +60,7 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
     let bases = Bases::new(Some(path))?;
     let mut env = BTreeMap::new();
     for (name, value) in adapter.env {
-        env.insert(name, bases.anchor_list(&value).into());
+        env.insert(name.clone(), bases.anchor_value(&name, &value).into());
     }
     let mut commands = BTreeMap::new();
     for (name, template) in adapter.commands {

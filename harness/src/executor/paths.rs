@@ -37,20 +37,30 @@ impl Bases {
                     self.expose_python_module(word, env);
                     word.clone()
                 }
-                (Some("-cp" | "-classpath" | "--class-path"), _) => self.anchor_list(word),
-                (_, Some((option, value))) => format!("{option}={}", self.anchor_list(value)),
+                (Some("-cp" | "-classpath" | "--class-path"), _) => {
+                    self.anchor_value("classpath", word)
+                }
+                (_, Some((option, value))) => {
+                    format!("{option}={}", self.anchor_value(option, value))
+                }
                 _ => self.anchor(word, word.contains(['/', '.'])),
             });
         }
         anchored
     }
 
-    /// For a value such as `src:lib/*`.
-    pub(super) fn anchor_list(&self, list: &str) -> String {
-        list.split(':')
-            .map(|entry| self.anchor(entry, true))
-            .collect::<Vec<_>>()
-            .join(":")
+    /// For the value of a variable or an option, such as `src:lib/*`. A plain word is a path only
+    /// when the name says so: `NODE_ENV=test` means no folder called `test`.
+    pub(super) fn anchor_value(&self, name: &str, list: &str) -> String {
+        let name = name.to_ascii_lowercase();
+        let names_a_path = ["path", "dir", "file", "home", "lib", "root"]
+            .iter()
+            .any(|word| name.contains(word));
+        let anchor = |entry: &str| match names_a_path || entry.contains(['/', '.']) {
+            true => self.anchor(entry, true),
+            false => entry.to_owned(),
+        };
+        list.split(':').map(anchor).collect::<Vec<_>>().join(":")
     }
 
     /// A plain word counts only when it names a file and is no subcommand: `run` beside a folder

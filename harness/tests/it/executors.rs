@@ -33,6 +33,28 @@ fn relative_paths_count_from_the_manifest_and_may_hold_spaces() {
 }
 
 #[test]
+fn only_words_that_mean_a_path_are_made_absolute() {
+    let project = Project::new();
+    project
+        .case("a", true, "")
+        .write("test/x", "")
+        .write("pkg/x", "")
+        .write("parse", "");
+    project
+        .executor(r#"echo "$1 $2 $3 $5 $MODE $PYTHONPATH" > "$PROJECT/seen"; echo '{"ast": 1}'"#);
+    project.write("m.toml", "[adapter]\nparse = 'sh executor.sh parse test --mode=test -m pkg'\nvalidate = 'x'\nenv = { MODE = 'test', PYTHONPATH = 'test' }");
+    project.run("-m m.toml --cases cases").exits(0);
+    let root = project.path("").canonicalize().unwrap();
+    assert_eq!(
+        project.read("seen"),
+        format!(
+            "parse test --mode=test pkg test {0}:{0}/test\n",
+            root.display()
+        )
+    );
+}
+
+#[test]
 fn no_shell_reads_the_command() {
     let project = Project::new();
     project

@@ -23,7 +23,6 @@ impl Runner<'_> {
     pub(super) fn call(&mut self, index: usize, call: &Call) -> (Outcome, Value) {
         let started_at = Some(self.clock.now());
         let mut record = CallRecord {
-            outcome: Outcome::Success,
             started_at,
             ..CallRecord::skipped(index)
         };
