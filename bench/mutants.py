@@ -18,13 +18,28 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 HARNESS = ROOT / "target/release/lace-conformance"
 PACKAGES = ["-p", "lace-validate", "-p", "lace-extensions", "-p", "lace-executor"]
+# Kept between runs, so that the dependencies are built once.
+BUILD = {"CARGO_TARGET_DIR": str(ROOT / "target/mutants-build")}
+
+# Cargo starts this in place of the test binary. It runs the same cases, but stops at the first
+# failure, and tries the areas nearest to the mutation first.
+RUNNER = """#!/bin/sh
+ulimit -v 4194304
+executor=$(dirname "$1")/../lace-executor
+judge() {{ {harness} -c "$executor" --cases {cases} --strict --fail-fast --timeout 10 "$@"; }}
+case $(grep -rl 'changed by cargo-mutants' ../*/src) in
+  ../validator/*) areas='syntax/ validation/' ;;
+  ../extensions/*) areas='rules/ extensions/' ;;
+  *) areas= ;;
+esac
+for area in $areas; do judge --filter "$area" || exit; done
+judge
+"""
 
 
 def write_runner(folder: Path) -> Path:
-    """Cargo starts this in place of the test binary: the same cases, but it stops at the first failure."""
-    flags = shlex.join(["--cases", str(ROOT / "cases/lace"), "--strict", "--fail-fast", "--timeout", "10"])
     runner = folder / "runner"
-    runner.write_text(f'#!/bin/sh\nulimit -v 4194304\nexec {shlex.quote(str(HARNESS))} -c "$(dirname "$1")/../lace-executor" {flags}\n')
+    runner.write_text(RUNNER.format(harness=shlex.quote(str(HARNESS)), cases=shlex.quote(str(ROOT / "cases/lace"))))
     runner.chmod(0o755)
     return runner
 
@@ -32,7 +47,7 @@ def write_runner(folder: Path) -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, required=True)
-    parser.add_argument("--count", type=int, default=120)
+    parser.add_argument("--count", type=int, default=175)
     args = parser.parse_args()
     if not HARNESS.exists():
         parser.error(f"{HARNESS}: no such file")
@@ -47,7 +62,7 @@ def main() -> None:
         cargo = [f"--cargo-arg={word}" for word in ("--test=conformance", runner)]
         command = ["cargo", "mutants", *PACKAGES, *chosen, *cargo, "--test-package=lace-executor", "--timeout=300", "--output=target"]
         # 2 and 3 say that some mutants survived or timed out.
-        if subprocess.run(command, cwd=ROOT, env=os.environ | {"TMPDIR": folder}, check=False).returncode not in (0, 2, 3):
+        if subprocess.run(command, cwd=ROOT, env=os.environ | BUILD, check=False).returncode not in (0, 2, 3):
             sys.exit("cargo mutants failed")
 
     def among_sample(outcome: str) -> int:
