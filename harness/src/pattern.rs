@@ -6,6 +6,8 @@ mod record;
 
 use serde_json::{Map, Value};
 
+use crate::placeholders::Placeholders;
+
 pub(crate) use compare::{Difference, Rules, differences, matches};
 pub(crate) use path::{JsonPath, PathGlob, Step};
 pub(crate) use record::{Recorder, literal, map_strings};
@@ -146,12 +148,7 @@ pub(crate) fn plain_fields(pattern: &mut Value) -> Option<&mut Map<String, Value
 pub(crate) fn check(pattern: &Value) -> Result<(), String> {
     let matcher = Matcher::read(pattern)?;
     if let Matcher::Regex(expression) = matcher {
-        // A placeholder is not valid syntax until it is filled.
-        let names = crate::placeholders::Placeholders::names_in(expression);
-        let filled = names.fold(expression.to_owned(), |text, name| {
-            text.replace(&format!("{{{name}}}"), "0")
-        });
-        regex_syntax::parse(&filled).map_err(|error| {
+        regex_syntax::parse(&Placeholders::zeroed(expression)).map_err(|error| {
             let explained = error.to_string();
             let cause = explained.rsplit("error: ").next().unwrap_or_default();
             format!("bad regular expression `{expression}`: {cause}")

@@ -26,6 +26,13 @@ impl Placeholders {
             })
     }
 
+    /// A text with 0 for each placeholder, so that its syntax can be checked before a trial runs.
+    pub(crate) fn zeroed(text: &str) -> String {
+        Self::names_in(text).fold(text.to_owned(), |text, name| {
+            text.replace(&format!("{{{name}}}"), "0")
+        })
+    }
+
     /// Works on bytes, in one pass: the rest of the file stays as it is, and a value is never
     /// searched for further placeholders.
     pub(crate) fn fill_bytes(&self, mut rest: &[u8]) -> Vec<u8> {

@@ -57,10 +57,10 @@ struct Finding {
 }
 
 impl Finding {
-    /// Alike means: it uses all the language that this one needs, and goes wrong in the same places.
+    /// Alike means: it uses all the language that this one needs, and goes wrong in one of its places.
     fn explains(&self, divergence: &Divergence) -> bool {
         self.words.is_subset(&divergence.input.words())
-            && self.places.is_subset(&divergence.places())
+            && !self.places.is_disjoint(&divergence.places())
     }
 }
 

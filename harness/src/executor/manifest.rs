@@ -77,7 +77,10 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
     }
 
     let name = [
-        identity.name.or_else(|| Some(place.clone())),
+        identity
+            .name
+            .filter(|name| !name.is_empty())
+            .or_else(|| Some(place.clone())),
         identity.version,
     ]
     .into_iter()

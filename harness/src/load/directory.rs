@@ -7,12 +7,14 @@ use std::sync::Arc;
 use lace_mock_server::Script;
 use semver::Version;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::Tree;
 use crate::case::{Case, Checks, EnvValue, ExpectedFiles, Inputs, Level, Trial, name_from_path};
 use crate::error::{At, Result, SetupError};
 use crate::pattern;
+use crate::placeholders::Placeholders;
 use crate::suite::Suite;
 
 pub(crate) const CASE_FILE: &str = "case.toml";
@@ -114,9 +116,14 @@ pub(super) fn load(
                     .insert(name.to_owned(), tree.read(path)?.into_owned());
             }
             name => {
-                inputs
-                    .files
-                    .insert(name.to_owned(), tree.read_text(path)?.into_bytes());
+                let text = tree.read_text(path)?;
+                // A slip in an input is the case's fault, and must not be blamed on the executor.
+                if name.ends_with(".json") && suite.inputs.values().any(|input| input.file == name)
+                {
+                    serde_json::from_str::<IgnoredAny>(&Placeholders::zeroed(&text))
+                        .at(tree.describe(path))?;
+                }
+                inputs.files.insert(name.to_owned(), text.into_bytes());
             }
         }
     }

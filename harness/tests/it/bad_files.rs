@@ -37,6 +37,7 @@ fn a_malformed_case_is_named_with_its_cause() {
         ),
         ("case.toml", "env.A = 1", "must be a string"),
         ("expected.ast.json", "{", "line 1"),
+        ("vars.json", r#"{"port": {port},}"#, "line 1"),
         (
             "expected.ast.json",
             r#"{"ast": "@anything"}"#,
