@@ -26,7 +26,9 @@ pub(super) fn of_differences(actual: &Value, differences: &[Difference]) -> Stri
     ) {
         put(&mut expected, &difference.path.0, difference.expected);
     }
-    let diff = unified(&format!("{expected:#}\n"), &format!("{actual:#}\n"));
+    // A comma would make a line differ only because another now follows it.
+    let without_commas = |document: &Value| format!("{document:#}\n").replace(",\n", "\n");
+    let diff = unified(&without_commas(&expected), &without_commas(actual));
     let mut lines: Vec<String> = diff.lines().take(MAX_DIFF_LINES).map(shorten).collect();
     if diff.lines().nth(MAX_DIFF_LINES).is_some() {
         lines.push("@@ cut short @@".to_owned());

@@ -66,6 +66,17 @@ fn the_diff_is_coloured_where_colour_is_wanted() {
 }
 
 #[test]
+fn a_field_that_the_case_leaves_free_is_only_context_in_the_diff() {
+    let project = Project::new();
+    project
+        .case("a", true, "")
+        .write("cases/a/script.lace", r#"{"free": 1}"#);
+    project
+        .judge("")
+        .says("|    \"free\": 1\n  | -  \"ast\": 1\n");
+}
+
+#[test]
 fn tap_has_one_line_a_trial() {
     let ran = project()
         .judge("--omit actions --report tap")
