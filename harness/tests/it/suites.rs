@@ -69,6 +69,14 @@ fn the_bundled_suites_are_clean_and_cover_their_requirements() {
 }
 
 #[test]
+fn the_config_cases_hold_under_a_manifest_that_passes_every_input() {
+    let project = Project::new();
+    let run = "sh executor.sh run {script} --vars {vars} --prev {prev} --config {config}";
+    project.executor(r#"reference "$@""#).write("m.toml", format!("[adapter]\nparse = 'x'\nvalidate = 'sh executor.sh validate {{script}} --vars-list {{vars_list}} --context {{context}}'\nrun = '{run}'"));
+    project.run("-m m.toml --strict --filter config/").exits(0);
+}
+
+#[test]
 fn an_executor_that_prints_an_empty_object_passes_no_bundled_trial() {
     for suite in ["lace", "jempl"] {
         Project::new()

@@ -22,7 +22,7 @@ use lace_validate::cli;
 
 /// Parses, validates and runs Lace scripts.
 #[derive(clap::Parser)]
-#[command(name = "lace-executor", version)]
+#[command(name = "lace-executor", version, args_override_self = true)]
 enum Command {
     #[command(flatten)]
     Check(cli::Command),

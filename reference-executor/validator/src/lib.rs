@@ -33,7 +33,7 @@ use std::process::ExitCode;
 
 /// Parses and validates Lace scripts, without running them.
 #[derive(clap::Parser)]
-#[command(name = "lace-validate", version)]
+#[command(name = "lace-validate", version, args_override_self = true)]
 struct Arguments {
     #[command(subcommand)]
     command: cli::Command,
