@@ -138,7 +138,8 @@ impl Library {
 
     fn load_case(&self, name: &str) -> Option<Result<Vec<Arc<Trial>>>> {
         let (tree, _) = self.cases.as_ref()?;
-        tree.has(&format!("{name}/{CASE_FILE}"))
+        let is_name = name.split('/').all(|part| !matches!(part, "" | "." | ".."));
+        (is_name && tree.has(&format!("{name}/{CASE_FILE}")))
             .then(|| directory::load(tree, name, &tree.files_under(name)?, &self.suite))
     }
 

@@ -23,6 +23,7 @@ fn a_malformed_case_is_named_with_its_cause() {
         ),
         ("case.toml", "prerequisite = 'b'", "`b` is not a case"),
         ("case.toml", "prerequisite = 'a'", "depends on itself"),
+        ("case.toml", "prerequisite = 'a/'", "`a/` is not a case"),
         ("case.toml", "workdir = '../out'", "without `.` or `..`"),
         ("case.toml", "workdir = '/out'", "must be a relative path"),
         (
