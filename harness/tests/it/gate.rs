@@ -104,6 +104,7 @@ fn a_case_may_move_but_not_go() {
 }
 
 #[test]
+#[ignore = "needs git; .ci/run runs it"]
 fn the_base_may_be_a_git_revision() {
     let project = project();
     let git = |line: &str| {
