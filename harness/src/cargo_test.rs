@@ -141,8 +141,7 @@ fn write_known_failures(
         text: arguments.filter.clone(),
         exact: arguments.exact,
     };
-    let report = Run::prepare_writing(settings, file)?
-        .filtered(filter)?
+    let report = Run::prepare_writing(settings, filter, file)?
         .write_known_failures(Schedule::default(), file)?;
     crate::output::print(&text::render(&report));
     Ok(report.exit_code().into())

@@ -91,6 +91,10 @@ pub(crate) struct Trial {
 }
 
 impl Case {
+    pub(crate) fn has_same_versions_as(&self, other: &Self) -> bool {
+        (&self.since, &self.until) == (&other.since, &other.until)
+    }
+
     pub(crate) fn holds_for(&self, version: &Version) -> bool {
         self.since.as_ref().is_none_or(|since| since <= version)
             && self.until.as_ref().is_none_or(|until| version <= until)
@@ -108,9 +112,10 @@ impl Trial {
         &self.suite.operations[self.operation_index]
     }
 
-    /// Whether both give an executor the same and ask the same of it.
+    /// Whether both give an executor the same and ask the same of it, for the same versions.
     pub(crate) fn is_same_test_as(&self, other: &Self) -> bool {
         self.operation().name == other.operation().name
+            && self.case.has_same_versions_as(&other.case)
             && self.expected == other.expected
             && (&self.case.inputs, &self.case.checks) == (&other.case.inputs, &other.case.checks)
     }
@@ -121,6 +126,13 @@ impl Trial {
             .as_object()
             .is_some_and(serde_json::Map::is_empty)
     }
+}
+
+/// The case's part of a trial's name.
+pub(crate) fn case_name_of(trial_name: &str) -> &str {
+    trial_name
+        .rsplit_once(':')
+        .map_or(trial_name, |(case, _)| case)
 }
 
 /// A path as a name that TAP, a known-failures file and a shell can all hold.

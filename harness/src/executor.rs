@@ -123,6 +123,13 @@ impl Executor {
         Ok(executor)
     }
 
+    pub(crate) fn does_not_start(&self, stderr: &str) -> SetupError {
+        SetupError::at(
+            &self.defined_in,
+            format!("the executor does not start:\n{stderr}"),
+        )
+    }
+
     pub(crate) fn supports(&self, operation: &Operation) -> bool {
         match &self.commands {
             Commands::Prefix(_) => true,

@@ -14,7 +14,7 @@ pub(crate) use requirements::Registry;
 pub(crate) use tree::{Tree, read_text};
 pub(crate) use vector::Vector;
 
-use crate::case::Trial;
+use crate::case::{Trial, case_name_of};
 use crate::error::{At, Result, SetupError};
 use crate::settings::Sources;
 use crate::suite::{SUITE_FILE, Suite};
@@ -120,9 +120,7 @@ impl Library {
     /// Goes straight to one trial's case. Under nextest each test is a process, and reading every
     /// case in each would be quadratic.
     pub(crate) fn load_only(&self, trial_name: &str) -> Result<Catalog> {
-        let case_name = trial_name
-            .rsplit_once(':')
-            .map_or(trial_name, |(case, _)| case);
+        let case_name = case_name_of(trial_name);
         let in_vectors = || {
             self.vectors.iter().find_map(|(tree, prefix)| {
                 let path = format!("{}.json", trial_name.strip_prefix(prefix)?);

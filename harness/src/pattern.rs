@@ -137,6 +137,15 @@ fn unescape(text: &str) -> &str {
     }
 }
 
+/// Whether a key of a pattern stands for this key of a value.
+fn names_key(listed: &str, key: &str, caseless: bool) -> bool {
+    if caseless {
+        unescape(listed).eq_ignore_ascii_case(key)
+    } else {
+        unescape(listed) == key
+    }
+}
+
 /// The listed keys of a pattern that is an object and not a matcher.
 pub(crate) fn plain_fields(pattern: &mut Value) -> Option<&mut Map<String, Value>> {
     pattern

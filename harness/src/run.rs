@@ -25,38 +25,33 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    pub(crate) fn prepare(settings: &Settings) -> Result<Self> {
+    pub(crate) fn prepare(settings: &Settings, filter: Filter) -> Result<Self> {
         let library = Library::open(&settings.sources)?;
         let catalog = library.load()?;
         let runner = Arc::new(Runner::new(settings, &library, &catalog)?);
-        let run = Self {
+        let trials = filter.apply(&catalog.trials)?;
+        let digest = select::digest(trials.iter().map(|trial| trial.name.as_str()));
+        Ok(Self {
             library,
             catalog,
             runner,
-            filter: Filter::default(),
+            filter,
             shard: None,
-            digest: String::new(),
-            trials: Vec::new(),
-        };
-        run.filtered(Filter::default())
+            digest,
+            trials,
+        })
     }
 
     /// For a known-failures file that need not exist yet.
-    pub(crate) fn prepare_writing(settings: Settings, file: &Path) -> Result<Self> {
-        Self::prepare(&Settings {
-            known_failures: file.exists().then(|| file.to_owned()),
-            ..settings
-        })
-    }
-
-    pub(crate) fn filtered(self, filter: Filter) -> Result<Self> {
-        let trials = filter.apply(&self.catalog.trials)?;
-        Ok(Self {
-            digest: select::digest(trials.iter().map(|trial| trial.name.as_str())),
-            trials,
+    pub(crate) fn prepare_writing(settings: Settings, filter: Filter, file: &Path) -> Result<Self> {
+        let known_failures = file.exists().then(|| file.to_owned());
+        Self::prepare(
+            &Settings {
+                known_failures,
+                ..settings
+            },
             filter,
-            ..self
-        })
+        )
     }
 
     pub(crate) fn sharded(mut self, shard: Option<Shard>) -> Self {

@@ -11,7 +11,7 @@ use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
 use crate::case::Trial;
-use crate::error::{At, Result, SetupError};
+use crate::error::{At, Result};
 use crate::report::{Status, TrialReport};
 use crate::runner::Runner;
 
@@ -189,9 +189,6 @@ impl StartWatch {
         if self.has_started || self.failed_starts < attempts {
             return Ok(());
         }
-        Err(SetupError::at(
-            &runner.executor.defined_in,
-            format!("the executor does not start:\n{}", self.stderr),
-        ))
+        Err(runner.executor.does_not_start(&self.stderr))
     }
 }

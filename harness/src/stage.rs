@@ -41,14 +41,7 @@ impl Stage {
         let certificates = certs_dir
             .map_or_else(Certificates::generate, Certificates::load)
             .map_err(SetupError::new)?;
-        // Canonical, so that a path which an executor resolves still starts with {script_dir}.
-        let temp = std::env::temp_dir();
-        let parent = temp.canonicalize().at(temp.display())?;
-        let root = tempfile::Builder::new()
-            .prefix("lace-conformance-")
-            .tempdir_in(parent)
-            .at(temp.display())?
-            .keep();
+        let root = temporary_folder()?.keep();
         let stage = Self { root, certificates };
         write_file(
             &stage.root.join(CA_FILE),
@@ -240,6 +233,16 @@ impl Drop for Stage {
     fn drop(&mut self) {
         self.remove();
     }
+}
+
+/// Canonical, so that a path which an executor resolves still starts with `{script_dir}`.
+pub(crate) fn temporary_folder() -> Result<TempDir> {
+    let temp = std::env::temp_dir();
+    let parent = temp.canonicalize().at(temp.display())?;
+    tempfile::Builder::new()
+        .prefix("lace-conformance-")
+        .tempdir_in(parent)
+        .at(temp.display())
 }
 
 /// The files in a scratch directory that the case asks about. `None` is one that cannot be read.

@@ -42,8 +42,10 @@ impl Bless {
         if sources.cases.is_none() {
             return Err(SetupError::new("name the folder of the cases to record"));
         }
-        let run = Run::prepare(&self.executor.settings(sources, build)?)?
-            .filtered(self.filter.filter())?;
+        let run = Run::prepare(
+            &self.executor.settings(sources, build)?,
+            self.filter.filter(),
+        )?;
         let mut tally = Tally::default();
         let finished = run_until_interrupted(async {
             for trial in run

@@ -79,8 +79,9 @@ impl Gate {
             .chain(self.manifests.iter().cloned().map(ExecutorSource::Manifest))
         {
             let judge = |sources: &Sources| {
-                let report = Run::prepare(&self.terms.settings(executor.clone(), sources.clone()))?
-                    .execute(self.jobs.schedule())?;
+                let settings = self.terms.settings(executor.clone(), sources.clone());
+                let report =
+                    Run::prepare(&settings, Filter::default())?.execute(self.jobs.schedule())?;
                 Result::Ok(
                     Some(report).filter(|report| report.stopped.as_deref() != Some(INTERRUPTED)),
                 )

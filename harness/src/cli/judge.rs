@@ -76,10 +76,10 @@ impl Judge {
         settings.known_failures.clone_from(&self.known_failures);
         settings.rerun = rerun_words(&settings);
         let run = match &self.write_known_failures {
-            Some(file) => Run::prepare_writing(settings, file)?,
-            None => Run::prepare(&settings)?,
+            Some(file) => Run::prepare_writing(settings, self.filter.filter(), file)?,
+            None => Run::prepare(&settings, self.filter.filter())?,
         };
-        let run = run.filtered(self.filter.filter())?.sharded(self.part.shard);
+        let run = run.sharded(self.part.shard);
         let schedule = Schedule {
             fail_fast: self.fail_fast,
             ..self.jobs.schedule()

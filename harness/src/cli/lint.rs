@@ -165,13 +165,7 @@ fn duplicates(trials: &[Arc<Trial>]) -> Vec<String> {
         let alike = seen
             .entry((&trial.case.inputs.files, trial.operation_index))
             .or_default();
-        let same_versions = |other: &Trial| {
-            (&other.case.since, &other.case.until) == (&trial.case.since, &trial.case.until)
-        };
-        if let Some(twin) = alike
-            .iter()
-            .find(|other| other.is_same_test_as(trial) && same_versions(other))
-        {
+        if let Some(twin) = alike.iter().find(|other| other.is_same_test_as(trial)) {
             problems.push(format!(
                 "{}: {} duplicates {}",
                 trial.case.defined_in, trial.name, twin.name

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use serde_json::{Map, Number, Value};
 
-use super::{JsonPath, Matcher, PathGlob, Step, unescape};
+use super::{JsonPath, Matcher, PathGlob, Step, names_key, unescape};
 
 /// Past this many, more differences tell the reader nothing.
 const MAX_DIFFERENCES: usize = 50;
@@ -164,10 +164,7 @@ impl<'a> Walk<'a, '_> {
         whole: bool,
     ) {
         let caseless = self.is_at(self.rules.caseless);
-        let same_key = |listed: &str, key: &str| match unescape(listed) {
-            listed if caseless => listed.eq_ignore_ascii_case(key),
-            listed => listed == key,
-        };
+        let same_key = |name: &str, key: &str| names_key(name, key, caseless);
         for (name, pattern) in listed {
             let mut is_present = false;
             for (key, value) in fields.iter().filter(|(key, _)| same_key(name, key)) {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Map, Value, json};
 
 use super::compare::Walk;
-use super::{EXACT, IGNORED, JsonPath, Matcher, PathGlob, Rules, Step, unescape};
+use super::{EXACT, IGNORED, JsonPath, Matcher, PathGlob, Rules, Step, names_key};
 use crate::placeholders::Placeholders;
 
 fn escape(text: &str) -> String {
@@ -115,9 +115,7 @@ impl<'a> Recorder<'a> {
         whole: bool,
     ) -> Value {
         let caseless = self.walk.is_at(self.walk.rules.caseless);
-        let same_key = |name: &str, key: &str| {
-            unescape(name) == key || caseless && name.eq_ignore_ascii_case(key)
-        };
+        let same_key = |name: &str, key: &str| names_key(name, key, caseless);
         let mut updated = Map::new();
         for (name, old) in listed {
             let new = match fields.iter().find(|(key, _)| same_key(name, key)) {

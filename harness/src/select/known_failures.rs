@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use wildmatch::WildMatch;
 
-use crate::case::Trial;
+use crate::case::{Trial, case_name_of};
 use crate::error::Result;
 use crate::load::read_text;
 use crate::report::{Report, Status};
@@ -25,9 +25,7 @@ struct Line {
 
 impl Line {
     fn covers(&self, trial_name: &str) -> bool {
-        let case_name = trial_name
-            .rsplit_once(':')
-            .map_or(trial_name, |(case, _)| case);
+        let case_name = case_name_of(trial_name);
         self.entry
             .as_ref()
             .is_some_and(|entry| entry.matches(trial_name) || entry.matches(case_name))

@@ -12,7 +12,7 @@ use super::expressions::variables;
 use super::input::{Dialect, Input};
 use crate::case::Trial;
 use crate::cli::new::{CaseFiles, to_toml, write_case};
-use crate::error::{At, Result, SetupError};
+use crate::error::{At, Result};
 use crate::judge::{self, Mismatch, Observation};
 use crate::load::{CASE_FILE, Library, SERVER_FILE};
 use crate::pattern::{self, EXACT};
@@ -47,10 +47,7 @@ impl Divergence {
 
 impl Oracle {
     pub(super) fn new(settings: &Settings) -> Result<Self> {
-        let folder = tempfile::Builder::new()
-            .prefix("lace-conformance-")
-            .tempdir()
-            .at("the temporary folder")?;
+        let folder = crate::stage::temporary_folder()?;
         let library = Library::open(&Sources {
             cases: Some(folder.path().to_owned()),
             ..Sources::default()
@@ -105,10 +102,7 @@ impl Oracle {
         let observation = self.subject.observe(&trial, None).await?;
         if judge::never_started(&observation.process) {
             let stderr = String::from_utf8_lossy(&observation.process.stderr);
-            return Err(SetupError::at(
-                &self.subject.executor.defined_in,
-                format!("the executor does not start:\n{stderr}"),
-            ));
+            return Err(self.subject.executor.does_not_start(&stderr));
         }
         let mismatches = judge::judge(&trial, &observation)?.mismatches;
         Ok((!mismatches.is_empty()).then_some(Divergence {

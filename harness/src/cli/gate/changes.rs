@@ -33,21 +33,17 @@ impl Changes {
                 let broken: Vec<_> = released(old)
                     .filter(|version| !asks_the_same(old, new, version))
                     .collect();
-                if !broken.is_empty() || !old.is_same_test_as(new) || versions(old) != versions(new)
-                {
+                if !broken.is_empty() || !old.is_same_test_as(new) {
                     changes.changed.push(name.clone());
                 }
                 // A new `since` or `until` is the author's word that the change belongs to a version.
-                if !broken.is_empty() && versions(old) == versions(new) {
+                if !broken.is_empty() && old.case.has_same_versions_as(&new.case) {
                     changes.objections.push(format!(
                         "{name} expects something else of {}, with no new `since` or `until`",
                         span(&broken)
                     ));
                 }
-            } else if let Some(index) = added
-                .iter()
-                .position(|new| old.is_same_test_as(new) && versions(old) == versions(new))
-            {
+            } else if let Some(index) = added.iter().position(|new| old.is_same_test_as(new)) {
                 changes
                     .renamed
                     .push(format!("{name} to {}", code(&added.remove(index).name)));
@@ -70,10 +66,6 @@ impl Changes {
         }
         changes
     }
-}
-
-fn versions(trial: &Trial) -> (&Option<Version>, &Option<Version>) {
-    (&trial.case.since, &trial.case.until)
 }
 
 /// The base's suite lists the versions that are out.

@@ -16,10 +16,7 @@ pub(super) struct Checkout {
 /// the folder. It uses an index of its own, so the repository stays as it is.
 pub(super) fn check_out(revision: &str, folder: &Path) -> Result<Checkout> {
     folder.metadata().at(folder.display())?;
-    let root = tempfile::Builder::new()
-        .prefix("lace-conformance-")
-        .tempdir()
-        .at("the temporary folder")?;
+    let root = crate::stage::temporary_folder()?;
     let git = |directory: &Path, arguments: &[&str]| {
         let mut command = Command::new("git");
         let output = command
