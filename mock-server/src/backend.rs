@@ -1,54 +1,55 @@
-//! The wiremock server that holds the script.
+//! The wiremock server that holds a script.
+
+mod instance;
 
 use std::io;
-use std::net::{Ipv4Addr, TcpListener};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use http_body_util::{BodyExt, Empty};
-use hyper::StatusCode;
-use hyper::body::Bytes;
-use hyper_util::rt::TokioIo;
-use tokio::net::TcpStream;
-use wiremock::{Mock, MockServer, ResponseTemplate, matchers};
+use wiremock::{Mock, ResponseTemplate, matchers};
 
-use crate::reply::Fill;
-use crate::script::Exchange;
+pub(crate) use self::instance::Answer;
+use self::instance::Instance;
+use crate::placeholders::Placeholders;
+use crate::script::Script;
 
-/// Tells the front which exchange answered. It never reaches the client.
-const EXCHANGE_HEADER: &str = "x-exchange";
+/// wiremock counts its resets in 16 bits.
+const MAX_SCRIPTS_PER_INSTANCE: u16 = 10_000;
 
-pub(crate) struct Backend(MockServer);
+/// Starting an instance costs a thread and a runtime, so the next script takes over a sound one.
+/// wiremock's own pool would block and panic as [`Instance`] does not.
+static IDLE: Mutex<Vec<(Instance, u16)>> = Mutex::new(Vec::new());
 
-pub(crate) struct Answer {
-    /// `None` once the script is used up.
-    pub(crate) exchange: Option<usize>,
-    pub(crate) status: StatusCode,
-    pub(crate) content: Bytes,
+pub(crate) struct Backend {
+    /// `None` only while it is dropped.
+    instance: Option<Instance>,
+    scripts_held: u16,
+    unanswered: AtomicUsize,
 }
 
 impl Backend {
-    pub(crate) async fn start(exchanges: &[Exchange], fill: Fill<'_>) -> io::Result<Self> {
-        // The builder avoids wiremock's pool, whose servers outlive a case.
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
-        let server = MockServer::builder()
-            .listener(listener)
-            .disable_request_recording()
-            .start()
-            .await;
-        for (index, exchange) in exchanges.iter().enumerate() {
-            let mut reply = ResponseTemplate::new(exchange.reply.status())
-                .insert_header(EXCHANGE_HEADER, index)
-                .set_body_bytes(exchange.reply.content(fill));
+    pub(crate) async fn start(script: &Script, placeholders: &Placeholders) -> io::Result<Self> {
+        let idle = idle().pop();
+        let (instance, scripts_held) = match idle {
+            Some(idle) => idle,
+            None => (Instance::start().await?, 0),
+        };
+        let server = instance.server();
+        server.reset().await;
+        for (turns, exchange) in script.turns() {
+            let reply = &exchange.reply;
+            let mut template =
+                ResponseTemplate::new(reply.status()).set_body_bytes(reply.content(placeholders));
             // Even a delay of zero costs a timer tick.
-            if exchange.reply.delay_ms > 0 {
-                reply = reply.set_delay(Duration::from_millis(exchange.reply.delay_ms));
+            if reply.delay_ms > 0 {
+                template = template.set_delay(Duration::from_millis(reply.delay_ms));
             }
-            let mock = Mock::given(matchers::any()).respond_with(reply);
-            let mock = if exchange.forever {
-                mock
-            } else {
-                mock.up_to_n_times(exchange.times.into())
+            let is_its_turn = move |request: &wiremock::Request| {
+                let turn = request.url.path().trim_start_matches('/').parse();
+                turn.is_ok_and(|turn| turns.contains(&turn))
             };
+            let mock = Mock::given(is_its_turn).respond_with(template);
             server.register(mock).await;
         }
         let used_up =
@@ -56,37 +57,33 @@ impl Backend {
         server
             .register(Mock::given(matchers::any()).respond_with(used_up))
             .await;
-        Ok(Self(server))
+        Ok(Self {
+            instance: Some(instance),
+            scripts_held: scripts_held + 1,
+            unanswered: AtomicUsize::new(0),
+        })
     }
 
-    /// Takes the next reply, after its delay. Replies go by order alone, so that a wrong request
-    /// is one finding and does not derail the rest of the case.
-    pub(crate) async fn next_answer(&self) -> io::Result<Answer> {
-        let stream = TcpStream::connect(self.0.address()).await?;
-        // Thousands of cases would otherwise leave every port waiting to close.
-        stream.set_zero_linger()?;
-        let (mut sender, connection) = hyper::client::conn::http1::handshake(TokioIo::new(stream))
-            .await
-            .map_err(io::Error::other)?;
-        let exchange = async {
-            let (head, body) = sender
-                .send_request(hyper::Request::new(Empty::<Bytes>::new()))
-                .await?
-                .into_parts();
-            let exchange = head
-                .headers
-                .get(EXCHANGE_HEADER)
-                .and_then(|index| index.to_str().ok()?.parse().ok());
-            Ok::<_, hyper::Error>(Answer {
-                exchange,
-                status: head.status,
-                content: body.collect().await?.to_bytes(),
-            })
-        };
-        tokio::select! {
-            biased;
-            answer = exchange => answer.map_err(io::Error::other),
-            _ = connection => Err(io::Error::other("wiremock closed the connection")),
+    /// The reply to the request of this turn, after its delay. Replies go by order alone, so that
+    /// a wrong request is one finding and does not derail the rest of the case.
+    pub(crate) async fn answer(&self, turn: u64) -> io::Result<Answer> {
+        let instance = self.instance.as_ref().ok_or(io::ErrorKind::NotConnected)?;
+        self.unanswered.fetch_add(1, Ordering::Relaxed);
+        let answer = instance.ask(&format!("/{turn}")).await?;
+        self.unanswered.fetch_sub(1, Ordering::Relaxed);
+        Ok(answer)
+    }
+}
+
+impl Drop for Backend {
+    fn drop(&mut self) {
+        // One that owes an answer may be dead: wiremock stops at its first failed `accept`.
+        if *self.unanswered.get_mut() == 0 && self.scripts_held < MAX_SCRIPTS_PER_INSTANCE {
+            idle().extend(self.instance.take().map(|it| (it, self.scripts_held)));
         }
     }
+}
+
+fn idle() -> MutexGuard<'static, Vec<(Instance, u16)>> {
+    IDLE.lock().unwrap_or_else(PoisonError::into_inner)
 }

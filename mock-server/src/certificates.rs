@@ -1,59 +1,49 @@
 //! The test CA and the four server certificates.
 
+mod authority;
+mod facts;
+mod java;
+mod leaf;
+
 use std::fs;
-use std::path::Path;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rcgen::{
-    BasicConstraints, CertificateParams, DistinguishedName, DnType, ExtendedKeyUsagePurpose, IsCa,
-    Issuer, KeyPair, KeyUsagePurpose, date_time_ymd,
-};
-use rustls::ServerConfig;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject};
-use serde::Deserialize;
 use tokio_rustls::TlsAcceptor;
 
-use crate::Error;
+use self::authority::{Authority, Lifetime};
+pub(crate) use self::leaf::Identity;
+use self::leaf::{IDENTITIES, Leaf};
+use crate::error::Error;
+use crate::platform;
 
 const CA_FILE: &str = "ca.pem";
 const MAX_PEM_BYTES: u64 = 1 << 20;
 
-/// Which certificate an origin presents. The aliases are the official vectors' spellings.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Identity {
-    Valid,
-    Expired,
-    #[serde(alias = "wrong_host")]
-    WrongHost,
-    #[serde(alias = "self_signed")]
-    SelfSigned,
-}
-
-/// In the order of [`Identity`], with the official harness's file names.
-const IDENTITIES: [(Identity, &str); 4] = [
-    (Identity::Valid, "valid"),
-    (Identity::Expired, "expired"),
-    (Identity::WrongHost, "wrong_host"),
-    (Identity::SelfSigned, "self_signed"),
-];
-
 /// A CA, and a valid, an expired, a wrong-host and a self-signed server certificate.
+#[derive(Clone)]
 pub struct Certificates {
     ca_pem: String,
+    /// A loaded set has no key to issue with.
+    authority: Option<Arc<Authority>>,
     leaves: Vec<Leaf>,
 }
 
-struct Leaf {
-    certificate_pem: String,
-    key_pem: String,
-    acceptor: TlsAcceptor,
-}
-
 impl Certificates {
-    /// Makes a new set in memory.
+    /// Makes a new set in memory. Its leaves hold from a day ago, for under 825 days.
     pub fn generate() -> Result<Self, Error> {
-        Self::issue().map_err(|cause| Error(format!("cannot make the test certificates: {cause}")))
+        let authority = Authority::new().map_err(cannot_make)?;
+        Self::issued_by(Arc::new(authority), Lifetime::Short)
+    }
+
+    /// A set with the same CA, whose leaves hold from 2020-01-01 to 2099-01-01. Apple's verifier
+    /// refuses them. A loaded set has no CA key, and gives its own leaves.
+    pub fn long_lived(&self) -> Result<Self, Error> {
+        match &self.authority {
+            Some(authority) => Self::issued_by(authority.clone(), Lifetime::Long),
+            None => Ok(self.clone()),
+        }
     }
 
     /// Reads a set from a folder, as [`save`](Self::save) or the official harness writes it.
@@ -64,32 +54,51 @@ impl Certificates {
         for (_, name) in IDENTITIES {
             let leaf = Leaf::new(read(&format!("{name}.pem"))?, read(&format!("{name}.key"))?)
                 .map_err(|cause| {
-                    Error(format!(
+                    Error::new(format!(
                         "{}.pem and its key are not usable: {cause}",
                         folder.join(name).display()
                     ))
                 })?;
             leaves.push(leaf);
         }
+        let ca_pem = read(CA_FILE)?;
+        if leaf::certificates_in(&ca_pem).is_empty() {
+            return Err(Error::new(format!(
+                "{}: it holds no certificate",
+                folder.join(CA_FILE).display()
+            )));
+        }
         Ok(Self {
-            ca_pem: read(CA_FILE)?,
+            ca_pem,
+            authority: None,
             leaves,
         })
     }
 
-    /// Writes the set into a folder. The CA's key is never kept.
+    /// Writes the set into a folder, or nothing if one of its files is there already. Only their
+    /// owner may read the keys, and the CA's key is never kept.
     pub fn save(&self, folder: &Path) -> Result<(), Error> {
-        let write = |name: &str, text: &str| {
-            let path = folder.join(name);
-            fs::create_dir_all(folder)
-                .and_then(|()| fs::write(&path, text))
-                .map_err(|cause| Error(format!("{}: {cause}", path.display())))
-        };
-        for ((_, name), leaf) in IDENTITIES.iter().zip(&self.leaves) {
-            write(&format!("{name}.pem"), &leaf.certificate_pem)?;
-            write(&format!("{name}.key"), &leaf.key_pem)?;
+        let files = self.files(folder);
+        if let Some((path, ..)) = files.iter().find(|(it, ..)| it.symlink_metadata().is_ok()) {
+            return Err(Error::new(format!(
+                "{}: it exists already; move it away, or name another folder",
+                path.display()
+            )));
         }
-        write(CA_FILE, &self.ca_pem)
+        let failed = |path: &Path, cause| Error::new(format!("{}: {cause}", path.display()));
+        fs::create_dir_all(folder).map_err(|cause| failed(folder, cause))?;
+        let mut created = Vec::new();
+        let outcome = files.iter().try_for_each(|(path, text, is_key)| {
+            platform::create_new(path, *is_key)
+                .inspect(|_| created.push(path))
+                .and_then(|mut file| file.write_all(text.as_bytes()))
+                .map_err(|cause| failed(path, cause))
+        });
+        // Half a set would be in the way of the next try.
+        if outcome.is_err() {
+            created.iter().for_each(|path| drop(fs::remove_file(path)));
+        }
+        outcome
     }
 
     /// The CA's certificate, for a client to trust.
@@ -97,82 +106,47 @@ impl Certificates {
         &self.ca_pem
     }
 
+    /// The CA's certificate in a JKS file whose password is `changeit`.
+    pub fn java_trust_store(&self) -> Vec<u8> {
+        java::trust_store(&leaf::certificates_in(&self.ca_pem))
+    }
+
+    /// Facts of the valid certificate: `cert_subject` and `cert_issuer` (common names),
+    /// `cert_not_before` and `cert_not_after` (UTC, as `2026-01-01T00:00:00`), and `cert_alt_name`
+    /// (as `IP:127.0.0.1`). A name that a loaded certificate lacks is empty.
+    pub fn placeholders(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let facts = &self.leaves[Identity::Valid as usize].facts;
+        facts.iter().map(|(name, value)| (*name, value.as_str()))
+    }
+
     pub(crate) fn acceptor(&self, identity: Identity) -> TlsAcceptor {
         self.leaves[identity as usize].acceptor.clone()
     }
 
-    fn issue() -> Result<Self, Box<dyn std::error::Error>> {
-        let mut ca = params("Lace test CA", &[])?;
-        ca.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-        ca.key_usages = vec![KeyUsagePurpose::KeyCertSign, KeyUsagePurpose::CrlSign];
-        let ca_key = KeyPair::generate()?;
-        let ca_pem = ca.self_signed(&ca_key)?.pem();
-        let issuer = Issuer::new(ca, ca_key);
-
-        let mut leaves = Vec::new();
-        for (identity, _) in IDENTITIES {
-            let mut leaf = match identity {
-                Identity::WrongHost => params("wrong-host.test", &["wrong-host.test"])?,
-                _ => params("localhost", &["localhost", "127.0.0.1", "::1"])?,
-            };
-            leaf.is_ca = IsCa::ExplicitNoCa;
-            leaf.key_usages = vec![KeyUsagePurpose::DigitalSignature];
-            leaf.extended_key_usages = vec![ExtendedKeyUsagePurpose::ServerAuth];
-            // OpenSSL's strict mode, Python's default from 3.13, asks for it.
-            leaf.use_authority_key_identifier_extension = true;
-            if identity == Identity::Expired {
-                leaf.not_after = date_time_ymd(2021, 1, 1);
-            }
-            let key = KeyPair::generate()?;
-            let certificate = match identity {
-                Identity::SelfSigned => leaf.self_signed(&key)?,
-                _ => leaf.signed_by(&key, &issuer)?,
-            };
-            leaves.push(Leaf::new(certificate.pem(), key.serialize_pem())?);
-        }
-        Ok(Self { ca_pem, leaves })
-    }
-}
-
-fn params(common_name: &str, hosts: &[&str]) -> Result<CertificateParams, rcgen::Error> {
-    let mut params = CertificateParams::new(
-        hosts
-            .iter()
-            .map(|&host| host.to_owned())
-            .collect::<Vec<_>>(),
-    )?;
-    params.distinguished_name = DistinguishedName::new();
-    params
-        .distinguished_name
-        .push(DnType::CommonName, common_name);
-    params.not_before = date_time_ymd(2020, 1, 1);
-    params.not_after = date_time_ymd(2099, 1, 1);
-    Ok(params)
-}
-
-impl Leaf {
-    fn new(certificate_pem: String, key_pem: String) -> Result<Self, Box<dyn std::error::Error>> {
-        let chain =
-            CertificateDer::pem_slice_iter(certificate_pem.as_bytes()).collect::<Result<_, _>>()?;
-        let key = PrivateKeyDer::from_pem_slice(key_pem.as_bytes())?;
-        #[allow(
-            deprecated,
-            reason = "ring builds quickly, and a test server needs no post-quantum keys"
-        )]
-        let provider = rustls::crypto::ring::default_provider();
-        let mut config = ServerConfig::builder_with_provider(Arc::new(provider))
-            .with_safe_default_protocol_versions()?
-            .with_no_client_auth()
-            .with_single_cert(chain, key)?;
-        config.alpn_protocols = vec![b"http/1.1".to_vec()];
-        // A client that closes with tickets unread resets the connection, and a resumed session
-        // shows it no certificate.
-        config.send_tls13_tickets = 0;
-        config.session_storage = Arc::new(rustls::server::NoServerSessionStorage {});
+    fn issued_by(authority: Arc<Authority>, lifetime: Lifetime) -> Result<Self, Error> {
+        let leaves = IDENTITIES.map(|(identity, _)| authority.issue(identity, lifetime));
         Ok(Self {
-            certificate_pem,
-            key_pem,
-            acceptor: Arc::new(config).into(),
+            ca_pem: authority.pem.clone(),
+            authority: Some(authority),
+            leaves: leaves
+                .into_iter()
+                .collect::<Result<_, _>>()
+                .map_err(cannot_make)?,
         })
     }
+
+    /// Each file's path, its text, and whether it is a key.
+    fn files(&self, folder: &Path) -> Vec<(PathBuf, &str, bool)> {
+        let mut files = vec![(folder.join(CA_FILE), self.ca_pem.as_str(), false)];
+        for ((_, name), leaf) in IDENTITIES.iter().zip(&self.leaves) {
+            let path = |extension| folder.join(name).with_extension(extension);
+            files.push((path("pem"), &leaf.certificate_pem, false));
+            files.push((path("key"), &leaf.key_pem, true));
+        }
+        files
+    }
+}
+
+fn cannot_make(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot make the test certificates: {cause}"))
 }

@@ -2,18 +2,19 @@
 
 use std::io;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, BufReader};
 use tokio::net::TcpStream;
-use tokio::sync::{mpsc, watch};
+use tokio::sync::mpsc;
 use tokio_rustls::{TlsAcceptor, server::TlsStream};
 
 use crate::backend::Backend;
+use crate::ledger::Ledger;
+use crate::placeholders::Placeholders;
 use crate::reply::{Fault, Reply};
-use crate::script::Exchange;
-use crate::server::Placeholders;
-use crate::{Traffic, request};
+use crate::request::{self, Served};
+use crate::script::Script;
 
 /// The side that closes first keeps its port for a minute. Let that be the client: a kernel reuses
 /// such ports freely, but searches ever longer for one to listen on.
@@ -21,12 +22,11 @@ const CLOSE_DELAY: Duration = Duration::from_millis(20);
 
 /// What both origins of a server share.
 pub(crate) struct Site {
-    pub(crate) exchanges: Vec<Exchange>,
+    pub(crate) script: Script,
     pub(crate) handshake_delay: Duration,
     pub(crate) backend: Backend,
     pub(crate) placeholders: Placeholders,
-    pub(crate) started: Instant,
-    pub(crate) traffic: watch::Sender<Traffic>,
+    pub(crate) ledger: Ledger,
 }
 
 /// One origin's way in. The record is complete once no clone holds `unrecorded`.
@@ -66,13 +66,15 @@ impl Front {
                     self.unrecorded = None;
                     tokio::time::sleep(self.site.handshake_delay).await;
                 }
-                self.converse(acceptor.accept(socket).await?).await
+                let stream = acceptor.accept(socket).await?;
+                let sni = stream.get_ref().1.server_name().map(str::to_owned);
+                self.converse(stream, sni).await
             }
-            None => self.converse(socket).await,
+            None => self.converse(socket, None).await,
         }
     }
 
-    async fn converse(self, transport: impl Transport) -> io::Result<()> {
+    async fn converse(self, transport: impl Transport, sni: Option<String>) -> io::Result<()> {
         let Self {
             site,
             other_origin,
@@ -80,35 +82,41 @@ impl Front {
             ..
         } = self;
         let mut stream = BufReader::new(transport);
-        match request::read(&mut stream).await {
+        let turn = match request::read(&mut stream).await {
             Ok(Some(mut request)) => {
                 request.other_origin = other_origin;
-                request.arrived = site.started.elapsed();
-                site.traffic.send_modify(|traffic| traffic.record(request));
+                request.sni = sni;
+                site.ledger.record(request)
             }
             Ok(None) => return refuse(stream).await,
             Err(fault) => {
-                site.traffic
-                    .send_modify(|traffic| traffic.record_fault(fault));
+                site.ledger.record_fault(fault);
                 return refuse(stream).await;
             }
-        }
+        };
         drop(unrecorded);
 
-        let answer = site.backend.next_answer().await?;
+        let answer = site.backend.answer(turn).await.inspect_err(|cause| {
+            site.ledger
+                .record_trouble(format!("the mock server cannot reach wiremock: {cause}"));
+        })?;
         let plain = Reply::default();
-        let reply = answer
-            .exchange
-            .and_then(|index| site.exchanges.get(index))
-            .map_or(&plain, |found| &found.reply);
+        let reply = site.script.exchange(turn).map_or(&plain, |it| &it.reply);
         if reply.fault == Some(Fault::Reset) {
             return stream.get_ref().socket().set_zero_linger();
         }
         if reply.fault != Some(Fault::Stall) {
             reply
-                .send(&mut stream, answer.status, &answer.content, &|text| {
-                    site.placeholders.fill(text)
-                })
+                .send(
+                    &mut stream,
+                    answer.status,
+                    &answer.content,
+                    &site.placeholders,
+                    |served| {
+                        let began = site.ledger.elapsed();
+                        site.ledger.record_served(turn, Served { began, ..served });
+                    },
+                )
                 .await?;
         }
         let mut sink = tokio::io::sink();

@@ -19,7 +19,11 @@
 
 mod backend;
 mod certificates;
+mod error;
 mod front;
+mod ledger;
+mod placeholders;
+mod platform;
 mod reply;
 mod request;
 mod script;
@@ -27,18 +31,8 @@ mod server;
 mod traffic;
 
 pub use certificates::Certificates;
-pub use request::Request;
+pub use error::Error;
+pub use request::{Request, Served};
 pub use script::{ExpectedRequests, Script};
-pub use server::Server;
+pub use server::{DESCRIPTORS_PER_SERVER, Server};
 pub use traffic::Traffic;
-
-/// Why a script, a certificate or a server could not be set up.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
-
-impl Error {
-    fn new(message: impl ToString) -> Self {
-        Self(message.to_string())
-    }
-}

@@ -10,6 +10,9 @@ use serde_json::{Map, Value};
 use tokio::io::{AsyncWrite, AsyncWriteExt};
 use tokio::time::sleep;
 
+use crate::placeholders::Placeholders;
+use crate::request::Served;
+
 const MAX_BODY_BYTES: usize = 256 << 20;
 const ENDLESS_BLOCK_BYTES: usize = 64 << 10;
 
@@ -43,9 +46,6 @@ pub(crate) enum Fault {
     Endless,
 }
 
-/// Replaces the server's placeholders in a text.
-pub(crate) type Fill<'a> = &'a (dyn Fn(&str) -> String + Sync);
-
 impl Reply {
     pub(crate) fn check(&self) -> Result<(), String> {
         if !(200..=999).contains(&self.status()) {
@@ -67,7 +67,7 @@ impl Reply {
             return Err("give only one of `body`, `json` and `bytes`".into());
         }
         if self
-            .content(&str::to_owned)
+            .content(&Placeholders::default())
             .len()
             .saturating_mul(self.repeat.unwrap_or(1))
             > MAX_BODY_BYTES
@@ -110,10 +110,10 @@ impl Reply {
     }
 
     /// The body before it is repeated or encoded.
-    pub(crate) fn content(&self, fill: Fill) -> Vec<u8> {
+    pub(crate) fn content(&self, placeholders: &Placeholders) -> Vec<u8> {
         match (&self.body, &self.json) {
-            (Some(text), _) => fill(text).into_bytes(),
-            (_, Some(value)) => fill(&value.to_string()).into_bytes(),
+            (Some(text), _) => placeholders.fill(text).into_bytes(),
+            (_, Some(value)) => placeholders.fill(&value.to_string()).into_bytes(),
             _ => self.bytes.clone().unwrap_or_default(),
         }
     }
@@ -124,12 +124,17 @@ impl Reply {
         stream: &mut (impl AsyncWrite + Unpin),
         status: StatusCode,
         content: &[u8],
-        fill: Fill<'_>,
+        placeholders: &Placeholders,
+        record: impl FnOnce(Served),
     ) -> io::Result<()> {
         let body = self.encode(content)?;
-        stream
-            .write_all(self.head(status, body.len(), fill).as_bytes())
-            .await?;
+        let served = self.served(status, body.len(), placeholders);
+        let mut head = format!("HTTP/1.1 {} {}\r\n", served.status, served.reason);
+        for (name, value) in &served.headers {
+            head += &format!("{name}: {value}\r\n");
+        }
+        record(served);
+        stream.write_all((head + "\r\n").as_bytes()).await?;
         pause(stream, self.body_delay_ms).await?;
         match self.fault {
             Some(Fault::Endless) => {
@@ -177,7 +182,12 @@ impl Reply {
             )
     }
 
-    fn head(&self, status: StatusCode, body_length: usize, fill: Fill) -> String {
+    fn served(
+        &self,
+        status: StatusCode,
+        body_length: usize,
+        placeholders: &Placeholders,
+    ) -> Served {
         let reason = self
             .reason
             .as_deref()
@@ -200,16 +210,25 @@ impl Reply {
                 .keys()
                 .any(|key| key.eq_ignore_ascii_case(name))
         };
-        let mut head = format!("HTTP/1.1 {} {reason}\r\n", status.as_u16());
-        for (name, value) in self.named_headers() {
-            head += &format!("{name}: {}\r\n", fill(value));
+        let named = self
+            .named_headers()
+            .map(|(name, value)| (name.to_owned(), placeholders.fill(value)));
+        let implied = implied
+            .into_iter()
+            .filter(|&(name, _, applies)| applies && !is_named(name))
+            .map(|(name, value, _)| (name.to_owned(), value.to_owned()));
+        Served {
+            status: status.as_u16(),
+            reason: reason.to_owned(),
+            headers: named.chain(implied).collect(),
+            body_len: match self.fault {
+                None => body_length as u64,
+                Some(Fault::Endless) => 0,
+                Some(_) => body_length as u64 / 2,
+            },
+            began: Duration::ZERO,
+            is_whole: self.fault.is_none(),
         }
-        for (name, value, applies) in implied {
-            if applies && !is_named(name) {
-                head += &format!("{name}: {value}\r\n");
-            }
-        }
-        head + "\r\n"
     }
 
     async fn send_body(

@@ -27,6 +27,32 @@ pub struct Request {
     pub headers: Vec<(String, String)>,
     /// The body, without any chunk framing.
     pub body: Vec<u8>,
+    /// `headers` byte for byte: each byte of a value is the character of the same number.
+    pub latin1_headers: Vec<(String, String)>,
+    /// The host name that the client's TLS hello gave, in lower case.
+    pub sni: Option<String>,
+    /// Which connection carried it. They count from 1, in the order of their first requests.
+    pub connection: u64,
+    /// The reply. `None` if no head was sent, or a raw one.
+    pub served: Option<Served>,
+}
+
+/// A reply as it was sent. It is recorded before the client can see any of it.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Served {
+    /// The final status.
+    pub status: u16,
+    /// The reason phrase.
+    pub reason: String,
+    /// Every header line, in order, with those that frame the body.
+    pub headers: Vec<(String, String)>,
+    /// The body's bytes, after any content coding and before chunking. 0 for an endless body.
+    pub body_len: u64,
+    /// Just before the final head's first byte was written, counted as [`Request::arrived`] is.
+    pub began: Duration,
+    /// Whether the script has no fault in this reply.
+    pub is_whole: bool,
 }
 
 impl Request {
@@ -136,6 +162,16 @@ async fn read_head(stream: &mut (impl AsyncBufRead + Unpin)) -> Result<Option<Re
                     method: head.method.unwrap_or_default().to_owned(),
                     target: head.path.unwrap_or_default().to_owned(),
                     headers: head.headers.iter().map(text).collect(),
+                    latin1_headers: head
+                        .headers
+                        .iter()
+                        .map(|it| {
+                            (
+                                it.name.to_owned(),
+                                it.value.iter().map(|&byte| char::from(byte)).collect(),
+                            )
+                        })
+                        .collect(),
                     ..Request::default()
                 }));
             }

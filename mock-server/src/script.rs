@@ -1,10 +1,12 @@
 //! The contents of a `server.toml`.
 
+use std::ops::Range;
+
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use crate::Error;
 use crate::certificates::Identity;
+use crate::error::Error;
 use crate::reply::Reply;
 
 /// The replies that a server gives, in order, and the requests that it expects.
@@ -56,7 +58,7 @@ pub struct ExpectedRequests<'a> {
     pub most: Option<usize>,
 }
 
-const REQUEST_KEYS: [&str; 11] = [
+const REQUEST_KEYS: [&str; 14] = [
     "origin",
     "method",
     "path",
@@ -68,6 +70,9 @@ const REQUEST_KEYS: [&str; 11] = [
     "json",
     "form",
     "min_gap_ms",
+    "latin1_headers",
+    "sni",
+    "connection",
 ];
 
 impl Script {
@@ -102,12 +107,31 @@ impl Script {
         self.0.handshake_delay_ms > 0 || self.0.exchanges.iter().any(waits)
     }
 
+    /// Each exchange with the turns that it serves. The first request has turn 0.
+    pub(crate) fn turns(&self) -> impl Iterator<Item = (Range<u64>, &Exchange)> {
+        self.0.exchanges.iter().scan(0, |next: &mut u64, exchange| {
+            let first = *next;
+            *next = if exchange.forever {
+                u64::MAX
+            } else {
+                first + u64::from(exchange.times)
+            };
+            Some((first..*next, exchange))
+        })
+    }
+
+    /// `None` once the script is used up.
+    pub(crate) fn exchange(&self, turn: u64) -> Option<&Exchange> {
+        self.turns()
+            .find_map(|(turns, exchange)| turns.contains(&turn).then_some(exchange))
+    }
+
     fn checked(file: ScriptFile) -> Result<Self, Error> {
         let mut previous = None;
         for (index, exchange) in file.exchanges.iter().enumerate() {
             exchange
                 .check(previous)
-                .map_err(|cause| Error(format!("exchange {}: {cause}", index + 1)))?;
+                .map_err(|cause| Error::new(format!("exchange {}: {cause}", index + 1)))?;
             previous = Some(exchange);
         }
         Ok(Self(file))

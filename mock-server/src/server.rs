@@ -3,15 +3,24 @@
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
 use crate::backend::Backend;
+use crate::certificates::Certificates;
+use crate::error::Error;
 use crate::front::{Front, Site};
-use crate::{Certificates, Error, Script, Traffic};
+use crate::ledger::Ledger;
+use crate::placeholders::Placeholders;
+use crate::script::Script;
+use crate::traffic::Traffic;
+
+/// The file descriptors to allow for each running [`Server`]: its own, and those of six requests
+/// that wait for their replies at once.
+pub const DESCRIPTORS_PER_SERVER: u64 = 32;
 
 /// How long a connection that is still open may take to finish its request.
 const SETTLE_LIMIT: Duration = Duration::from_secs(2);
@@ -24,16 +33,6 @@ pub struct Server {
     acceptors: JoinSet<()>,
     /// Bound and not listening, so that nothing else can take the port and answer.
     _closed_port: TcpSocket,
-}
-
-pub(crate) struct Placeholders([(&'static str, String); 5]);
-
-impl Placeholders {
-    pub(crate) fn fill(&self, text: &str) -> String {
-        self.0.iter().fold(text.to_owned(), |text, (name, value)| {
-            text.replace(&format!("{{{name}}}"), value)
-        })
-    }
 }
 
 impl Server {
@@ -50,12 +49,12 @@ impl Server {
     ) -> Result<Self, Error> {
         Self::open(port, script, certificates)
             .await
-            .map_err(|cause| Error(format!("cannot serve on 127.0.0.1:{port}: {cause}")))
+            .map_err(|cause| Error::new(format!("cannot serve on 127.0.0.1:{port}: {cause}")))
     }
 
     async fn open(
         port: u16,
-        Script(script): &Script,
+        whole @ Script(script): &Script,
         certificates: &Certificates,
     ) -> io::Result<Self> {
         let loopback = |port| SocketAddr::from((Ipv4Addr::LOCALHOST, port));
@@ -68,7 +67,7 @@ impl Server {
         let origin = |is_tls: bool, address| {
             format!("{}://{address}", if is_tls { "https" } else { "http" })
         };
-        let placeholders = Placeholders([
+        let placeholders = Placeholders(vec![
             ("origin", origin(script.tls.is_some(), main_address)),
             ("port", main_address.port().to_string()),
             (
@@ -78,14 +77,13 @@ impl Server {
             ("other_port", other_address.port().to_string()),
             ("closed_port", closed.local_addr()?.port().to_string()),
         ]);
-        let backend = Backend::start(&script.exchanges, &|text| placeholders.fill(text)).await?;
+        let backend = Backend::start(whole, &placeholders).await?;
         let site = Arc::new(Site {
-            exchanges: script.exchanges.clone(),
+            script: whole.clone(),
             handshake_delay: Duration::from_millis(script.handshake_delay_ms),
             backend,
             placeholders,
-            started: Instant::now(),
-            traffic: watch::Sender::default(),
+            ledger: Ledger::new(),
         });
 
         let stop = watch::Sender::new(false);
@@ -128,7 +126,7 @@ impl Server {
 
     /// Resolves once anything has arrived.
     pub async fn first_arrival(&self) {
-        let mut traffic = self.site.traffic.subscribe();
+        let mut traffic = self.site.ledger.traffic.subscribe();
         let _ = traffic
             .wait_for(|traffic| !traffic.requests.is_empty() || !traffic.faults.is_empty())
             .await;
@@ -136,7 +134,7 @@ impl Server {
 
     /// Describes each arrival to `show` as it happens. Never resolves.
     pub async fn narrate(&self, mut show: impl FnMut(String)) {
-        let mut traffic = self.site.traffic.subscribe();
+        let mut traffic = self.site.ledger.traffic.subscribe();
         let (mut requests, mut faults) = (0, 0);
         loop {
             {
@@ -159,7 +157,7 @@ impl Server {
         self.stop.send_replace(true);
         let _ = tokio::time::timeout(SETTLE_LIMIT, self.all_recorded.recv()).await;
         self.acceptors.abort_all();
-        self.site.traffic.send_replace(Traffic::default())
+        self.site.ledger.traffic.send_replace(Traffic::default())
     }
 }
 
@@ -171,8 +169,12 @@ async fn accept(listener: TcpListener, front: Front, mut stop: watch::Receiver<b
             Some(_) = connections.join_next() => {}
             accepted = listener.accept() => match accepted {
                 Ok((socket, _)) => drop(connections.spawn(front.clone().serve(socket))),
-                // Out of descriptors, most likely: let some connections end.
-                Err(_) => tokio::time::sleep(Duration::from_millis(10)).await,
+                Err(cause) if matches!(cause.kind(), io::ErrorKind::ConnectionAborted | io::ErrorKind::ConnectionReset) => {}
+                Err(cause) => {
+                    let trouble = format!("the mock server cannot accept a connection: {cause}");
+                    front.site.ledger.record_trouble(trouble);
+                    tokio::time::sleep(Duration::from_millis(10)).await;
+                }
             },
         }
     }

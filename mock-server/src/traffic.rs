@@ -1,6 +1,8 @@
 //! The record of what reached a server.
 
-use crate::Request;
+use std::time::SystemTime;
+
+use crate::request::Request;
 
 const MAX_REQUESTS: usize = 1000;
 const MAX_BYTES: usize = 32 << 20;
@@ -14,6 +16,11 @@ pub struct Traffic {
     pub requests: Vec<Request>,
     /// What arrived and was not a request, each as a phrase such as "bytes that are not HTTP".
     pub faults: Vec<String>,
+    /// The instant from which [`Request::arrived`] counts.
+    pub started: Option<SystemTime>,
+    /// A problem of the server's own, such as a lack of file descriptors. The client is not to
+    /// blame for it, and the rest of the record may be incomplete.
+    pub trouble: Option<String>,
     bytes: usize,
 }
 

@@ -273,3 +273,18 @@ fn the_binary_names_a_missing_file() {
         String::from_utf8_lossy(&output.get_output().stderr).starts_with("error: absent.toml: ")
     );
 }
+
+#[tokio::test]
+async fn what_was_served_is_recorded() {
+    let server = start("[[exchange]]\nreply = { status = 201, body = 'abc', delay_ms = 20 }").await;
+    get(&server).await;
+    let traffic = server.finish().await;
+    let request = &traffic.requests[0];
+    let served = request.served.as_ref().unwrap();
+    assert_eq!(
+        (served.status, served.body_len, served.is_whole),
+        (201, 3, true)
+    );
+    assert!(served.began >= request.arrived + Duration::from_millis(20));
+    assert!(traffic.started.is_some() && traffic.trouble.is_none());
+}
