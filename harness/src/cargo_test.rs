@@ -9,15 +9,14 @@ use std::time::Duration;
 use libtest_mimic::{Arguments, Completion, Failed};
 use tokio::runtime::Runtime;
 
-use crate::case::Trial;
 use crate::error::{Result, SetupError};
-use crate::load::Library;
-use crate::report::{self, Status, text};
-use crate::run::Run;
-use crate::runner::Runner;
-use crate::schedule::{self, INTERRUPTED, INTERRUPTED_EXIT_CODE, Schedule};
-use crate::select::{Filter, skip_reason};
-use crate::settings::{ExecutorSource, Settings};
+use crate::executor::ExecutorSource;
+use crate::phrase::one_line;
+use crate::report::text;
+use crate::session::schedule::{self, INTERRUPTED, INTERRUPTED_EXIT_CODE};
+use crate::session::{Filter, Run, Runner, Schedule, Settings, skip_reason};
+use crate::suite::{Library, Trial};
+use crate::verdict::{self, Status};
 
 /// The extra test that fails when an entry of the known-failures file matches no case.
 const KNOWN_FAILURES_TEST: &str = "known-failures";
@@ -79,13 +78,17 @@ impl Harness {
 
     /// Judges by this version of the spec, and not by the manifest's or the newest.
     pub fn spec(mut self, version: impl Into<String>) -> Self {
-        self.0.spec = Some(version.into());
+        self.0.overrides.spec = Some(version.into());
         self
     }
 
     /// Ignores the cases that need a feature: `"extensions"` or `"actions"`. May be repeated.
     pub fn omit(mut self, feature: impl Into<String>) -> Self {
-        self.0.omit.get_or_insert_default().push(feature.into());
+        self.0
+            .overrides
+            .omit
+            .get_or_insert_default()
+            .push(feature.into());
         self
     }
 
@@ -105,13 +108,13 @@ impl Harness {
 
     /// Limits each invocation of the executor. The default is the manifest's, or 30 seconds.
     pub fn timeout(mut self, limit: Duration) -> Self {
-        self.0.timeout = Some(limit);
+        self.0.overrides.timeout = Some(limit);
         self
     }
 
     /// Sets an environment variable for the executor.
     pub fn env(mut self, name: impl Into<String>, value: impl Into<OsString>) -> Self {
-        self.0.env.push((name.into(), value.into()));
+        self.0.overrides.env.push((name.into(), value.into()));
         self
     }
 
@@ -143,7 +146,7 @@ fn write_known_failures(
     };
     let report = Run::prepare_writing(settings, filter, file)?
         .write_known_failures(Schedule::default(), file)?;
-    crate::output::print(&text::render(&report));
+    crate::console::print(&text::render(&report));
     Ok(report.exit_code().into())
 }
 
@@ -193,7 +196,7 @@ fn run_tests(settings: &Settings, arguments: &Arguments) -> Result<ExitCode> {
                 true => Ok(()),
                 false => Err(format!(
                     "these known failures match no case: {}",
-                    text::one_line(&unmatched)
+                    one_line(&unmatched)
                 )
                 .into()),
             },
@@ -230,7 +233,7 @@ impl Context {
                 Ok(Completion::ignored_with(excuse.unwrap_or_default()))
             }
             Status::Failed => {
-                let statements = report::statements(
+                let statements = verdict::statements(
                     std::slice::from_ref(&report),
                     &self.library.requirements()?,
                 );

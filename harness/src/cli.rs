@@ -17,13 +17,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::console;
 use crate::error::{Result, SetupError};
-use crate::output;
 
 const NAME: &str = "lace-conformance";
-
-/// As the binary's first argument, makes it act as the reference executor. Not a stable API.
-pub const REFERENCE_ARGUMENT: &str = "--as-reference-executor";
 
 /// Tests an executor of Lace against the specification.
 #[derive(Parser)]
@@ -97,5 +94,5 @@ pub fn main(has_reference: bool) -> ExitCode {
 fn print_completions(shell: clap_complete::Shell) -> Result<u8> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), NAME, &mut script);
-    output::write_or_print(None, &String::from_utf8_lossy(&script)).map(|()| 0)
+    console::write_or_print(None, &String::from_utf8_lossy(&script)).map(|()| 0)
 }

@@ -2,21 +2,41 @@
 
 mod manifest;
 mod paths;
+mod process;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use semver::Version;
 
-use crate::case::Trial;
-use crate::cli::REFERENCE_ARGUMENT;
+pub(crate) use process::{Ending, Invocation, MAX_STDERR_MIB, MAX_STDOUT_MIB, Outcome};
+
 use crate::error::{At, Result, SetupError};
-use crate::settings::{ExecutorSource, Settings};
-use crate::suite::{Operation, Suite};
+use crate::suite::{Operation, Suite, Trial};
 use paths::Bases;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// As the binary's first argument, makes it act as the reference executor. Not a stable API.
+pub const REFERENCE_ARGUMENT: &str = "--as-reference-executor";
+
+#[derive(Debug, Clone)]
+pub(crate) enum ExecutorSource {
+    Command(Vec<String>),
+    Manifest(PathBuf),
+    Reference,
+}
+
+/// What the user says of an executor, over its manifest.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Overrides {
+    pub(crate) spec: Option<String>,
+    pub(crate) omit: Option<Vec<String>>,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) env: Vec<(String, OsString)>,
+}
 
 #[derive(Debug)]
 pub(crate) struct Executor {
@@ -40,22 +60,26 @@ enum Commands {
 }
 
 impl Executor {
-    pub(crate) fn resolve(settings: &Settings, suite: &Suite) -> Result<Self> {
-        let spec = settings
+    pub(crate) fn resolve(
+        source: &ExecutorSource,
+        overrides: &Overrides,
+        suite: &Suite,
+    ) -> Result<Self> {
+        let spec = overrides
             .spec
             .as_deref()
             .map(|text| suite.version(text))
             .transpose()
             .at("--spec")?;
-        let mut executor = match &settings.executor {
+        let mut executor = match source {
             ExecutorSource::Command(words) => Self::from_command(words, suite)?,
             ExecutorSource::Manifest(path) => manifest::read(path, suite, spec.is_some())?,
             ExecutorSource::Reference => Self::reference(suite, spec.as_ref())?,
         };
         executor.spec = spec.unwrap_or(executor.spec);
-        executor.timeout = settings.timeout.unwrap_or(executor.timeout);
-        executor.env.extend(settings.env.iter().cloned());
-        if let Some(omit) = &settings.omit {
+        executor.timeout = overrides.timeout.unwrap_or(executor.timeout);
+        executor.env.extend(overrides.env.iter().cloned());
+        if let Some(omit) = &overrides.omit {
             suite.check_features(omit).at("--omit")?;
             executor.omit.clone_from(omit);
         }

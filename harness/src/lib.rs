@@ -14,31 +14,35 @@
 //!
 //! Each trial becomes one test, so filters, `--list` and nextest work as usual.
 
-// Data flows one way: load → select → stage → invoke → judge → report.
-mod invoke;
-mod judge;
-mod load;
-mod report;
-mod select;
-mod stage;
-
-// What flows.
-mod case;
-mod error;
-mod executor;
-mod pattern;
-mod placeholders;
-mod settings;
-mod suite;
-
-// What drives it.
+// The layers, top first. Each uses only those below it; `tests/it/layers.rs` holds them to that.
 mod cargo_test;
 mod cli;
-mod output;
-mod run;
-mod runner;
-mod schedule;
+
+mod console;
+
+mod tools;
+
+mod report;
+
+mod session;
+
+mod verdict;
+
+mod trial;
+
+mod executor;
+
+mod suite;
+
+mod pattern;
+
+mod files;
+
+mod error;
+mod phrase;
 
 pub use cargo_test::Harness;
 #[doc(hidden)]
-pub use cli::{REFERENCE_ARGUMENT, main};
+pub use cli::main;
+#[doc(hidden)]
+pub use executor::REFERENCE_ARGUMENT;

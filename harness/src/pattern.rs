@@ -2,14 +2,14 @@
 
 mod compare;
 mod path;
+mod placeholders;
 mod record;
 
 use serde_json::{Map, Value};
 
-use crate::placeholders::Placeholders;
-
 pub(crate) use compare::{Difference, Rules, differences, matches};
 pub(crate) use path::{JsonPath, PathGlob, Step};
+pub(crate) use placeholders::Placeholders;
 pub(crate) use record::{Recorder, literal, map_strings};
 
 pub(crate) const REGEX: &str = "@regex";

@@ -1,20 +1,16 @@
 //! `bless`
 
 use clap::Args;
-use serde_json::Value;
 
 use super::Build;
 use super::flags::{ExecutorFlags, FilterFlags, TreeFlags};
-use crate::case::Trial;
+use crate::console::{print, print_line};
 use crate::error::{Result, SetupError};
-use crate::invoke::Ending;
-use crate::judge::{self, Observation};
-use crate::output::{self, print_line};
-use crate::pattern::{self, Recorder};
-use crate::report::text::{coloured_diff, one_line};
-use crate::run::Run;
-use crate::schedule::{INTERRUPTED_EXIT_CODE, run_until_interrupted};
-use crate::select::skip_reason;
+use crate::phrase::one_line;
+use crate::report::text::coloured_diff;
+use crate::session::Run;
+use crate::session::schedule::{INTERRUPTED_EXIT_CODE, run_until_interrupted};
+use crate::tools::bless::{Blessing, bless};
 
 /// Record an executor's output in expected files, keeping their matchers and placeholders
 #[derive(Args)]
@@ -47,16 +43,7 @@ impl Bless {
             self.filter.filter(),
         )?;
         let mut tally = Tally::default();
-        let finished = run_until_interrupted(async {
-            for trial in run
-                .trials
-                .iter()
-                .filter(|trial| skip_reason(trial, &run.runner.executor).is_none())
-            {
-                self.bless(trial, &run.runner.observe(trial, None).await?, &mut tally)?;
-            }
-            Ok(())
-        })?;
+        let finished = run_until_interrupted(bless(&run, self.dry_run, |it| tally.show(it)))?;
         let verb = if self.dry_run {
             "to record"
         } else {
@@ -73,78 +60,22 @@ impl Bless {
         }
         Ok(finished.map_or(INTERRUPTED_EXIT_CODE, |()| (tally.failing > 0).into()))
     }
-
-    fn bless(&self, trial: &Trial, observation: &Observation, tally: &mut Tally) -> Result<()> {
-        if !trial.is_draft() && judge::judge(trial, observation)?.mismatches.is_empty() {
-            return Ok(());
-        }
-        let expected = match record(trial, observation) {
-            Ok(expected) => expected,
-            Err(why) => {
-                tally.failing += 1;
-                print_line(&one_line(&format!("refused {}: {why}", trial.name)));
-                return Ok(());
-            }
-        };
-        if let Some(directory) = trial
-            .case
-            .directory
-            .as_ref()
-            .filter(|_| expected != trial.expected)
-        {
-            let (path, text) = (
-                directory.join(&trial.operation().expected),
-                format!("{expected:#}\n"),
-            );
-            print_line(&path.display().to_string());
-            output::print(
-                &(coloured_diff(&judge::unified(&format!("{:#}\n", trial.expected), &text)) + "\n"),
-            );
-            if !self.dry_run {
-                output::write_atomically(&path, &text)?;
-            }
-            tally.recorded += 1;
-        }
-        let blessed = Trial {
-            expected,
-            ..trial.clone()
-        };
-        if let Some(mismatch) = judge::judge(&blessed, observation)?.mismatches.first() {
-            tally.failing += 1;
-            print_line(&one_line(&format!(
-                "{} still fails, on what only you can change: {mismatch}",
-                trial.name
-            )));
-        }
-        Ok(())
-    }
 }
 
-/// The trial's new pattern, or why it must not have one.
-fn record(trial: &Trial, observation: &Observation) -> std::result::Result<Value, String> {
-    if !matches!(observation.process.ending, Ending::Exited(code) if trial.suite.exit_codes.contains(&code))
-    {
-        return Err("the executor crashed or timed out".into());
-    }
-    let output = judge::answer(&observation.process).map_err(|mismatch| mismatch.to_string())?;
-    let operation = trial.operation();
-    let mut recorder = Recorder::new(
-        operation.rules(),
-        &operation.record_as,
-        &observation.placeholders,
-    );
-    if trial.is_draft() {
-        return Ok(recorder.record(&output));
-    }
-    let rejects = |document| pattern::matches(&operation.rejects, document);
-    match (rejects(&trial.expected), rejects(&output)) {
-        (false, true) => Err(
-            "the executor rejects and the case does not say so; if that is right, edit the case"
-                .into(),
-        ),
-        (true, false) => {
-            Err("the case rejects and the executor accepts; if that is right, edit the case".into())
-        }
-        _ => Ok(recorder.update(&trial.expected, &output, false)),
+impl Tally {
+    fn show(&mut self, blessing: Blessing) {
+        let problem = match blessing {
+            Blessing::Recorded { file, diff } => {
+                self.recorded += 1;
+                print_line(&file.display().to_string());
+                return print(&(coloured_diff(&diff) + "\n"));
+            }
+            Blessing::Refused { trial, why } => format!("refused {trial}: {why}"),
+            Blessing::StillFails { trial, mismatch } => {
+                format!("{trial} still fails, on what only you can change: {mismatch}")
+            }
+        };
+        self.failing += 1;
+        print_line(&one_line(&problem));
     }
 }

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::error::{Result, SetupError};
-use crate::load::Tree;
-use crate::output;
-use crate::stage::write_file;
+use crate::console::print_line;
+use crate::error::Result;
+use crate::tools::export::export;
 
 /// Write a bundled suite out as case directories
 #[derive(Args)]
@@ -21,26 +20,8 @@ pub(super) struct Export {
 
 impl Export {
     pub(super) fn run(self) -> Result<u8> {
-        let tree = Tree::bundled(&self.suite)?;
-        if self
-            .folder
-            .read_dir()
-            .is_ok_and(|mut entries| entries.next().is_some())
-        {
-            return Err(SetupError::at(
-                self.folder.display(),
-                "not empty; name a new folder",
-            ));
-        }
-        let paths = tree.files_under("")?;
-        for path in &paths {
-            write_file(&self.folder.join(path), &tree.read(path)?)?;
-        }
-        output::print_line(&format!(
-            "wrote {} files to {}",
-            paths.len(),
-            self.folder.display()
-        ));
+        let count = export(&self.suite, &self.folder)?;
+        print_line(&format!("wrote {count} files to {}", self.folder.display()));
         Ok(0)
     }
 }

@@ -8,9 +8,10 @@ use clap::Args;
 
 use super::{Build, NAME};
 use crate::error::{At, Result, SetupError};
-use crate::schedule::Schedule;
-use crate::select::{Filter, Shard};
-use crate::settings::{ExecutorSource, Settings, Sources};
+use crate::executor::{ExecutorSource, Overrides};
+use crate::session::{Filter, Schedule, Settings};
+use crate::suite::Sources;
+use crate::verdict::Shard;
 
 const DEFAULT_MANIFEST: &str = "lace-executor.toml";
 const MAX_TIMEOUT_SECONDS: f64 = 1e6;
@@ -160,20 +161,23 @@ impl ExecutorFlags {
                 .collect()
         };
         Settings {
-            omit: self.omit.as_ref().map(features),
+            overrides: Overrides {
+                omit: self.omit.as_ref().map(features),
+                ..self.terms.overrides()
+            },
+            sources,
             certs_dir: self.certs_dir(),
-            ..self.terms.settings(executor, sources)
+            ..Settings::new(executor)
         }
     }
 }
 
 impl TermsFlags {
-    pub(super) fn settings(&self, executor: ExecutorSource, sources: Sources) -> Settings {
-        Settings {
-            sources,
+    pub(super) fn overrides(&self) -> Overrides {
+        Overrides {
             spec: self.spec.clone(),
             timeout: self.timeout,
-            ..Settings::new(executor)
+            ..Overrides::default()
         }
     }
 }
@@ -244,14 +248,19 @@ pub(super) fn rerun_words(settings: &Settings) -> Vec<String> {
         ("--vectors", path(&settings.sources.vectors)),
         ("--extensions-dir", path(&settings.sources.extensions_dir)),
         ("--certs-dir", path(&settings.certs_dir)),
-        ("--spec", settings.spec.clone()),
+        ("--spec", settings.overrides.spec.clone()),
         (
             "--omit",
-            settings.omit.as_ref().map(|features| features.join(",")),
+            settings
+                .overrides
+                .omit
+                .as_ref()
+                .map(|features| features.join(",")),
         ),
         (
             "--timeout",
             settings
+                .overrides
                 .timeout
                 .map(|limit| limit.as_secs_f64().to_string()),
         ),

@@ -8,10 +8,11 @@ use lace_mock_server::Certificates;
 use super::Build;
 use super::flags::{ExecutorFlags, FilterFlags, JobsFlag, ShardFlag, SourceFlags, rerun_words};
 use crate::error::{Result, SetupError};
-use crate::output;
-use crate::report::{Report, github, json, junit, tap, text};
-use crate::run::Run;
-use crate::schedule::{INTERRUPTED, INTERRUPTED_EXIT_CODE, Schedule};
+use crate::report::{github, json, junit, tap, text};
+use crate::session::schedule::{INTERRUPTED, INTERRUPTED_EXIT_CODE};
+use crate::session::{Run, Schedule};
+use crate::verdict::Report;
+use crate::{console, files};
 
 const DEFAULT_JUNIT_PATH: &str = "output/lace-conformance.xml";
 const DEFAULT_CERTS_DIR: &str = "certs";
@@ -99,14 +100,14 @@ impl Judge {
 
     fn emit(&self, report: &Report) -> Result<()> {
         match (self.report, &self.output) {
-            (Format::Tap, _) => output::write_or_print(None, &tap::render(report))?,
+            (Format::Tap, _) => console::write_or_print(None, &tap::render(report))?,
             (Format::Json, None) => {}
-            _ => output::print(&text::render(report)),
+            _ => console::print(&text::render(report)),
         }
         match (self.report, self.output.as_deref()) {
-            (Format::Json, path) => output::write_or_print(path, &json::render(report)?),
+            (Format::Json, path) => console::write_or_print(path, &json::render(report)?),
             (Format::Text | Format::Tap, None) => Ok(()),
-            (_, path) => output::write_atomically(
+            (_, path) => files::write_atomically(
                 path.unwrap_or(DEFAULT_JUNIT_PATH.as_ref()),
                 &junit::render(report)?,
             ),
@@ -117,7 +118,7 @@ impl Judge {
 /// Keeps a set that is there already: a trust store may hold its CA.
 fn generate_certs(folder: &Path) -> Result<u8> {
     if Certificates::load(folder).is_ok() {
-        output::print_line(&format!(
+        console::print_line(&format!(
             "{} already holds the certificates",
             folder.display()
         ));
@@ -125,7 +126,7 @@ fn generate_certs(folder: &Path) -> Result<u8> {
         Certificates::generate()
             .and_then(|certificates| certificates.save(folder))
             .map_err(SetupError::new)?;
-        output::print_line(&format!("wrote the certificates to {}", folder.display()));
+        console::print_line(&format!("wrote the certificates to {}", folder.display()));
     }
     Ok(0)
 }

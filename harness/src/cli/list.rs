@@ -3,10 +3,10 @@
 use clap::Args;
 
 use super::flags::{FilterFlags, ShardFlag, SourceFlags};
+use crate::console;
 use crate::error::Result;
-use crate::load::Library;
-use crate::output;
-use crate::report::text::one_line;
+use crate::phrase::one_line;
+use crate::suite::Library;
 
 /// Print the name of each trial
 #[derive(Args)]
@@ -36,6 +36,6 @@ impl List {
                 lines += &(one_line(&format!("{}{proves}", trial.name)) + "\n");
             }
         }
-        output::write_or_print(None, &lines).map(|()| 0)
+        console::write_or_print(None, &lines).map(|()| 0)
     }
 }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use crate::console;
 use crate::error::Result;
-use crate::output;
-use crate::report::{Report, badge, html, markdown, merge};
+use crate::report::{badge, html, json, markdown};
+use crate::verdict::{Report, merge};
 
 /// Merge JSON reports, of shards and of executors, into a page, a summary or a badge
 #[derive(Args)]
@@ -31,7 +32,8 @@ enum Format {
 
 impl Merge {
     pub(super) fn run(self) -> Result<u8> {
-        let reports = merge::read_all(&self.reports)?;
+        let read = |path: &PathBuf| Ok((path.clone(), json::read(path)?));
+        let reports = merge(self.reports.iter().map(read).collect::<Result<_>>()?)?;
         let by_extension = match self
             .output
             .as_ref()
@@ -46,9 +48,9 @@ impl Merge {
             Format::Markdown => markdown::render(&reports),
             Format::Badge => badge::render(&reports),
         };
-        output::write_or_print(self.output.as_deref(), &text)?;
+        console::write_or_print(self.output.as_deref(), &text)?;
         for report in reports.iter().filter(|_| self.output.is_some()) {
-            output::print_line(&format!("{}: {}", report.executor, report.label()));
+            console::print_line(&format!("{}: {}", report.executor, report.label()));
         }
         Ok(reports.iter().map(Report::exit_code).max().unwrap_or(0))
     }

@@ -4,14 +4,11 @@ use clap::Args;
 
 use super::Build;
 use super::flags::{ExecutorFlags, SourceFlags};
-use crate::error::{Result, SetupError};
-use crate::executor::Executor;
-use crate::load::Library;
-use crate::output::print_line;
-use crate::schedule::run_until_interrupted;
-use crate::select::Filter;
-use crate::settings::ExecutorSource;
-use crate::stage::Stage;
+use crate::console::print_line;
+use crate::error::Result;
+use crate::executor::ExecutorSource;
+use crate::session::schedule::run_until_interrupted;
+use crate::tools::repro;
 
 /// Stage a case, keep its server up, print its command and show requests as they arrive
 #[derive(Args)]
@@ -33,34 +30,9 @@ impl Repro {
                 self.sources.sources(),
             ),
         };
-        let library = Library::open(&settings.sources)?;
-        let all = library.load()?.trials;
-        let exact = Filter::exactly(&self.case);
-        let trials = exact.apply(&all).or_else(|_| {
-            Filter {
-                exact: false,
-                ..exact
-            }
-            .apply(&all)
-        })?;
-        let (first, trial) = (&trials[0], &trials[trials.len() - 1]);
-        if first.case.name != trial.case.name {
-            let names = format!("{} and {}", first.case.name, trial.case.name);
-            return Err(SetupError::new(format!(
-                "`{}` matches several cases, such as {names}",
-                self.case
-            )));
-        }
-        let executor = Executor::resolve(&settings, &library.suite)?;
-        if !executor.supports(trial.operation()) {
-            return Err(SetupError::at(
-                &executor.defined_in,
-                format!("no {} command", trial.operation().name),
-            ));
-        }
         run_until_interrupted(async {
-            let stage = Stage::new(&library.suite, settings.certs_dir.as_deref())?;
-            let staged = stage.prepare(trial, &executor).await?;
+            let reproduction = repro::stage(&settings, &self.case).await?;
+            let (trial, staged) = (&reproduction.trial, &reproduction.staged);
             print_line(&format!("{}: {}", trial.name, trial.case.proves));
             print_line(&format!(
                 "\nExpected:\n{:#}",

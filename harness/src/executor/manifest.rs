@@ -8,9 +8,10 @@ use std::time::Duration;
 use semver::{Version, VersionReq};
 use serde::Deserialize;
 
-use super::{Bases, Commands, Executor};
+use super::paths::Bases;
+use super::{Commands, Executor};
 use crate::error::{At, Result};
-use crate::load::read_text;
+use crate::files::read_text;
 use crate::suite::Suite;
 
 #[derive(Deserialize)]

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::compare::Walk;
 use super::{EXACT, IGNORED, JsonPath, Matcher, PathGlob, Rules, Step, names_key};
-use crate::placeholders::Placeholders;
+use crate::pattern::Placeholders;
 
 fn escape(text: &str) -> String {
     if text.starts_with('@') {

@@ -2,8 +2,8 @@
 
 use maud::html;
 
-use super::text::one_line;
-use super::{Label, Report};
+use crate::phrase::one_line;
+use crate::verdict::{Label, Report};
 
 const ROW_HEIGHT: usize = 20;
 const CHARACTER_WIDTH: usize = 7;

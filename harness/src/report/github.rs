@@ -5,10 +5,12 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::text::{one_line, plain_details};
-use super::{Report, Status, markdown};
-use crate::case::Trial;
+use super::markdown;
+use super::text::plain_details;
 use crate::error::{At, Result};
+use crate::phrase::one_line;
+use crate::suite::Trial;
+use crate::verdict::{Report, Status};
 
 fn is_active() -> bool {
     std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true")

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use lace_text::printable;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{Failure, Report, Statement, Status, TrialReport};
+use crate::verdict::{Failure, Report, Statement, Status, TrialReport};
 
 /// For one requirement, each executor's trials.
 type Row<'a> = Vec<Vec<&'a TrialReport>>;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Report;
 use crate::error::{At, Result, SetupError};
+use crate::verdict::Report;
 
 const FORMAT_VERSION: u32 = 1;
 const MAX_REPORT_BYTES: u64 = 1 << 30;

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use super::text::{one_line, plain_details};
-use super::{Report, Status, TrialReport};
+use super::text::plain_details;
 use crate::error::{At, Result};
+use crate::phrase::one_line;
+use crate::verdict::{Report, Status, TrialReport};
 
 const NAME: &str = "lace-conformance";
 

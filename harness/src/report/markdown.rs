@@ -1,7 +1,7 @@
 //! Markdown, for a job summary or a pull-request comment.
 
-use super::text::one_line;
-use super::{Report, counted};
+use crate::phrase::{counted, one_line};
+use crate::verdict::{Report, TrialReport};
 
 /// Keeps a comment well within GitHub's 65,536 characters.
 const MAX_LISTED: usize = 30;
@@ -56,7 +56,7 @@ pub(crate) fn render(reports: &[Report]) -> String {
         text += &format!("| {executor} | {spec} | {label} | {} |\n", report.tally());
     }
     for report in reports {
-        let describe = |(cause, trials): (&str, Vec<&super::TrialReport>)| {
+        let describe = |(cause, trials): (&str, Vec<&TrialReport>)| {
             let statement = report
                 .requirements
                 .get(cause)

@@ -1,7 +1,8 @@
 //! TAP version 13: one line a trial, and a failure's details as comments.
 
-use super::text::{one_line, plain_details};
-use super::{Report, Status};
+use super::text::plain_details;
+use crate::phrase::one_line;
+use crate::verdict::{Report, Status};
 
 pub(crate) fn render(report: &Report) -> String {
     let mut lines = vec![

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 use anstyle::{AnsiColor, Style};
 use lace_text::printable;
 
-use super::{Failure, Label, Report, Statement, Status, TrialReport, counted};
-use crate::judge::Subject;
+use crate::phrase::{counted, one_line};
+use crate::trial::Subject;
+use crate::verdict::{Failure, Label, Report, Statement, Status, TrialReport};
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
@@ -16,10 +17,6 @@ const YELLOW: Style = AnsiColor::Yellow.on_default();
 
 fn paint(style: Style, text: &str) -> String {
     format!("{style}{}{style:#}", printable(text))
-}
-
-pub(crate) fn one_line(text: &str) -> String {
-    printable(text).replace('\n', "\\n")
 }
 
 pub(crate) fn render(report: &Report) -> String {

@@ -7,6 +7,7 @@ mod executors;
 mod fuzz;
 mod gate;
 mod known_failures;
+mod layers;
 mod project;
 mod reports;
 mod selection;

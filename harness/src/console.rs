@@ -1,0 +1,28 @@
+//! Writing to the terminal, for the two fronts.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::error::{At, Result};
+use crate::files::write_atomically;
+
+/// Prints styled text, without the styles where stdout is no terminal. A reader that has left,
+/// such as `head`, is no error.
+pub(crate) fn print(text: &str) {
+    let _ = anstream::stdout().write_all(text.as_bytes());
+}
+
+/// Prints a line that holds users' text.
+pub(crate) fn print_line(text: &str) {
+    print(&format!("{}\n", lace_text::printable(text)));
+}
+
+pub(crate) fn write_or_print(path: Option<&Path>, text: &str) -> Result<()> {
+    match path {
+        Some(path) => write_atomically(path, text),
+        None => match io::stdout().write_all(text.as_bytes()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error).at("stdout"),
+            _ => Ok(()),
+        },
+    }
+}

@@ -1,0 +1,32 @@
+//! What to run, however it was asked for: on the command line or from `cargo test`.
+
+use std::path::PathBuf;
+
+use crate::executor::{ExecutorSource, Overrides};
+use crate::suite::Sources;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Settings {
+    pub(crate) executor: ExecutorSource,
+    pub(crate) overrides: Overrides,
+    pub(crate) sources: Sources,
+    pub(crate) strict: bool,
+    pub(crate) known_failures: Option<PathBuf>,
+    pub(crate) certs_dir: Option<PathBuf>,
+    /// The words that, followed by a trial's name, repeat just that trial.
+    pub(crate) rerun: Vec<String>,
+}
+
+impl Settings {
+    pub(crate) fn new(executor: ExecutorSource) -> Self {
+        Self {
+            executor,
+            overrides: Overrides::default(),
+            sources: Sources::default(),
+            strict: false,
+            known_failures: None,
+            certs_dir: None,
+            rerun: Vec::new(),
+        }
+    }
+}

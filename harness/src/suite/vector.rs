@@ -1,0 +1,184 @@
+//! Reads an official JSON vector, with the meaning that the official harness gives it.
+
+mod expectation;
+mod mock;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use lace_mock_server::Script;
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::case::{Case, Checks, EnvValue, Inputs, Level, Trial, name_from_path};
+use super::description::Suite;
+use super::tree::Tree;
+use crate::error::{At, Result};
+use expectation::Expected;
+use mock::MockResponse;
+
+#[derive(Deserialize)]
+pub(crate) struct Vector {
+    pub(crate) id: String,
+    #[serde(default)]
+    description: String,
+    #[serde(rename = "type")]
+    kind: Kind,
+    #[serde(default)]
+    requires: Vec<String>,
+    #[serde(default)]
+    optional: bool,
+    input: Input,
+    expected: Expected,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Parse,
+    Validate,
+    #[serde(alias = "extension")]
+    Execute,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Input {
+    source: String,
+    variables: Option<Value>,
+    context: Option<Value>,
+    prev_results: Option<Value>,
+    lace_config: Option<String>,
+    extensions: Option<Vec<String>>,
+    tls_scenario: Option<String>,
+    #[serde(default)]
+    http_mock: Vec<MockResponse>,
+    #[serde(default)]
+    env: BTreeMap<String, String>,
+    #[serde(default)]
+    cli_args: Vec<String>,
+}
+
+pub(super) fn load(
+    tree: &Tree,
+    path: &str,
+    prefix: &str,
+    suite: &Arc<Suite>,
+) -> Result<Vec<Arc<Trial>>> {
+    let name = name_from_path(&format!("{prefix}{}", path.trim_end_matches(".json")));
+    let trial = tree
+        .read_json::<Vector>(path)?
+        .to_trial(name, tree.describe(path), suite)?;
+    Ok(vec![Arc::new(trial)])
+}
+
+impl Vector {
+    pub(crate) fn to_trial(
+        &self,
+        name: String,
+        defined_in: String,
+        suite: &Arc<Suite>,
+    ) -> Result<Trial> {
+        let operation = match self.kind {
+            Kind::Parse => "parse",
+            Kind::Validate => "validate",
+            Kind::Execute => "run",
+        };
+        let operation_index = suite.operation_index(operation).at(&defined_in)?;
+        let expected = self.expected.to_pattern(self.kind).at(&defined_in)?;
+        let server =
+            Script::from_json(self.server_script()).at(format!("{defined_in}: http_mock"))?;
+        suite.check_features(&self.requires).at(&defined_in)?;
+        let case = Case {
+            name: name.clone(),
+            alias: Some(self.id.clone()),
+            defined_in,
+            proves: self.description.clone(),
+            timed: server.waits(),
+            inputs: Inputs {
+                script: "script.lace".to_owned(),
+                files: self.files(),
+                args: self.args(),
+                env: self.env(),
+                workdir: None,
+                server,
+            },
+            // Requests go unchecked: some vectors script replies that are never asked for.
+            checks: Checks {
+                level: if self.optional {
+                    Level::Should
+                } else {
+                    Level::Must
+                },
+                requires: self.requires.clone(),
+                ..Checks::default()
+            },
+            ..Case::default()
+        };
+        Ok(Trial {
+            name,
+            case: Arc::new(case),
+            suite: suite.clone(),
+            operation_index,
+            expected,
+        })
+    }
+
+    /// The vector's replies in the structure of a `server.toml`.
+    pub(crate) fn server_script(&self) -> Value {
+        mock::server_script(&self.input.http_mock, self.input.tls_scenario.as_deref())
+    }
+
+    fn files(&self) -> BTreeMap<String, Vec<u8>> {
+        let input = &self.input;
+        let json = |value: &Option<Value>| value.as_ref().map(|value| format!("{value:#}\n"));
+        let variables_file = if self.kind == Kind::Validate {
+            "vars-list.json"
+        } else {
+            "vars.json"
+        };
+        let files = [
+            ("script.lace", Some(input.source.clone())),
+            (variables_file, json(&input.variables)),
+            ("context.json", json(&input.context)),
+            ("prev.json", json(&input.prev_results)),
+            ("lace.config", input.lace_config.clone()),
+        ];
+        files
+            .into_iter()
+            .filter_map(|(name, text)| Some((name.to_owned(), text?.into_bytes())))
+            .collect()
+    }
+
+    fn args(&self) -> Vec<String> {
+        let in_context =
+            || serde_json::from_value(self.input.context.as_ref()?.get("extensions")?.clone()).ok();
+        let extensions: Vec<String> = self
+            .input
+            .extensions
+            .clone()
+            .or_else(in_context)
+            .unwrap_or_default();
+        let flags = extensions
+            .into_iter()
+            .flat_map(|name| ["--enable-extension".to_owned(), name]);
+        flags.chain(self.input.cli_args.iter().cloned()).collect()
+    }
+
+    fn env(&self) -> BTreeMap<String, EnvValue> {
+        let defaults = [
+            ("LACE_BODIES_DIR", "{script_dir}/bodies"),
+            ("LACE_RESULT_PATH", "false"),
+        ];
+        let defaults = defaults.into_iter().filter(|_| self.kind == Kind::Execute);
+        let own = self
+            .input
+            .env
+            .iter()
+            .map(|(name, value)| (name.clone(), EnvValue::Set(value.clone())));
+        defaults
+            .map(|(name, value)| (name.to_owned(), EnvValue::UnlessSet(value.to_owned())))
+            .chain(own)
+            .collect()
+    }
+}

@@ -1,0 +1,10 @@
+//! What the subcommands do. Each returns data, and prints nothing.
+
+pub(crate) mod bless;
+pub(crate) mod coverage;
+pub(crate) mod export;
+pub(crate) mod fuzz;
+pub(crate) mod gate;
+pub(crate) mod lint;
+pub(crate) mod repro;
+pub(crate) mod scaffold;

@@ -1,0 +1,68 @@
+//! Requirements against the cases that name them.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use crate::error::{Result, SetupError};
+use crate::suite::{Library, Registry, Requirement, Suite};
+
+pub(crate) struct Coverage {
+    pub(crate) rows: Vec<Row>,
+    /// Checklist items that no requirement claims.
+    pub(crate) unclaimed: Vec<String>,
+}
+
+pub(crate) struct Row {
+    pub(crate) requirement: Requirement,
+    pub(crate) cases: BTreeSet<String>,
+}
+
+impl Coverage {
+    pub(crate) fn of(library: &Library) -> Result<Self> {
+        let (catalog, registry) = (library.load()?, library.requirements()?);
+        if registry.requirements.is_empty() {
+            return Err(SetupError::new("these cases have no requirements/*.toml"));
+        }
+        let mut cases = HashMap::<&str, BTreeSet<String>>::new();
+        for case in catalog.trials.iter().map(|trial| &trial.case) {
+            for id in &case.requirements {
+                cases.entry(id).or_default().insert(case.name.clone());
+            }
+        }
+        let unclaimed = unclaimed_checklist_items(&library.suite, &registry);
+        let row = |requirement: Requirement| Row {
+            cases: cases.remove(requirement.id.as_str()).unwrap_or_default(),
+            requirement,
+        };
+        Ok(Self {
+            rows: registry.requirements.into_iter().map(row).collect(),
+            unclaimed,
+        })
+    }
+
+    pub(crate) fn covered(&self) -> usize {
+        self.rows.iter().filter(|row| !row.cases.is_empty()).count()
+    }
+
+    /// The observable requirements that have no case.
+    pub(crate) fn missing(&self) -> usize {
+        let is_missing =
+            |row: &&Row| row.cases.is_empty() && row.requirement.unobservable.is_none();
+        self.rows.iter().filter(is_missing).count()
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.missing() == 0 && self.unclaimed.is_empty()
+    }
+}
+
+fn unclaimed_checklist_items(suite: &Suite, registry: &Registry) -> Vec<String> {
+    let claimed: HashSet<&String> = registry
+        .requirements
+        .iter()
+        .flat_map(|requirement| &requirement.checklist)
+        .collect();
+    suite
+        .checklist_items()
+        .filter(|item| !claimed.contains(item))
+        .collect()
+}

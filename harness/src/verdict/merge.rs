@@ -1,0 +1,71 @@
+//! Joins the shards of each executor's run.
+
+use std::path::PathBuf;
+
+use super::record::Report;
+use super::shard::{Shard, digest};
+use crate::error::{Result, SetupError};
+
+const MAX_NAMED_SHARDS: usize = 10;
+
+/// One report for each run, in the order of the files.
+pub(crate) fn merge(files: Vec<(PathBuf, Report)>) -> Result<Vec<Report>> {
+    let mut runs: Vec<Report> = Vec::new();
+    for (path, report) in files {
+        match runs.iter_mut().find(|run| is_shard_of(&report, run)) {
+            Some(run) => {
+                absorb(run, report).map_err(|cause| SetupError::at(path.display(), cause))?
+            }
+            None => runs.push(report),
+        }
+    }
+    runs.iter_mut().for_each(close);
+    Ok(runs)
+}
+
+fn is_shard_of(report: &Report, run: &Report) -> bool {
+    !report.shards.is_empty()
+        && !run.shards.is_empty()
+        && (&report.executor, &report.suite, &report.spec) == (&run.executor, &run.suite, &run.spec)
+}
+
+fn absorb(run: &mut Report, shard: Report) -> std::result::Result<(), String> {
+    if shard.selection != run.selection || shard.shards[0].count != run.shards[0].count {
+        return Err(format!(
+            "its cases or flags differ from those of the other shards of {}",
+            run.executor
+        ));
+    }
+    if run.shards.contains(&shard.shards[0]) {
+        return Err(format!(
+            "shard {} of {} is given twice",
+            shard.shards[0], run.executor
+        ));
+    }
+    run.shards.extend(shard.shards);
+    run.stopped = run.stopped.take().or(shard.stopped);
+    run.requirements.extend(shard.requirements);
+    run.trials.extend(shard.trials);
+    Ok(())
+}
+
+/// A run with a shard or a trial missing has no verdict but a failure.
+fn close(run: &mut Report) {
+    if let Some(count) = run.shards.first().map(|shard| shard.count) {
+        let all = (1..=count).map(|index| Shard { index, count });
+        let missing: Vec<_> = all
+            .filter(|it| !run.shards.contains(it))
+            .take(MAX_NAMED_SHARDS)
+            .map(|it| it.to_string())
+            .collect();
+        run.trials.sort_by(|a, b| a.name.cmp(&b.name));
+        if !missing.is_empty() {
+            run.stopped = Some(format!("missing shard {}", missing.join(", ")));
+            return;
+        }
+        run.shards.clear();
+    }
+    if digest(run.trials.iter().map(|trial| trial.name.as_str())) != run.selection.digest {
+        run.stopped = Some("the trials are not those that were selected".to_owned());
+    }
+}
