@@ -2,13 +2,16 @@
 
 use serde_json::Value;
 
-use crate::ast::{BinaryOp, Expr, ExprKind, Step, UnaryOp};
+use crate::ast::{BinaryOp, Expr, ExprKind, Precedence, Step, UnaryOp};
 use crate::lexer::identifier_length;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Parentheses {
     /// Just those that make the text parse to the same tree.
     Minimal,
+    /// The same, but for an equality on the left of another. The official vector
+    /// `null_equals_nonnull_false` records `$missing eq 1 eq false`, and a vector beats the prose.
+    Recorded,
     Omitted,
 }
 
@@ -30,8 +33,9 @@ impl Printer {
     fn expression(&mut self, expr: &Expr) {
         match &expr.value {
             ExprKind::Binary { op, left, right } => {
-                let chains = !matches!(op, BinaryOp::Compare(_));
                 let level = op.precedence();
+                let chains = !matches!(op, BinaryOp::Compare(_))
+                    || (level == Precedence::Equality && self.parentheses == Parentheses::Recorded);
                 self.operand(left, |inner| {
                     inner.precedence() < level || (inner.precedence() == level && !chains)
                 });
@@ -66,7 +70,7 @@ impl Printer {
     fn operand(&mut self, operand: &Expr, needs_parentheses: impl Fn(BinaryOp) -> bool) {
         match operand.value {
             ExprKind::Binary { op, .. }
-                if self.parentheses == Parentheses::Minimal && needs_parentheses(op) =>
+                if self.parentheses != Parentheses::Omitted && needs_parentheses(op) =>
             {
                 self.list(['(', ')'], std::slice::from_ref(operand), Self::expression);
             }

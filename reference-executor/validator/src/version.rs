@@ -31,10 +31,10 @@ impl SpecVersion {
         format!("0.9.{}", self.patch.min(4))
     }
 
-    /// A recorded expression must parse again from 0.9.6. A vector of 0.9.1 wants no parentheses.
+    /// A recorded expression must parse again from 0.9.6.
     pub fn parentheses(self) -> Parentheses {
         if self.patch >= 6 {
-            Parentheses::Minimal
+            Parentheses::Recorded
         } else {
             Parentheses::Omitted
         }

@@ -100,10 +100,13 @@ fn options_and_constructors_keep_their_strings() {
 #[test]
 fn parentheses_are_recorded_from_0_9_6() {
     let probe = Probe::new(
-        r#"get("$base").assert({ check: [(1 eq 1) eq true] })"#,
+        r#"get("$base").assert({ check: [(1 eq 1) eq (2 eq 2)] })"#,
         Server::json("{}"),
     );
-    for (version, expression) in [("0.9.5", "1 eq 1 eq true"), ("0.9.6", "(1 eq 1) eq true")] {
+    for (version, expression) in [
+        ("0.9.5", "1 eq 1 eq 2 eq 2"),
+        ("0.9.6", "1 eq 1 eq (2 eq 2)"),
+    ] {
         let (_, result) = finish(probe.command().env("LACE_SPEC_VERSION", version));
         assert_eq!(
             result["calls"][0]["assertions"][0]["expression"],

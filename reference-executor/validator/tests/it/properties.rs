@@ -148,3 +148,20 @@ fn a_dollar_that_starts_no_reference_is_text() {
         ]
     );
 }
+
+#[test]
+fn a_recorded_expression_drops_only_the_parentheses_that_a_vector_drops() {
+    let recorded = |source| print(&expression(source).unwrap(), Parentheses::Recorded);
+    assert_eq!(
+        recorded("($missing eq 1) eq false"),
+        "$missing eq 1 eq false"
+    );
+    for kept in [
+        "true eq (1 eq 1)",
+        "(1 lt 2) lt 3",
+        "(1 eq 1) lt 2",
+        "(true or false) eq true",
+    ] {
+        assert_eq!(recorded(kept), kept);
+    }
+}
