@@ -6,6 +6,7 @@ use lace_validate::checks::{self, Context};
 use lace_validate::cli::ScriptArguments;
 use lace_validate::diagnostic::Diagnostic;
 use lace_validate::input;
+use lace_validate::omissions::Omissions;
 use lace_validate::output::{self, EXIT_INTERNAL};
 use serde_json::{Map, Value};
 
@@ -49,7 +50,12 @@ impl RunArguments {
     pub(crate) fn execute(&self) -> u8 {
         let (result, exit_code) = self.run().unwrap_or_else(|Refusal { message, exit_code }| {
             output::error(&message);
-            (record::refusal(message), exit_code)
+            let mut result = record::refusal(message);
+            record::omit(
+                &mut result,
+                Omissions::from_environment().unwrap_or_default(),
+            );
+            (result, exit_code)
         });
         output::print_json(&result, self.script.pretty, exit_code)
     }
@@ -62,16 +68,16 @@ impl RunArguments {
             .source
             .parse()
             .map_err(|error| self.invalid(&[error.into()]))?;
-        let (limits, extensions) = (setup.config.limits, &setup.extensions);
         let report = checks::check(
             &calls,
             &Context {
                 variables: None,
-                limits,
+                limits: setup.config.limits,
                 has_prev: !prev.is_null(),
-                extensions,
+                extensions: &setup.extensions,
             },
-        );
+        )
+        .without(setup.omitted);
         if !report.errors.is_empty() {
             return Err(self.invalid(&report.errors));
         }
@@ -83,6 +89,7 @@ impl RunArguments {
             storage: &storage,
         };
         let (outcome, mut result) = runner::run(&calls, inputs)?;
+        record::omit(&mut result, setup.omitted);
         if !report.warnings.is_empty() {
             result["validationWarnings"] = serde_json::json!(report.warnings);
         }

@@ -1,6 +1,7 @@
 //! The shapes of the result (§9).
 
 use lace_extensions::value::object;
+use lace_validate::omissions::Omissions;
 use serde_json::{Map, Value};
 
 use crate::clock::Clock;
@@ -131,4 +132,11 @@ pub(crate) fn refusal(message: String) -> Value {
     );
     refusal["error"] = message.into();
     refusal
+}
+
+/// An omitted `actions` is absent from every result, a refusal too (§16.5).
+pub(crate) fn omit(result: &mut Value, omitted: Omissions) {
+    if let (true, Value::Object(fields)) = (omitted.actions, result) {
+        fields.shift_remove("actions");
+    }
 }

@@ -13,6 +13,7 @@ use crate::checks::{self, Context};
 use crate::config::{Config, ConfigArguments};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::input::{self, Source};
+use crate::omissions::Omissions;
 use crate::output::{self, EXIT_INTERNAL};
 use crate::version::SpecVersion;
 
@@ -66,6 +67,7 @@ pub fn arguments<T: clap::Parser>(args: impl IntoIterator<Item = OsString>) -> R
 /// Everything that is loaded before a script is checked.
 pub struct Setup {
     pub version: SpecVersion,
+    pub omitted: Omissions,
     pub source: Source,
     pub config: Config,
     pub extensions: Registry,
@@ -74,8 +76,9 @@ pub struct Setup {
 impl ScriptArguments {
     pub fn set_up(&self) -> Result<Setup, LoadError> {
         let version = SpecVersion::from_environment()?;
+        let omitted = Omissions::from_environment()?;
         let source = Source::read(&self.script)?;
-        let (config, requests) = self.config.load(&self.script)?;
+        let (config, requests) = self.config.load(&self.script, omitted)?;
         let extensions = Registry::load(requests)?;
         extensions
             .notices
@@ -83,6 +86,7 @@ impl ScriptArguments {
             .for_each(|notice| output::warn(notice));
         Ok(Setup {
             version,
+            omitted,
             source,
             config,
             extensions,
@@ -149,6 +153,7 @@ fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
         source,
         config: Config { mut limits, .. },
         extensions,
+        omitted,
         ..
     } = arguments.script.set_up()?;
     let variables: Option<HashSet<String>> = input::read_json(
@@ -174,7 +179,7 @@ fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
         extensions: &extensions,
     };
     let report = match source.parse() {
-        Ok(calls) => checks::check(&calls, &context),
+        Ok(calls) => checks::check(&calls, &context).without(omitted),
         Err(error) => Report {
             errors: vec![error.into()],
             warnings: Vec::new(),

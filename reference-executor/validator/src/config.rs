@@ -6,6 +6,7 @@ use lace_extensions::registry::Request;
 use lace_extensions::toml_text::{self, MAX_FILE_BYTES};
 use serde_json::{Map, Value};
 
+use crate::omissions::Omissions;
 use crate::output;
 
 const KNOWN_KEYS: [(&str, &[&str]); 3] = [
@@ -63,7 +64,11 @@ pub struct Config {
 
 impl ConfigArguments {
     /// The settings, and the extensions to activate.
-    pub(crate) fn load(&self, script: &Path) -> Result<(Config, Vec<Request>), String> {
+    pub(crate) fn load(
+        &self,
+        script: &Path,
+        omitted: Omissions,
+    ) -> Result<(Config, Vec<Request>), String> {
         let usual = || {
             [script.with_file_name("lace.config"), "lace.config".into()]
                 .into_iter()
@@ -88,17 +93,25 @@ impl ConfigArguments {
         let listed = file.get("executor.extensions", "a list of names", |names| {
             serde_json::from_value(names).ok()
         })?;
-        let mut requests: Vec<Request> = Vec::new();
+        let mut names: Vec<&str> = Vec::new();
         for name in listed
             .iter()
             .flat_map(Vec::<String>::as_slice)
             .chain(&self.enable_extension)
         {
-            if requests.iter().all(|request| request.name != *name) {
-                requests.push(file.extension(name)?);
+            if !names.contains(&name.as_str()) {
+                names.push(name);
             }
         }
-        Ok((config, requests))
+        if omitted.extensions && !names.is_empty() {
+            output::warn(&format!(
+                "LACE_OMIT leaves extensions out, so these are not loaded: {}",
+                names.join(", ")
+            ));
+            names.clear();
+        }
+        let requests = names.into_iter().map(|name| file.extension(name));
+        Ok((config, requests.collect::<Result<_, _>>()?))
     }
 }
 

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::ast::Position;
+use crate::omissions::Omissions;
 use crate::parser::SyntaxError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -111,6 +112,13 @@ pub struct Report {
 }
 
 impl Report {
+    /// With no extension loaded, this is the one `EXT_*` code that a script can still earn (§16.1).
+    pub fn without(mut self, omitted: Omissions) -> Self {
+        self.warnings
+            .retain(|warning| !omitted.extensions || warning.code != Code::ExtFieldInactive);
+        self
+    }
+
     pub(crate) fn add(&mut self, diagnostic: Diagnostic) {
         match diagnostic.code {
             Code::PrevWithoutResults | Code::ExtFieldInactive | Code::HighCallCount => {

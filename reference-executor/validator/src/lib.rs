@@ -16,6 +16,8 @@ pub mod diagnostic;
 #[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
+pub mod omissions;
+#[doc(hidden)]
 pub mod output;
 #[doc(hidden)]
 pub mod parser;

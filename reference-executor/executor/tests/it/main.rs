@@ -4,6 +4,7 @@ mod choices;
 mod command;
 mod injection;
 mod limits;
+mod omissions;
 mod server;
 
 use assert_cmd::Command;
@@ -45,6 +46,7 @@ impl Probe {
         }
         for name in [
             "LACE_ENV",
+            "LACE_OMIT",
             "LACE_SPEC_VERSION",
             "LACE_BODIES_DIR",
             "LACE_RESULT_PATH",
