@@ -1,138 +1,124 @@
-//! The front: one connection, from its first byte to its last.
+//! The front: what stands between a client and wiremock, from `accept` on.
+
+mod conversation;
+mod head;
+mod incoming;
+mod listening;
+mod outgoing;
+mod site;
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, BufReader};
-use tokio::net::TcpStream;
-use tokio::sync::mpsc;
-use tokio_rustls::{TlsAcceptor, server::TlsStream};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::task::JoinSet;
+use tokio::time::sleep;
+use tokio_rustls::TlsAcceptor;
 
-use crate::backend::Backend;
-use crate::ledger::Ledger;
-use crate::placeholders::Placeholders;
-use crate::reply::{Fault, Reply};
-use crate::request::{self, Served};
-use crate::script::Script;
+use self::conversation::Conversation;
+pub(crate) use self::listening::Settling;
+pub(crate) use self::site::Site;
+use crate::ledger::Connection;
 
-/// The side that closes first keeps its port for a minute. Let that be the client: a kernel reuses
-/// such ports freely, but searches ever longer for one to listen on.
-const CLOSE_DELAY: Duration = Duration::from_millis(20);
+/// Lets some connections end, when descriptors have run out.
+const ACCEPT_PAUSE: Duration = Duration::from_millis(10);
 
-/// What both origins of a server share.
-pub(crate) struct Site {
-    pub(crate) script: Script,
-    pub(crate) handshake_delay: Duration,
-    pub(crate) backend: Backend,
-    pub(crate) placeholders: Placeholders,
-    pub(crate) ledger: Ledger,
-}
-
-/// One origin's way in. The record is complete once no clone holds `unrecorded`.
+/// One origin's way in.
 #[derive(Clone)]
 pub(crate) struct Front {
     pub(crate) site: Arc<Site>,
     pub(crate) tls: Option<TlsAcceptor>,
     pub(crate) other_origin: bool,
-    pub(crate) unrecorded: Option<mpsc::Sender<()>>,
-}
-
-trait Transport: AsyncRead + AsyncWrite + Unpin {
-    fn socket(&self) -> &TcpStream;
-}
-
-impl Transport for TcpStream {
-    fn socket(&self) -> &TcpStream {
-        self
-    }
-}
-
-impl Transport for TlsStream<TcpStream> {
-    fn socket(&self) -> &TcpStream {
-        self.get_ref().0
-    }
+    pub(crate) settling: Settling,
 }
 
 impl Front {
-    /// An error here is the client leaving or refusing the certificate, which is its right.
-    pub(crate) async fn serve(mut self, socket: TcpStream) -> io::Result<()> {
-        socket.set_nodelay(true)?;
-        match self.tls.clone() {
-            Some(acceptor) => {
-                if !self.site.handshake_delay.is_zero() {
-                    // Counted from the client's hello, so that all of it falls within the handshake.
-                    socket.readable().await?;
-                    self.unrecorded = None;
-                    tokio::time::sleep(self.site.handshake_delay).await;
-                }
-                let stream = acceptor.accept(socket).await?;
-                let sni = stream.get_ref().1.server_name().map(str::to_owned);
-                self.converse(stream, sni).await
+    /// Serves each connection that comes before the server stops.
+    pub(crate) async fn accept(mut self, listener: TcpListener) {
+        let mut connections = JoinSet::new();
+        loop {
+            let accepted = tokio::select! {
+                _ = self.settling.stop.changed() => break,
+                Some(_) = connections.join_next() => continue,
+                accepted = listener.accept() => accepted,
+            };
+            match accepted {
+                Ok((socket, _)) => drop(connections.spawn(self.clone().serve(socket))),
+                Err(cause) if self.is_trouble(&cause) => sleep(ACCEPT_PAUSE).await,
+                Err(_) => {}
             }
-            None => self.converse(socket, None).await,
+        }
+        for socket in self.backlog(listener) {
+            connections.spawn(self.clone().serve(socket));
+        }
+        drop(self);
+        while connections.join_next().await.is_some() {}
+    }
+
+    /// The connections that the kernel holds and the runtime has not yet heard of.
+    fn backlog(&self, listener: TcpListener) -> Vec<TcpStream> {
+        let mut sockets = Vec::new();
+        let Ok(listener) = listener.into_std() else {
+            return sockets;
+        };
+        loop {
+            let accepted = listener.accept().and_then(|(socket, _)| {
+                socket.set_nonblocking(true)?;
+                TcpStream::from_std(socket)
+            });
+            match accepted {
+                Ok(socket) => sockets.push(socket),
+                Err(cause) if cause.kind() == io::ErrorKind::WouldBlock => return sockets,
+                Err(cause) if self.is_trouble(&cause) => return sockets,
+                Err(_) => {}
+            }
         }
     }
 
-    async fn converse(self, transport: impl Transport, sni: Option<String>) -> io::Result<()> {
+    /// Records why `accept` failed, unless a client gave up while it waited.
+    fn is_trouble(&self, cause: &io::Error) -> bool {
+        use io::ErrorKind::{ConnectionAborted, ConnectionReset, Interrupted};
+
+        let is_trouble = ![ConnectionAborted, ConnectionReset, Interrupted].contains(&cause.kind());
+        if is_trouble {
+            let trouble = format!("the mock server cannot accept a connection: {cause}");
+            self.site.ledger.record_trouble(trouble);
+        }
+        is_trouble
+    }
+
+    /// An error here is the client leaving or refusing the certificate, which is its right.
+    async fn serve(self, socket: TcpStream) -> io::Result<()> {
         let Self {
             site,
+            tls,
             other_origin,
-            unrecorded,
-            ..
+            mut settling,
         } = self;
-        let mut stream = BufReader::new(transport);
-        let turn = match request::read(&mut stream).await {
-            Ok(Some(mut request)) => {
-                request.other_origin = other_origin;
-                request.sni = sni;
-                site.ledger.record(request)
-            }
-            Ok(None) => return refuse(stream).await,
-            Err(fault) => {
-                site.ledger.record_fault(fault);
-                return refuse(stream).await;
-            }
-        };
-        drop(unrecorded);
-
-        let answer = site.backend.answer(turn).await.inspect_err(|cause| {
-            site.ledger
-                .record_trouble(format!("the mock server cannot reach wiremock: {cause}"));
-        })?;
-        let plain = Reply::default();
-        let reply = site.script.exchange(turn).map_or(&plain, |it| &it.reply);
-        if reply.fault == Some(Fault::Reset) {
-            return stream.get_ref().socket().set_zero_linger();
-        }
-        if reply.fault != Some(Fault::Stall) {
-            reply
-                .send(
-                    &mut stream,
-                    answer.status,
-                    &answer.content,
-                    &site.placeholders,
-                    |served| {
-                        let began = site.ledger.elapsed();
-                        site.ledger.record_served(turn, Served { began, ..served });
-                    },
-                )
+        // macOS refuses this once the client has reset, and its request is still to be read.
+        let _ = socket.set_nodelay(true);
+        let Some(acceptor) = tls else {
+            let connection = Connection::new(other_origin, None);
+            let to_reset = Conversation::new(&site, socket, connection, settling)
+                .run()
                 .await?;
+            return to_reset.map_or(Ok(()), |socket| socket.set_zero_linger());
+        };
+        if settling.unless_stopped(socket.readable()).await.is_none() {
+            return Ok(());
         }
-        let mut sink = tokio::io::sink();
-        let client_leaves = tokio::io::copy(&mut stream, &mut sink);
-        if matches!(reply.fault, Some(Fault::Stall | Fault::StallBody)) {
-            client_leaves.await?;
-        } else {
-            let _ = tokio::time::timeout(CLOSE_DELAY, client_leaves).await;
+        // Counted from the client's hello, so that all of it falls within the handshake.
+        let delay = site.script.handshake_delay();
+        if !delay.is_zero() && settling.unless_stopped(sleep(delay)).await.is_none() {
+            return Ok(());
         }
-        stream.shutdown().await
+        let stream = acceptor.accept(socket).await?;
+        let sni = stream.get_ref().1.server_name().map(str::to_owned);
+        let connection = Connection::new(other_origin, sni);
+        let to_reset = Conversation::new(&site, stream, connection, settling)
+            .run()
+            .await?;
+        to_reset.map_or(Ok(()), |stream| stream.get_ref().0.set_zero_linger())
     }
-}
-
-async fn refuse(mut stream: impl AsyncWrite + Unpin) -> io::Result<()> {
-    stream
-        .write_all(b"HTTP/1.1 400 Bad Request\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
-        .await?;
-    stream.shutdown().await
 }

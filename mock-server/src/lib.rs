@@ -2,7 +2,8 @@
 //!
 //! wiremock holds the script: it picks each reply, gives its status and body, and delays it. A
 //! front stands before it for what belongs to the connection and is beyond wiremock: TLS, the
-//! exact bytes of each head, stalls, resets, and dripped or cut bodies.
+//! exact bytes of each head, interim and early replies, reuse, stalls, resets, and dripped or cut
+//! bodies.
 //!
 //! ```
 //! use lace_mock_server::{Certificates, Script, Server};
@@ -22,9 +23,10 @@ mod certificates;
 mod error;
 mod front;
 mod ledger;
+mod narration;
 mod placeholders;
 mod platform;
-mod reply;
+mod ports;
 mod request;
 mod script;
 mod server;
@@ -32,6 +34,8 @@ mod traffic;
 
 pub use certificates::Certificates;
 pub use error::Error;
+#[doc(hidden)]
+pub use platform::stop_signal;
 pub use request::{Request, Served};
 pub use script::{ExpectedRequests, Script};
 pub use server::{DESCRIPTORS_PER_SERVER, Server};

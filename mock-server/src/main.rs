@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use lace_mock_server::{Certificates, Script, Server};
-use tokio::signal::unix::{SignalKind, signal};
+use lace_mock_server::{Certificates, Script, Server, stop_signal};
 
 const MAX_SCRIPT_BYTES: u64 = 16 << 20;
 
@@ -41,8 +40,7 @@ async fn main() -> ExitCode {
 }
 
 async fn serve(arguments: Arguments) -> Result<(), Box<dyn Error>> {
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut terminate = signal(SignalKind::terminate())?;
+    let stopped = stop_signal()?;
     let text = lace_text::read(&arguments.script, MAX_SCRIPT_BYTES)?;
     let script = Script::from_toml(&text)
         .map_err(|cause| format!("{}: {cause}", arguments.script.display()))?;
@@ -63,9 +61,15 @@ async fn serve(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     }
     writeln!(out, "ca_cert = {}", ca_file.path().display())?;
     tokio::select! {
+        biased;
         () = server.narrate(|arrival| drop(writeln!(out, "{arrival}"))) => {}
-        _ = interrupt.recv() => {}
-        _ = terminate.recv() => {}
+        () = stopped => {}
+    }
+    let traffic = server.finish().await;
+    let (requests, faults) = (traffic.requests.len(), traffic.faults.len());
+    let _ = writeln!(out, "requests: {requests}, faults: {faults}");
+    if let Some(trouble) = traffic.trouble {
+        return Err(trouble.into());
     }
     Ok(())
 }

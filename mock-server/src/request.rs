@@ -1,15 +1,9 @@
-//! A request as it arrived, and reading one from a connection.
+//! A request as it arrived, and the reply that it got.
 
 use std::fmt;
 use std::time::Duration;
 
-use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncReadExt};
-
-const MAX_HEAD_BYTES: usize = 1 << 20;
-const MAX_HEADERS: usize = 256;
-const MAX_BODY_BYTES: u64 = 16 << 20;
 const SHOWN_BODY_CHARS: usize = 500;
-const TLS_HANDSHAKE_RECORD: u8 = 0x16;
 
 /// A request as it arrived.
 #[derive(Debug, Clone, Default)]
@@ -25,7 +19,7 @@ pub struct Request {
     pub target: String,
     /// Every header line, in order and with its name as sent.
     pub headers: Vec<(String, String)>,
-    /// The body, without any chunk framing.
+    /// The body, without any chunk framing. Empty if the reply came early.
     pub body: Vec<u8>,
     /// `headers` byte for byte: each byte of a value is the character of the same number.
     pub latin1_headers: Vec<(String, String)>,
@@ -33,6 +27,8 @@ pub struct Request {
     pub sni: Option<String>,
     /// Which connection carried it. They count from 1, in the order of their first requests.
     pub connection: u64,
+    /// How often the client sent it again, where the script allows that.
+    pub resends: u32,
     /// The reply. `None` if no head was sent, or a raw one.
     pub served: Option<Served>,
 }
@@ -103,127 +99,5 @@ impl fmt::Display for Request {
             );
         }
         f.write_str(&lace_text::printable(&text))
-    }
-}
-
-/// Reads one request, or says what came in its place. A client that only connects, or that tries
-/// TLS on a plain origin, has sent neither.
-pub(crate) async fn read(
-    stream: &mut (impl AsyncBufRead + Unpin),
-) -> Result<Option<Request>, String> {
-    let Some(mut request) = read_head(stream).await? else {
-        return Ok(None);
-    };
-    let is_chunked = request
-        .header_values("transfer-encoding")
-        .any(|value| value.eq_ignore_ascii_case("chunked"));
-    let length = request
-        .header_values("content-length")
-        .next()
-        .map(str::parse::<u64>);
-    let mut body = Vec::new();
-    let outcome = match length {
-        _ if is_chunked => read_chunks(stream, &mut body).await,
-        Some(Ok(length)) => read_more(stream, length, &mut body).await,
-        Some(Err(_)) => Err("its Content-Length is not a number"),
-        None => Ok(()),
-    };
-    outcome.map_err(|cause| {
-        format!(
-            "a broken request, {} {}: {cause}",
-            request.method, request.target
-        )
-    })?;
-    request.body = body;
-    Ok(Some(request))
-}
-
-async fn read_head(stream: &mut (impl AsyncBufRead + Unpin)) -> Result<Option<Request>, String> {
-    let mut seen = Vec::new();
-    loop {
-        let fresh = stream.fill_buf().await.unwrap_or_default();
-        if seen.is_empty() && matches!(fresh, [] | [TLS_HANDSHAKE_RECORD, 3, ..]) {
-            return Ok(None);
-        }
-        let (known, fresh_length) = (seen.len(), fresh.len());
-        seen.extend_from_slice(fresh);
-        let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
-        let mut head = httparse::Request::new(&mut headers);
-        let cause = match head.parse(&seen) {
-            Ok(httparse::Status::Complete(length)) => {
-                stream.consume(length - known);
-                let text = |header: &httparse::Header| {
-                    (
-                        header.name.to_owned(),
-                        String::from_utf8_lossy(header.value).into_owned(),
-                    )
-                };
-                return Ok(Some(Request {
-                    method: head.method.unwrap_or_default().to_owned(),
-                    target: head.path.unwrap_or_default().to_owned(),
-                    headers: head.headers.iter().map(text).collect(),
-                    latin1_headers: head
-                        .headers
-                        .iter()
-                        .map(|it| {
-                            (
-                                it.name.to_owned(),
-                                it.value.iter().map(|&byte| char::from(byte)).collect(),
-                            )
-                        })
-                        .collect(),
-                    ..Request::default()
-                }));
-            }
-            Err(error) => error.to_string(),
-            Ok(_) if fresh_length == 0 => "it ends inside the head".to_owned(),
-            Ok(_) if seen.len() > MAX_HEAD_BYTES => "the head is over 1 MiB".to_owned(),
-            Ok(_) => {
-                stream.consume(fresh_length);
-                continue;
-            }
-        };
-        let start = seen[..seen.len().min(80)].escape_ascii();
-        return Err(format!("bytes that are not HTTP ({cause}): \"{start}\""));
-    }
-}
-
-async fn read_chunks(
-    stream: &mut (impl AsyncBufRead + Unpin),
-    body: &mut Vec<u8>,
-) -> Result<(), &'static str> {
-    const MALFORMED: &str = "its chunks are malformed";
-    loop {
-        let mut line = Vec::new();
-        (&mut *stream)
-            .take(1024)
-            .read_until(b'\n', &mut line)
-            .await
-            .map_err(|_| MALFORMED)?;
-        let Ok(httparse::Status::Complete((_, length))) = httparse::parse_chunk_size(&line) else {
-            return Err(MALFORMED);
-        };
-        read_more(stream, length, body).await?;
-        stream
-            .read_exact(&mut [0; 2])
-            .await
-            .map_err(|_| MALFORMED)?;
-        if length == 0 {
-            return Ok(());
-        }
-    }
-}
-
-async fn read_more(
-    stream: &mut (impl AsyncBufRead + Unpin),
-    length: u64,
-    body: &mut Vec<u8>,
-) -> Result<(), &'static str> {
-    if length.saturating_add(body.len() as u64) > MAX_BODY_BYTES {
-        return Err("its body is over 16 MiB");
-    }
-    match stream.take(length).read_to_end(body).await {
-        Ok(read) if read as u64 == length => Ok(()),
-        _ => Err("its body is shorter than it declares"),
     }
 }

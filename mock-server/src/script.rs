@@ -1,13 +1,16 @@
 //! The contents of a `server.toml`.
 
+mod reply;
+
 use std::ops::Range;
+use std::time::Duration;
 
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+pub(crate) use self::reply::{Deflate, Early, Fault, Persistence, Reply};
 use crate::certificates::Identity;
 use crate::error::Error;
-use crate::reply::Reply;
 
 /// The replies that a server gives, in order, and the requests that it expects.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -19,9 +22,9 @@ pub(crate) struct ScriptFile {
     pub(crate) tls: Option<Identity>,
     pub(crate) other_tls: Option<Identity>,
     #[serde(default)]
-    pub(crate) handshake_delay_ms: u64,
+    handshake_delay_ms: u64,
     #[serde(default, rename = "exchange")]
-    pub(crate) exchanges: Vec<Exchange>,
+    exchanges: Vec<Exchange>,
 }
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -29,9 +32,10 @@ pub(crate) struct ScriptFile {
 pub(crate) struct Exchange {
     request: Map<String, Value>,
     pub(crate) reply: Reply,
-    pub(crate) times: u32,
-    pub(crate) forever: bool,
+    times: u32,
+    forever: bool,
     optional: bool,
+    pub(crate) may_resend: bool,
 }
 
 impl Default for Exchange {
@@ -42,6 +46,7 @@ impl Default for Exchange {
             times: 1,
             forever: false,
             optional: false,
+            may_resend: false,
         }
     }
 }
@@ -107,6 +112,10 @@ impl Script {
         self.0.handshake_delay_ms > 0 || self.0.exchanges.iter().any(waits)
     }
 
+    pub(crate) fn handshake_delay(&self) -> Duration {
+        Duration::from_millis(self.0.handshake_delay_ms)
+    }
+
     /// Each exchange with the turns that it serves. The first request has turn 0.
     pub(crate) fn turns(&self) -> impl Iterator<Item = (Range<u64>, &Exchange)> {
         self.0.exchanges.iter().scan(0, |next: &mut u64, exchange| {
@@ -157,6 +166,17 @@ impl Exchange {
             if previous.is_none() {
                 return Err("`min_gap_ms` needs an earlier exchange to measure from".into());
             }
+        }
+        let body_key = ["body", "json", "form"]
+            .into_iter()
+            .find(|key| self.request.contains_key(*key));
+        if let Some(key) = body_key.filter(|_| self.reply.early.is_some()) {
+            return Err(format!(
+                "an `early` reply leaves the body unread, so `{key}` cannot be checked"
+            ));
+        }
+        if self.may_resend && self.reply.fault.is_none() {
+            return Err("`may_resend` needs a reply with a `fault`".into());
         }
         if self.times == 0 {
             return Err("`times` must be at least 1".into());

@@ -1,20 +1,19 @@
 //! A running server: its ports, and its start and end.
 
 use std::io;
-use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
-use crate::backend::Backend;
 use crate::certificates::Certificates;
 use crate::error::Error;
-use crate::front::{Front, Site};
-use crate::ledger::Ledger;
+use crate::front::{Front, Settling, Site};
+use crate::narration::Narration;
 use crate::placeholders::Placeholders;
+use crate::platform::ClosedPort;
+use crate::ports::{self, Port};
 use crate::script::Script;
 use crate::traffic::Traffic;
 
@@ -25,14 +24,13 @@ pub const DESCRIPTORS_PER_SERVER: u64 = 32;
 /// How long a connection that is still open may take to finish its request.
 const SETTLE_LIMIT: Duration = Duration::from_secs(2);
 
-/// A server on loopback. Dropping it closes its ports and connections.
+/// A server on loopback. Dropping it closes its ports and connections, and never blocks.
 pub struct Server {
     site: Arc<Site>,
     stop: watch::Sender<bool>,
     all_recorded: mpsc::Receiver<()>,
     acceptors: JoinSet<()>,
-    /// Bound and not listening, so that nothing else can take the port and answer.
-    _closed_port: TcpSocket,
+    _closed_port: Port<ClosedPort>,
 }
 
 impl Server {
@@ -52,54 +50,42 @@ impl Server {
             .map_err(|cause| Error::new(format!("cannot serve on 127.0.0.1:{port}: {cause}")))
     }
 
-    async fn open(
-        port: u16,
-        whole @ Script(script): &Script,
-        certificates: &Certificates,
-    ) -> io::Result<Self> {
-        let loopback = |port| SocketAddr::from((Ipv4Addr::LOCALHOST, port));
-        let main = TcpListener::bind(loopback(port)).await?;
-        let other = TcpListener::bind(loopback(0)).await?;
-        let closed = TcpSocket::new_v4()?;
-        closed.bind(loopback(0))?;
-
-        let (main_address, other_address) = (main.local_addr()?, other.local_addr()?);
-        let origin = |is_tls: bool, address| {
-            format!("{}://{address}", if is_tls { "https" } else { "http" })
+    async fn open(port: u16, script: &Script, certificates: &Certificates) -> io::Result<Self> {
+        let (main, other, closed) = (
+            ports::listening(port)?,
+            ports::listening(0)?,
+            ports::closed()?,
+        );
+        let (tls, other_tls) = (script.0.tls, script.0.other_tls);
+        let origin = |is_tls: bool, port: u16| {
+            let scheme = if is_tls { "https" } else { "http" };
+            format!("{scheme}://127.0.0.1:{port}")
         };
         let placeholders = Placeholders(vec![
-            ("origin", origin(script.tls.is_some(), main_address)),
-            ("port", main_address.port().to_string()),
-            (
-                "other_origin",
-                origin(script.other_tls.is_some(), other_address),
-            ),
-            ("other_port", other_address.port().to_string()),
-            ("closed_port", closed.local_addr()?.port().to_string()),
+            ("origin", origin(tls.is_some(), main.number)),
+            ("port", main.number.to_string()),
+            ("other_origin", origin(other_tls.is_some(), other.number)),
+            ("other_port", other.number.to_string()),
+            ("closed_port", closed.number.to_string()),
         ]);
-        let backend = Backend::start(whole, &placeholders).await?;
-        let site = Arc::new(Site {
-            script: whole.clone(),
-            handshake_delay: Duration::from_millis(script.handshake_delay_ms),
-            backend,
-            placeholders,
-            ledger: Ledger::new(),
-        });
+        let site = Arc::new(Site::start(script, placeholders).await?);
 
         let stop = watch::Sender::new(false);
         let (unrecorded, all_recorded) = mpsc::channel(1);
         let mut acceptors = JoinSet::new();
-        for (listener, identity, other_origin) in
-            [(main, script.tls, false), (other, script.other_tls, true)]
-        {
-            let tls = identity.map(|identity| certificates.acceptor(identity));
+        for (port, identity, other_origin) in [(main, tls, false), (other, other_tls, true)] {
             let front = Front {
                 site: site.clone(),
-                tls,
+                tls: identity.map(|identity| certificates.acceptor(identity)),
                 other_origin,
-                unrecorded: Some(unrecorded.clone()),
+                settling: Settling {
+                    stop: stop.subscribe(),
+                    unrecorded: Some(unrecorded.clone()),
+                },
             };
-            acceptors.spawn(accept(listener, front, stop.subscribe()));
+            for listener in port.sockets {
+                acceptors.spawn(front.clone().accept(listener));
+            }
         }
         Ok(Self {
             site,
@@ -117,11 +103,8 @@ impl Server {
 
     /// The name and value of each placeholder that this server fills.
     pub fn placeholders(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        self.site
-            .placeholders
-            .0
-            .iter()
-            .map(|(name, value)| (*name, value.as_str()))
+        let pairs = self.site.placeholders.0.iter();
+        pairs.map(|(name, value)| (*name, value.as_str()))
     }
 
     /// Resolves once anything has arrived.
@@ -135,18 +118,10 @@ impl Server {
     /// Describes each arrival to `show` as it happens. Never resolves.
     pub async fn narrate(&self, mut show: impl FnMut(String)) {
         let mut traffic = self.site.ledger.traffic.subscribe();
-        let (mut requests, mut faults) = (0, 0);
+        let mut narration = Narration::default();
         loop {
-            {
-                let now = traffic.borrow_and_update();
-                now.requests[requests..]
-                    .iter()
-                    .for_each(|request| show(request.to_string()));
-                now.faults[faults..]
-                    .iter()
-                    .for_each(|fault| show(format!("received {}", lace_text::printable(fault))));
-                (requests, faults) = (now.requests.len(), now.faults.len());
-            }
+            let news = narration.news(&traffic.borrow_and_update());
+            news.into_iter().for_each(&mut show);
             let _ = traffic.changed().await;
         }
     }
@@ -159,36 +134,4 @@ impl Server {
         self.acceptors.abort_all();
         self.site.ledger.traffic.send_replace(Traffic::default())
     }
-}
-
-async fn accept(listener: TcpListener, front: Front, mut stop: watch::Receiver<bool>) {
-    let mut connections = JoinSet::new();
-    loop {
-        tokio::select! {
-            _ = stop.changed() => break,
-            Some(_) = connections.join_next() => {}
-            accepted = listener.accept() => match accepted {
-                Ok((socket, _)) => drop(connections.spawn(front.clone().serve(socket))),
-                Err(cause) if matches!(cause.kind(), io::ErrorKind::ConnectionAborted | io::ErrorKind::ConnectionReset) => {}
-                Err(cause) => {
-                    let trouble = format!("the mock server cannot accept a connection: {cause}");
-                    front.site.ledger.record_trouble(trouble);
-                    tokio::time::sleep(Duration::from_millis(10)).await;
-                }
-            },
-        }
-    }
-    // The kernel may hold connections that the runtime has not yet heard of.
-    if let Ok(listener) = listener.into_std() {
-        while let Ok((socket, _)) = listener.accept() {
-            if let Ok(socket) = socket
-                .set_nonblocking(true)
-                .and_then(|()| TcpStream::from_std(socket))
-            {
-                connections.spawn(front.clone().serve(socket));
-            }
-        }
-    }
-    drop(front);
-    while connections.join_next().await.is_some() {}
 }

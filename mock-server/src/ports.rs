@@ -1,0 +1,58 @@
+//! A server's ports. Each is held on `127.0.0.1` and on `::1`, since `localhost` may mean either.
+
+use std::io;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+
+use tokio::net::TcpListener;
+
+use crate::platform::{self, ClosedPort};
+
+/// A port that is free for IPv4 may be taken for IPv6.
+const MAX_TRIES: usize = 20;
+
+pub(crate) struct Port<T> {
+    pub(crate) number: u16,
+    /// Only one where the host has no IPv6.
+    pub(crate) sockets: Vec<T>,
+}
+
+/// Port 0 takes a free one.
+pub(crate) fn listening(port: u16) -> io::Result<Port<TcpListener>> {
+    on_loopback(port, |address| {
+        let listener = std::net::TcpListener::bind(address)?;
+        listener.set_nonblocking(true)?;
+        let port = listener.local_addr()?.port();
+        Ok((TcpListener::from_std(listener)?, port))
+    })
+}
+
+pub(crate) fn closed() -> io::Result<Port<ClosedPort>> {
+    on_loopback(0, ClosedPort::hold)
+}
+
+fn on_loopback<T>(
+    port: u16,
+    open: impl Fn(SocketAddr) -> io::Result<(T, u16)>,
+) -> io::Result<Port<T>> {
+    let open_both = || {
+        let (socket, number) = open((Ipv4Addr::LOCALHOST, port).into())?;
+        let mut sockets = vec![socket];
+        match open((Ipv6Addr::LOCALHOST, number).into()) {
+            Ok((socket, _)) => sockets.push(socket),
+            Err(cause) if platform::is_port_taken(&cause) => {
+                return Err(io::Error::new(cause.kind(), format!("on ::1: {cause}")));
+            }
+            Err(cause) if platform::is_out_of_descriptors(&cause) => return Err(cause),
+            // A host has many ways to say that it lacks IPv6.
+            Err(_) => {}
+        }
+        Ok(Port { number, sockets })
+    };
+    for _ in 1..MAX_TRIES {
+        match open_both() {
+            Err(cause) if port == 0 && platform::is_port_taken(&cause) => {}
+            outcome => return outcome,
+        }
+    }
+    open_both()
+}
