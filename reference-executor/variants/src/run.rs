@@ -1,0 +1,83 @@
+//! One start of the reference. A change edits the inputs first; its first look at the output
+//! starts the reference, and later edits to the inputs have no effect.
+
+mod arguments;
+mod config;
+mod output;
+mod saved;
+mod script;
+
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::io;
+use std::path::PathBuf;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+pub(crate) use config::load_config;
+use output::Output;
+
+pub(crate) struct Run {
+    /// Holds the program and its environment.
+    pub(crate) reference: Command,
+    command: OsString,
+    arguments: Vec<OsString>,
+    /// The script that the caller named, even once a copy stands in for it.
+    script_path: PathBuf,
+    /// Text that a change put into the inputs, and what the output shows in its place.
+    disguises: Vec<(String, String)>,
+    copies: Option<TempDir>,
+    output: Option<Output>,
+    /// The wrapper's first failure. It is kept here so that changes need not return it.
+    fault: Option<io::Error>,
+}
+
+impl Run {
+    pub(crate) fn new(reference: &OsStr, command: &OsStr, arguments: &[OsString]) -> Self {
+        let arguments = arguments::separated(arguments);
+        let script = arguments::script_position(&arguments).map(|at| &arguments[at]);
+        Self {
+            reference: Command::new(reference),
+            command: command.into(),
+            script_path: script.map(PathBuf::from).unwrap_or_default(),
+            arguments,
+            disguises: Vec::new(),
+            copies: None,
+            output: None,
+            fault: None,
+        }
+    }
+
+    /// Whether the command is this one of `parse`, `validate` and `run`.
+    pub(crate) fn is(&self, command: &str) -> bool {
+        self.command == command
+    }
+
+    /// Has each string of the output show `shown` where it would show `real`.
+    pub(crate) fn disguise(&mut self, real: &str, shown: &str) {
+        self.disguises.push((real.into(), shown.into()));
+    }
+
+    /// Keeps a failure for the end.
+    pub(crate) fn attempt<T>(&mut self, what: &OsStr, outcome: io::Result<T>) -> Option<T> {
+        let named = |cause| io::Error::other(format!("{}: {cause}", what.display()));
+        outcome
+            .map_err(|cause| self.fault.get_or_insert(named(cause)))
+            .ok()
+    }
+
+    /// Writes a file that stands in for an input, and is deleted at the end.
+    fn stage(&mut self, name: &str, contents: &str) -> PathBuf {
+        if self.copies.is_none() {
+            // A caller may point TMPDIR at a folder that the executor is expected to make.
+            let folder = TempDir::new().or_else(|_| TempDir::new_in("/tmp"));
+            self.copies = self.attempt("a temporary folder".as_ref(), folder);
+        }
+        let Some(path) = self.copies.as_ref().map(|folder| folder.path().join(name)) else {
+            return PathBuf::new();
+        };
+        self.attempt(path.as_os_str(), fs::write(&path, contents));
+        path
+    }
+}

@@ -1,0 +1,31 @@
+//! Executors with one bug, which breaks a sentence of the spec.
+
+mod bodies;
+mod conditions;
+mod config;
+mod cookies;
+mod extensions;
+mod http;
+mod parsing;
+mod result;
+mod scopes;
+mod store;
+mod validation;
+mod variables;
+
+use crate::variant::Variant;
+
+pub(crate) const TABLES: &[&[Variant]] = &[
+    parsing::VARIANTS,
+    validation::VARIANTS,
+    variables::VARIANTS,
+    http::VARIANTS,
+    cookies::VARIANTS,
+    scopes::VARIANTS,
+    conditions::VARIANTS,
+    store::VARIANTS,
+    result::VARIANTS,
+    bodies::VARIANTS,
+    config::VARIANTS,
+    extensions::VARIANTS,
+];

@@ -1,0 +1,110 @@
+//! Bugs in body storage.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::json::{Json, index};
+use crate::run::Run;
+use crate::variant::{Variant, variant};
+
+pub(super) const VARIANTS: &[Variant] = &[
+    variant(
+        "large-body-files-cut",
+        "Saves the first 256 KiB of a body (§9.4).",
+        |run| {
+            edit_bodies(run, |_, mut bytes| {
+                bytes.truncate(256 << 10);
+                bytes
+            })
+        },
+    ),
+    variant(
+        "bodies-saved-as-text",
+        "Saves bytes that are not UTF-8 as replacement characters (§9.4).",
+        |run| {
+            edit_bodies(run, |_, bytes| {
+                String::from_utf8_lossy(&bytes).into_owned().into()
+            })
+        },
+    ),
+    variant(
+        "redirected-body-file-is-empty",
+        "Saves an empty file for a call that was redirected (§9.4).",
+        |run| {
+            edit_bodies(run, |record, bytes| {
+                if record["redirects"].list().is_empty() {
+                    bytes
+                } else {
+                    Vec::new()
+                }
+            })
+        },
+    ),
+    variant(
+        "body-file-keeps-old-tail",
+        "Writes a body over an earlier run's longer file without truncating it (§9.4).",
+        |run| {
+            let read = |path: std::path::PathBuf| Some((fs::read(&path).ok()?, path));
+            let earlier: Vec<_> = run.body_files().into_iter().filter_map(read).collect();
+            run.output();
+            for (old, path) in earlier {
+                run.edit_file(&path, |new| {
+                    [&new, old.get(new.len()..).unwrap_or_default()].concat()
+                });
+            }
+        },
+    ),
+    variant(
+        "failed-call-body-not-written",
+        "Names a body file for a later call that failed, and does not write it (§9.4).",
+        |run| {
+            for (path, record) in run.saved_bodies() {
+                if record["outcome"] == "failure" && record["index"] != 0 {
+                    run.attempt(path.as_os_str(), fs::remove_file(&path));
+                }
+            }
+        },
+    ),
+    variant(
+        "body-files-count-responses",
+        "Numbers body files by response, so a call without one shifts the rest; §9.4 uses the \
+         call's index.",
+        |run| {
+            for (path, record) in run.saved_bodies() {
+                let at = index(&record["index"]);
+                let earlier = run.output().json["calls"].list().iter().take(at);
+                let number = earlier.filter(|call| !call["response"].is_null()).count();
+                let renumbered = path.with_file_name(format!("call_{number}_response"));
+                run.rename_body(
+                    &path,
+                    &renumbered.with_extension(path.extension().unwrap_or_default()),
+                );
+            }
+        },
+    ),
+    variant(
+        "body-path-stays-relative",
+        "Gives a relative bodyPath when the folder is relative (§9.4).",
+        |run| {
+            if let Some(folder) = run.bodies_folder().filter(|folder| folder.is_relative()) {
+                run.records(|record| {
+                    if let Some(name) =
+                        std::path::Path::new(record["response"]["bodyPath"].text()).file_name()
+                    {
+                        record.set(
+                            "/response/bodyPath",
+                            folder.join(name).to_string_lossy().into_owned(),
+                        );
+                    }
+                });
+            }
+        },
+    ),
+];
+
+fn edit_bodies(run: &mut Run, edit: fn(&Value, Vec<u8>) -> Vec<u8>) {
+    for (path, record) in run.saved_bodies() {
+        run.edit_file(&path, |bytes| edit(&record, bytes));
+    }
+}

@@ -1,0 +1,110 @@
+//! Bugs in `.expect()` and `.check()`.
+
+use serde_json::Value;
+
+use crate::json::Json;
+use crate::run::Run;
+use crate::variant::{Variant, variant};
+
+pub(super) const VARIANTS: &[Variant] = &[
+    variant(
+        "five-statuses-at-most",
+        "In .check(), matches only the first five items of a status array (§4.3).",
+        |run| {
+            misjudge(run, "status", "failed", |scope| {
+                let listed = scope["expected"].list();
+                scope["op"] == "eq" && listed.len() > 5 && !listed[..5].contains(&scope["actual"])
+            })
+        },
+    ),
+    variant(
+        "size-gte-is-gt",
+        "In .check(), fails a size that equals the value of gte (§4.3).",
+        |run| {
+            misjudge(run, "size", "failed", |scope| {
+                scope["op"] == "gte" && scope["actual"] == scope["expected"]
+            })
+        },
+    ),
+    variant(
+        "body-match-trims",
+        "In .check(), passes a body that differs by a final line break; §4.5.1 says byte-exact.",
+        |run| {
+            misjudge(run, "body", "passed", |scope| {
+                let trimmed = scope["actual"]
+                    .as_str()
+                    .map(|body| body.trim_end_matches(['\r', '\n']));
+                scope["op"] == "eq" && trimmed.is_some() && trimmed == scope["expected"].as_str()
+            })
+        },
+    ),
+    variant(
+        "long-bodies-match-by-prefix",
+        "In .check(), compares only the first 4,096 bytes of a body (§4.5).",
+        |run| {
+            misjudge(run, "body", "passed", |scope| {
+                let [actual, expected] =
+                    ["actual", "expected"].map(|side| scope[side].text().as_bytes().get(..4096));
+                scope["op"] == "eq" && actual.is_some() && actual == expected
+            })
+        },
+    ),
+    variant(
+        "header-values-ignore-case",
+        "In .check(), matches header values in any case; §4.3 says that only of names.",
+        |run| {
+            misjudge(run, "headers", "passed", |scope| {
+                let matches = |(name, value): (&String, &Value)| {
+                    let sent = scope["actual"][name.to_lowercase()].as_str();
+                    sent.is_some_and(|sent| sent.eq_ignore_ascii_case(value.text()))
+                };
+                scope["op"] == "eq"
+                    && scope["expected"]
+                        .as_object()
+                        .is_some_and(|all| all.iter().all(matches))
+            })
+        },
+    ),
+    variant(
+        "check-is-never-strict",
+        "Ignores mode: \"strict\" in .check() (§4.2, §4.5.1).",
+        |run| {
+            run.edit_calls(|call| {
+                call.edit_scopes("check", |scopes| {
+                    scopes.edit("body", |body| {
+                        if body.get("mode") == Some("\"strict\"") {
+                            body.set("mode", "\"loose\"");
+                        }
+                    })
+                })
+            });
+        },
+    ),
+    variant(
+        "later-failure-skips-check",
+        "Records no .check() after a failed .expect(), except in the first call (§4.1).",
+        |run| {
+            run.records(|record| {
+                let failed_hard =
+                    |scope: &Value| scope["method"] == "expect" && scope["outcome"] == "failed";
+                if record["index"] != 0 && record["assertions"].list().iter().any(failed_hard) {
+                    record.keep_items("/assertions", |scope| scope["method"] != "check");
+                }
+            })
+        },
+    ),
+    variant(
+        "options-lose-nulls",
+        "Drops the null fields of a scope's options, which §10 passes through opaquely.",
+        |run| run.assertions(|scope| scope.keep_fields("/options", |_, value| !value.is_null())),
+    ),
+];
+
+/// Changes the outcome of a soft scope, on which nothing later depends.
+fn misjudge(run: &mut Run, name: &str, outcome: &str, applies: fn(&Value) -> bool) {
+    run.assertions(|scope| {
+        if scope["method"] == "check" && scope["scope"] == name && applies(scope) {
+            scope.set("/outcome", outcome);
+        }
+    });
+}

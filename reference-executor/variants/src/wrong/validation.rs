@@ -1,0 +1,109 @@
+//! Bugs in the validator.
+
+use serde_json::{Value, json};
+
+use crate::json::{Json, first, index};
+use crate::outline::Call;
+use crate::run::Run;
+use crate::variant::{Variant, variant};
+
+pub(super) const VARIANTS: &[Variant] = &[
+    variant(
+        "reassignment-seen-nearby-only",
+        "Misses a second assignment to a run variable three or more calls after the first \
+         (§5.3).",
+        |run| {
+            let calls = run.outline();
+            run.miss_errors(|error| {
+                let at = index(&error["callIndex"]);
+                let nearby = calls.get(at.saturating_sub(2)..=at).unwrap_or_default();
+                let mut keys: Vec<_> = nearby.iter().flat_map(Call::store_keys).collect();
+                keys.sort();
+                let repeats = keys.windows(2).any(|pair| pair[0] == pair[1]);
+                error["code"] == "RUN_VAR_REASSIGNED" && !nearby.is_empty() && !repeats
+            });
+        },
+    ),
+    variant(
+        "twenty-errors-at-most",
+        "Stops after 20 errors; checklist 2 asks for all.",
+        |run| run.output().json.keep_items("/errors", first(20)),
+    ),
+    variant(
+        "validates-25-calls",
+        "Finds no error past the 25th call (§12).",
+        |run| run.miss_errors(|error| index(&error["callIndex"]) >= 25),
+    ),
+    variant(
+        "errors-hide-warnings",
+        "Gives no warning for a script that has errors (checklist 2).",
+        |run| {
+            let json = &mut run.output().json;
+            if !json["errors"].list().is_empty() {
+                json.set("/warnings", json!([]));
+            }
+        },
+    ),
+    variant(
+        "timeout-limit-is-exclusive",
+        "Refuses a timeout.ms equal to the context's maximum; §12 refuses only a greater one.",
+        |run| {
+            run.edit_input("--context", |context| {
+                context.set("/maxTimeoutMs", index(&context["maxTimeoutMs"]).max(2) - 1);
+            })
+        },
+    ),
+    variant(
+        "zero-retries-need-no-action",
+        "Accepts retries: 0 without the retry action (§2.3).",
+        |run| {
+            miss_in_call(run, "TIMEOUT_RETRIES_REQUIRES_RETRY", |call, _| {
+                call.setting("timeout", "retries").as_deref() == Some("0")
+            })
+        },
+    ),
+    variant(
+        "count-allowed-in-store",
+        "Accepts count() in the .store() of a call that has an .assert() (§8.1).",
+        |run| {
+            miss_in_call(run, "UNKNOWN_FUNCTION", |call, error| {
+                let counts = call
+                    .chain
+                    .get("store")
+                    .is_some_and(|store| store.contains("count("));
+                counts && error["chainMethod"] == "store" && call.chain.get("assert").is_some()
+            })
+        },
+    ),
+    variant(
+        "cookie-variables-unchecked",
+        "Misses an unknown variable in a call's cookies (§12).",
+        |run| {
+            miss_in_call(run, "VARIABLE_UNKNOWN", |call, error| {
+                let reference = format!("${}", error["field"].text());
+                call.config
+                    .get("cookies")
+                    .is_some_and(|cookies| cookies.contains(&reference))
+            })
+        },
+    ),
+    variant(
+        "later-chain-order-unchecked",
+        "Accepts .wait() before .store() in any call but the first (§2.3).",
+        |run| {
+            miss_in_call(run, "CHAIN_ORDER", |call, error| {
+                let swapped =
+                    |pair: &[(String, String)]| pair[0].0 == "wait" && pair[1].0 == "store";
+                error["callIndex"] != 0 && call.chain.0.windows(2).any(swapped)
+            })
+        },
+    ),
+];
+
+fn miss_in_call(run: &mut Run, code: &str, missed: fn(&Call, &Value) -> bool) {
+    let calls = run.outline();
+    run.miss_errors(|error| {
+        let call = calls.get(index(&error["callIndex"]));
+        error["code"] == code && call.is_some_and(|call| missed(call, error))
+    });
+}
