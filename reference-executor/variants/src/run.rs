@@ -54,6 +54,13 @@ impl Run {
         self.command == command
     }
 
+    /// Hides environment variables from the reference.
+    pub(crate) fn unset(&mut self, names: &[&str]) {
+        for name in names {
+            self.reference.env_remove(name);
+        }
+    }
+
     /// Has each string of the output show `shown` where it would show `real`.
     pub(crate) fn disguise(&mut self, real: &str, shown: &str) {
         self.disguises.push((real.into(), shown.into()));

@@ -11,16 +11,12 @@ pub(super) const VARIANTS: &[Variant] = &[
     variant(
         "ignores-tmpdir",
         "Ignores TMPDIR; §11 says only system temp.",
-        |run| {
-            for name in ["TMPDIR", "TMP", "TEMP"] {
-                run.reference.env_remove(name);
-            }
-        },
+        |run| run.unset(&["TMPDIR", "TMP", "TEMP"]),
     ),
     variant(
         "ignores-result-path-variable",
         "Ignores LACE_RESULT_PATH, which §11 does not name.",
-        |run| _ = run.reference.env_remove("LACE_RESULT_PATH"),
+        |run| run.unset(&["LACE_RESULT_PATH"]),
     ),
     variant(
         "var-flags-are-text",

@@ -13,11 +13,7 @@ pub(super) const VARIANTS: &[Variant] = &[
     variant(
         "untrusted-test-ca",
         "Ignores SSL_CERT_FILE and its kin; §3.2 does not say which authorities are trusted.",
-        |run| {
-            for name in ["SSL_CERT_FILE", "SSL_CERT_DIR", "NODE_EXTRA_CA_CERTS"] {
-                run.reference.env_remove(name);
-            }
-        },
+        |run| run.unset(&["SSL_CERT_FILE", "SSL_CERT_DIR", "NODE_EXTRA_CA_CERTS"]),
     ),
     variant(
         "no-certificate-when-lax",

@@ -32,7 +32,7 @@ pub(super) const VARIANTS: &[Variant] = &[
     variant(
         "omitted-extensions-run",
         "Declares omit: extensions and still runs them (§16.1).",
-        |run| _ = run.reference.env_remove("LACE_OMIT"),
+        |run| run.unset(&["LACE_OMIT"]),
     )
     .omitting("extensions"),
     variant(
@@ -40,7 +40,7 @@ pub(super) const VARIANTS: &[Variant] = &[
         "Declares omit: extensions, and validate still gives EXT_FIELD_INACTIVE (§16.1).",
         |run| {
             if run.is("validate") && !run.may_have_extensions() {
-                run.reference.env_remove("LACE_OMIT");
+                run.unset(&["LACE_OMIT"]);
             } else {
                 run.reference.env("LACE_OMIT", "extensions");
             }

@@ -133,14 +133,14 @@ pub(super) const VARIANTS: &[Variant] = &[
     variant(
         "omitted-actions-printed",
         "Declares omit: actions and prints actions (§16.1).",
-        |run| _ = run.reference.env_remove("LACE_OMIT"),
+        |run| run.unset(&["LACE_OMIT"]),
     )
     .omitting("actions"),
     variant(
         "omitted-actions-on-timeout",
         "Declares omit: actions and prints actions after a timeout (§16.5).",
         |run| {
-            run.reference.env_remove("LACE_OMIT");
+            run.unset(&["LACE_OMIT"]);
             run.result(|result| {
                 if result["outcome"] != "timeout" {
                     result.delete("/actions");
