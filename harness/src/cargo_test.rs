@@ -1,25 +1,21 @@
 //! The library's front: each trial as a libtest-mimic test.
 
+mod arguments;
+mod trials;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::time::Duration;
 
-use libtest_mimic::{Arguments, Completion, Failed};
-use tokio::runtime::Runtime;
-
-use crate::error::{Result, SetupError};
+use crate::console;
+use crate::error::Result;
 use crate::executor::ExecutorSource;
-use crate::phrase::one_line;
 use crate::report::text;
-use crate::session::schedule::{self, INTERRUPTED, INTERRUPTED_EXIT_CODE};
-use crate::session::{Filter, Run, Runner, Schedule, Settings, skip_reason};
-use crate::suite::{Library, Trial};
-use crate::verdict::{self, Status};
+use crate::session::{Filter, Run, Schedule, Settings};
+use crate::verdict::Verdict;
+use arguments::Request;
 
-/// The extra test that fails when an entry of the known-failures file matches no case.
-const KNOWN_FAILURES_TEST: &str = "known-failures";
 const WRITE_VARIABLE: &str = "LACE_CONFORMANCE_WRITE_KNOWN_FAILURES";
 
 /// Runs the conformance cases as the tests of a `harness = false` test target.
@@ -124,122 +120,21 @@ impl Harness {
     pub fn run(self) -> ExitCode {
         let Self(mut settings) = self;
         settings.rerun = ["cargo", "test", "--", "--exact"].map(String::from).into();
-        let arguments = Arguments::from_args();
-        let is_writing =
-            !arguments.list && std::env::var_os(WRITE_VARIABLE).is_some_and(|value| value == "1");
+        let request = Request::from_process();
+        let is_writing = !request.arguments.list
+            && std::env::var_os(WRITE_VARIABLE).is_some_and(|value| value == "1");
         let outcome = match settings.known_failures.clone().filter(|_| is_writing) {
-            Some(file) => write_known_failures(settings, &file, &arguments),
-            None => run_tests(&settings, &arguments),
+            Some(file) => write_known_failures(settings, &file, request.filter),
+            None => trials::run(&settings, &request),
         };
         outcome.unwrap_or_else(|error| error.exit())
     }
 }
 
-fn write_known_failures(
-    settings: Settings,
-    file: &Path,
-    arguments: &Arguments,
-) -> Result<ExitCode> {
-    let filter = Filter {
-        text: arguments.filter.clone(),
-        exact: arguments.exact,
-    };
-    let report = Run::prepare_writing(settings, filter, file)?
-        .write_known_failures(Schedule::default(), file)?;
-    crate::console::print(&text::render(&report));
-    Ok(report.exit_code().into())
-}
-
-struct Context {
-    library: Library,
-    runner: Runner,
-    runtime: Runtime,
-}
-
-fn run_tests(settings: &Settings, arguments: &Arguments) -> Result<ExitCode> {
-    let library = Library::open(&settings.sources)?;
-    let only = arguments
-        .filter
-        .as_deref()
-        .filter(|name| arguments.exact && *name != KNOWN_FAILURES_TEST);
-    let catalog = only.map_or_else(|| library.load(), |name| library.load_only(name))?;
-    let trials = Filter::default().apply(&catalog.trials)?;
-    let runner = Runner::new(settings, &library, &catalog)?;
-    if only.is_none()
-        && trials
-            .iter()
-            .all(|trial| skip_reason(trial, &runner.executor).is_some())
-    {
-        return Err(SetupError::new(
-            "no trial applies to this executor, so nothing would be tested",
-        ));
-    }
-    let context = Arc::new(Context {
-        library,
-        runner,
-        runtime: schedule::runtime()?,
-    });
-    clean_up_on_interruption(&context)?;
-
-    let test = |trial: &Arc<Trial>| {
-        let is_ignored = skip_reason(trial, &context.runner.executor).is_some();
-        let (context, trial) = (context.clone(), trial.clone());
-        libtest_mimic::Trial::ignorable_test(trial.name.clone(), move || context.run(&trial))
-            .with_ignored_flag(is_ignored)
-    };
-    let mut tests: Vec<_> = trials.iter().map(test).collect();
-    if settings.known_failures.is_some() {
-        let unmatched = context.runner.known_failures.unmatched(&trials).join(", ");
-        tests.push(libtest_mimic::Trial::test(
-            KNOWN_FAILURES_TEST,
-            move || match unmatched.is_empty() {
-                true => Ok(()),
-                false => Err(format!(
-                    "these known failures match no case: {}",
-                    one_line(&unmatched)
-                )
-                .into()),
-            },
-        ));
-    }
-    Ok(libtest_mimic::run(arguments, tests).exit_code())
-}
-
-/// Executors are in process groups of their own, where the terminal's Ctrl-C does not reach them.
-fn clean_up_on_interruption(context: &Arc<Context>) -> Result<()> {
-    let _inside = context.runtime.enter();
-    let (interruption, context) = (schedule::interruption()?, Arc::downgrade(context));
-    tokio::spawn(async move {
-        interruption.await;
-        let context = context.upgrade();
-        if let Some(context) = &context {
-            context.runner.stop(INTERRUPTED);
-            context.runner.wait_until_idle().await;
-            context.runner.stage.remove();
-        }
-        std::process::exit(INTERRUPTED_EXIT_CODE.into());
-    });
-    Ok(())
-}
-
-impl Context {
-    fn run(&self, trial: &Trial) -> std::result::Result<Completion, Failed> {
-        let report = self.runtime.block_on(self.runner.report_on(trial, None))?;
-        let excuse = report.excuse(self.runner.strict);
-        match report.status {
-            Status::Passed if !report.known => Ok(Completion::Completed),
-            Status::Skipped => Ok(Completion::ignored_with(report.headline())),
-            Status::Failed | Status::Blocked if excuse.is_some() => {
-                Ok(Completion::ignored_with(excuse.unwrap_or_default()))
-            }
-            Status::Failed => {
-                let statements = verdict::statements(
-                    std::slice::from_ref(&report),
-                    &self.library.requirements()?,
-                );
-                Err(text::plain_details(&report, &statements).into())
-            }
-            _ => Err(report.headline().into()),
-        }
-    }
+fn write_known_failures(settings: Settings, file: &Path, filter: Filter) -> Result<ExitCode> {
+    let run = Run::prepare_writing(settings, filter, file)?;
+    let mut report = run.execute(Schedule::default(), console::progress_meter())?;
+    run.write_known_failures(&mut report, file)?;
+    console::print(&text::render(&report, &text::Options::default()));
+    Ok(Verdict::of(&report).exit_code.into())
 }

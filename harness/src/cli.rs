@@ -5,6 +5,7 @@ mod coverage;
 mod export;
 mod flags;
 mod fuzz;
+mod gaps;
 mod gate;
 mod judge;
 mod lint;
@@ -12,6 +13,7 @@ mod list;
 mod new;
 mod report;
 mod repro;
+mod rerun;
 
 use std::process::ExitCode;
 
@@ -43,6 +45,7 @@ enum Command {
     Bless(bless::Bless),
     Lint(lint::Lint),
     Coverage(coverage::Coverage),
+    Gaps(gaps::Gaps),
     Gate(gate::Gate),
     Report(report::Merge),
     Fuzz(fuzz::Fuzz),
@@ -73,7 +76,13 @@ impl Build {
 
 /// The binary's `main`. Not a stable API.
 pub fn main(has_reference: bool) -> ExitCode {
-    let (arguments, build) = (Arguments::parse(), Build { has_reference });
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() {
+            judge::discard_earlier_report(&std::env::args_os().skip(1).collect::<Vec<_>>());
+        }
+        error.exit()
+    });
+    let build = Build { has_reference };
     let outcome = match arguments.command {
         None => arguments.judge.run(build),
         Some(Command::List(list)) => list.run(),
@@ -82,6 +91,7 @@ pub fn main(has_reference: bool) -> ExitCode {
         Some(Command::Bless(bless)) => bless.run(build),
         Some(Command::Lint(lint)) => lint.run(),
         Some(Command::Coverage(coverage)) => coverage.run(),
+        Some(Command::Gaps(gaps)) => gaps.run(),
         Some(Command::Gate(gate)) => gate.run(build),
         Some(Command::Report(merge)) => merge.run(),
         Some(Command::Fuzz(fuzz)) => fuzz.run(build),

@@ -5,16 +5,31 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 pub(crate) const SETUP_EXIT_CODE: u8 = 2;
+pub(crate) const INTERRUPTED_EXIT_CODE: u8 = 130;
 
 pub(crate) type Result<T> = std::result::Result<T, SetupError>;
 
 #[derive(Debug, Clone, thiserror::Error)]
-#[error("{0}")]
-pub(crate) struct SetupError(String);
+#[error("{message}")]
+pub(crate) struct SetupError {
+    message: String,
+    exit_code: u8,
+}
 
 impl SetupError {
     pub(crate) fn new(message: impl Display) -> Self {
-        Self(message.to_string().trim_end().to_owned())
+        Self {
+            message: message.to_string().trim_end().to_owned(),
+            exit_code: SETUP_EXIT_CODE,
+        }
+    }
+
+    /// For an interruption that comes before there is anything to report.
+    pub(crate) fn interrupted() -> Self {
+        Self {
+            exit_code: INTERRUPTED_EXIT_CODE,
+            ..Self::new("interrupted")
+        }
     }
 
     pub(crate) fn at(place: impl Display, cause: impl Display) -> Self {
@@ -23,8 +38,12 @@ impl SetupError {
 
     /// Shows the error and gives the exit code that goes with it.
     pub(crate) fn exit(&self) -> ExitCode {
-        let _ = writeln!(io::stderr(), "error: {}", lace_text::printable(&self.0));
-        ExitCode::from(SETUP_EXIT_CODE)
+        let _ = writeln!(
+            io::stderr(),
+            "error: {}",
+            crate::phrase::inert(&self.message)
+        );
+        ExitCode::from(self.exit_code)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The executor under test: a command for each operation.
 
+mod claim;
+mod launcher;
 mod manifest;
 mod paths;
 mod process;
@@ -15,7 +17,8 @@ pub(crate) use process::{Ending, Invocation, MAX_STDERR_MIB, MAX_STDOUT_MIB, Out
 
 use crate::error::{At, Result, SetupError};
 use crate::suite::{Operation, Suite, Trial};
-use paths::Bases;
+use claim::Claim;
+use paths::{Bases, Launch};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -45,9 +48,13 @@ pub(crate) struct Executor {
     /// The manifest or flag that defines it, for messages.
     pub(crate) defined_in: String,
     commands: Commands,
-    pub(crate) env: BTreeMap<String, OsString>,
-    /// The spec version that it is judged by.
+    /// Whether its manifest says that it lacks on purpose the commands that it lacks.
+    disowns_missing_commands: bool,
+    pub(crate) launch: Launch,
+    /// The spec version that it is judged by, and why that one.
     pub(crate) spec: Version,
+    pub(crate) spec_reason: String,
+    pub(crate) claim: Option<Claim>,
     pub(crate) omit: Vec<String>,
     pub(crate) timeout: Duration,
 }
@@ -76,12 +83,20 @@ impl Executor {
             ExecutorSource::Manifest(path) => manifest::read(path, suite, spec.is_some())?,
             ExecutorSource::Reference => Self::reference(suite, spec.as_ref())?,
         };
-        executor.spec = spec.unwrap_or(executor.spec);
+        if let Some(spec) = spec {
+            (executor.spec, executor.spec_reason) = (spec, "as asked".to_owned());
+        }
         executor.timeout = overrides.timeout.unwrap_or(executor.timeout);
-        executor.env.extend(overrides.env.iter().cloned());
+        executor.launch.env.extend(overrides.env.iter().cloned());
         if let Some(omit) = &overrides.omit {
             suite.check_features(omit).at("--omit")?;
             executor.omit.clone_from(omit);
+        }
+        if let (ExecutorSource::Reference, Some(variable)) = (source, &suite.omit_variable) {
+            executor
+                .launch
+                .env
+                .insert(variable.clone(), executor.omit.join(",").into());
         }
         Ok(executor)
     }
@@ -92,8 +107,11 @@ impl Executor {
             name,
             defined_in: defined_in.to_owned(),
             commands,
-            env: BTreeMap::new(),
+            disowns_missing_commands: false,
+            launch: Launch::default(),
             spec,
+            spec_reason: "the newest".to_owned(),
+            claim: None,
             omit: Vec::new(),
             timeout,
         }
@@ -103,11 +121,13 @@ impl Executor {
         if words.is_empty() {
             return Err(SetupError::at("-c", "the command is empty"));
         }
-        let mut env = BTreeMap::new();
-        let prefix = Bases::new(None)?.anchor_command(words, &mut env);
+        let mut launch = Launch::default();
+        let prefix = Bases::new(None, suite)?
+            .resolve_command(words, &mut launch)
+            .at("-c")?;
         let name = shell_words::join(words);
         Ok(Self {
-            env,
+            launch,
             ..Self::new(
                 name,
                 "the executor's command",
@@ -135,14 +155,14 @@ impl Executor {
         ]);
         let mut executor = Self::new("reference".to_owned(), "--reference", prefix, suite);
         if let Some(variable) = &suite.version_variable {
-            executor.spec = match (asked, std::env::var(variable)) {
-                (Some(asked), _) => asked.clone(),
-                (None, Ok(text)) if !text.is_empty() => suite.version(&text).at(variable)?,
-                (None, _) => executor.spec,
-            };
-            executor
-                .env
-                .insert(variable.clone(), executor.spec.to_string().into());
+            if let (None, Ok(text)) = (asked, std::env::var(variable))
+                && !text.is_empty()
+            {
+                executor.spec = suite.version(&text).at(variable)?;
+                executor.spec_reason = format!("as {variable} says");
+            }
+            let spec = asked.unwrap_or(&executor.spec).to_string();
+            executor.launch.env.insert(variable.clone(), spec.into());
         }
         Ok(executor)
     }
@@ -150,7 +170,10 @@ impl Executor {
     pub(crate) fn does_not_start(&self, stderr: &str) -> SetupError {
         SetupError::at(
             &self.defined_in,
-            format!("the executor does not start:\n{stderr}"),
+            format!(
+                "the executor does not start: whatever it is given, it fails without reading it or printing an answer. \
+                 Trials run in folders of their own, so a wrapper script must name its files by absolute paths.\n{stderr}"
+            ),
         )
     }
 
@@ -161,12 +184,36 @@ impl Executor {
         }
     }
 
+    /// For an operation that has no command: another's, with the standard arguments changed.
+    fn by_analogy(
+        commands: &BTreeMap<String, Vec<String>>,
+        operation: &Operation,
+        suite: &Suite,
+    ) -> Option<Vec<String>> {
+        let prefix = suite
+            .operations
+            .iter()
+            .find_map(|other| commands.get(&other.name)?.strip_suffix(&other.args[..]))?;
+        Some([prefix, &operation.args].concat())
+    }
+
+    /// Whether it says that it lacks an operation, and can still be asked for it.
+    pub(crate) fn disowns(&self, operation: &Operation, suite: &Suite) -> bool {
+        let can_be_asked = matches!(&self.commands, Commands::ByOperation(commands) if Self::by_analogy(commands, operation, suite).is_some());
+        self.disowns_missing_commands && !self.supports(operation) && can_be_asked
+    }
+
     /// A trial's command, with its placeholders still in it.
     pub(crate) fn command_for(&self, trial: &Trial) -> Vec<String> {
         let (operation, inputs) = (trial.operation(), &trial.case.inputs);
         let mut words = match &self.commands {
             Commands::ByOperation(commands) => {
-                commands.get(&operation.name).cloned().unwrap_or_default()
+                let by_analogy = || Self::by_analogy(commands, operation, &trial.suite);
+                commands
+                    .get(&operation.name)
+                    .cloned()
+                    .or_else(by_analogy)
+                    .unwrap_or_default()
             }
             Commands::Prefix(prefix) => {
                 let has = |name: &str| {

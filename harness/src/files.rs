@@ -1,39 +1,75 @@
 //! Reading and writing users' files, and temporary folders.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use same_file::Handle;
 use tempfile::TempDir;
 
 use crate::error::{At, Result, SetupError};
+use crate::platform;
 
+/// The kit's own folders in a user's project start with this.
+pub(crate) const OWN_FOLDER: &str = ".lace-conformance";
 pub(crate) const MAX_FILE_BYTES: u64 = 16 << 20;
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     lace_text::read(path, MAX_FILE_BYTES).map_err(SetupError::new)
 }
 
-/// Leaves the old file or the new one, and never a part of either.
+/// Leaves the old file or the new one, and never a part of either. A stream is added to.
 pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
     let write = || {
-        let old = path.metadata().ok();
-        // A device or a pipe, such as /dev/stdout, must not be replaced.
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return fs::write(path, text);
+        if is_same_as(path, Handle::stdout) {
+            return io::stdout().write_all(text.as_bytes());
+        }
+        if is_stream(path) {
+            return OpenOptions::new()
+                .append(true)
+                .open(path)?
+                .write_all(text.as_bytes());
         }
         let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
         fs::create_dir_all(folder)?;
-        let permissions = old.map_or(Permissions::from_mode(0o666), |old| old.permissions());
-        let mut file = tempfile::Builder::new()
-            .permissions(permissions)
-            .tempfile_in(folder)?;
+        let mut builder = tempfile::Builder::new();
+        let old = path.metadata().ok().map(|old| old.permissions());
+        if let Some(permissions) = old.or_else(platform::ordinary_permissions) {
+            builder.permissions(permissions);
+        }
+        let mut file = builder.tempfile_in(folder)?;
         file.write_all(text.as_bytes())?;
         file.persist(&target).map(drop).map_err(io::Error::from)
     };
     write().at(path.display())
+}
+
+/// A device, a pipe, or a file that a shell has opened for this process, such as a log.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    path.metadata().is_ok_and(|it| !it.is_file())
+        || path.starts_with("/dev/fd")
+        || path.starts_with("/proc")
+        || is_same_as(path, Handle::stdout)
+        || is_same_as(path, Handle::stderr)
+}
+
+fn is_same_as(path: &Path, stream: fn() -> io::Result<Handle>) -> bool {
+    // Opening a pipe to look at it would wait for a writer.
+    path.is_file() && Handle::from_path(path).is_ok_and(|file| stream().is_ok_and(|it| it == file))
+}
+
+/// Whether two paths lead to one file, which need not exist yet.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    match a.is_file() && b.is_file() {
+        true => same_file::is_same_file(a, b).unwrap_or(false),
+        false => !a.exists() && std::path::absolute(a).ok() == std::path::absolute(b).ok(),
+    }
+}
+
+/// Keeps one of the kit's own folders out of the user's version control.
+pub(crate) fn hide_from_git(folder: &Path) -> Result<()> {
+    write_file(&folder.join(".gitignore"), b"*\n")
 }
 
 /// Writes a file, making its folders if the first try finds them missing.
@@ -53,4 +89,14 @@ pub(crate) fn temporary_folder() -> Result<TempDir> {
         .prefix("lace-conformance-")
         .tempdir_in(parent)
         .at(temp.display())
+}
+
+/// Relative to the working directory where it can be, since messages show it.
+pub(crate) fn shortened(path: &Path) -> PathBuf {
+    let relative = std::env::current_dir()
+        .ok()
+        .and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned()));
+    relative
+        .filter(|relative| !relative.as_os_str().is_empty())
+        .unwrap_or_else(|| path.to_owned())
 }

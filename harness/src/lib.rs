@@ -38,7 +38,11 @@ mod pattern;
 
 mod files;
 
+mod platform;
+
 mod error;
+
+mod digest;
 mod phrase;
 
 pub use cargo_test::Harness;

@@ -1,6 +1,7 @@
 //! Expected JSON: plain values with matchers among them, and comparing a value with it.
 
 mod compare;
+mod json;
 mod path;
 mod placeholders;
 mod record;
@@ -8,6 +9,7 @@ mod record;
 use serde_json::{Map, Value};
 
 pub(crate) use compare::{Difference, Rules, differences, matches};
+pub(crate) use json::{LongIntegers, Unambiguous, parse};
 pub(crate) use path::{JsonPath, PathGlob, Step};
 pub(crate) use placeholders::Placeholders;
 pub(crate) use record::{Recorder, literal, map_strings};
@@ -15,6 +17,7 @@ pub(crate) use record::{Recorder, literal, map_strings};
 pub(crate) const REGEX: &str = "@regex";
 pub(crate) const IGNORED: &str = "@ignored";
 pub(crate) const EXACT: &str = "@exact";
+const SHOULD: &str = "@should";
 
 const TYPE_NAMES: [&str; 7] = [
     "string", "number", "integer", "boolean", "array", "object", "null",
@@ -44,6 +47,7 @@ enum Matcher<'a> {
     AnyOf(&'a [Value]),
     AllOf(&'a [Value]),
     Not(&'a Value),
+    Should(&'a Value),
 }
 
 impl<'a> Matcher<'a> {
@@ -98,6 +102,7 @@ impl<'a> Matcher<'a> {
             ("@any-of", Value::Array(options)) if !options.is_empty() => Self::AnyOf(options),
             ("@all-of", Value::Array(parts)) if !parts.is_empty() => Self::AllOf(parts),
             ("@not", _) => Self::Not(argument),
+            (SHOULD, _) => Self::Should(argument),
             _ => {
                 return Err(format!(
                     "`{name}` is not a matcher that takes {argument}; for that key, write `@{name}`"
@@ -117,6 +122,7 @@ impl<'a> Matcher<'a> {
             | Self::Exact(inner)
             | Self::Each(inner)
             | Self::Json(inner)
+            | Self::Should(inner)
             | Self::Not(inner) => {
                 vec![inner]
             }
@@ -146,11 +152,18 @@ fn names_key(listed: &str, key: &str, caseless: bool) -> bool {
     }
 }
 
-/// The listed keys of a pattern that is an object and not a matcher.
-pub(crate) fn plain_fields(pattern: &mut Value) -> Option<&mut Map<String, Value>> {
-    pattern
-        .as_object_mut()
-        .filter(|fields| !fields.keys().any(|key| is_matcher_name(key)))
+/// The objects that a pattern may ask for at its top, under any matchers that only combine.
+pub(crate) fn top_objects(pattern: &Value) -> Vec<&Map<String, Value>> {
+    match Matcher::read(pattern) {
+        Ok(Matcher::Object(fields)) => vec![fields],
+        Ok(
+            matcher @ (Matcher::Exact(_)
+            | Matcher::AllOf(_)
+            | Matcher::AnyOf(_)
+            | Matcher::Should(_)),
+        ) => matcher.parts().into_iter().flat_map(top_objects).collect(),
+        _ => Vec::new(),
+    }
 }
 
 /// Refuses a pattern that holds a misspelt or malformed matcher.
@@ -163,13 +176,35 @@ pub(crate) fn check(pattern: &Value) -> Result<(), String> {
             format!("bad regular expression `{expression}`: {cause}")
         })?;
     }
+    if matches!(matcher, Matcher::Not(inner) if has_advice(inner)) {
+        return Err(format!(
+            "`{SHOULD}` cannot stand under `@not`; put it above"
+        ));
+    }
     matcher.parts().into_iter().try_for_each(check)
 }
 
-/// Whether any value with the listed keys would match.
+/// Whether some part of a pattern is only advisory.
+pub(crate) fn has_advice(pattern: &Value) -> bool {
+    Matcher::read(pattern).is_ok_and(|matcher| {
+        matches!(matcher, Matcher::Should(_)) || matcher.parts().into_iter().any(has_advice)
+    })
+}
+
+/// Whether a value fails a pattern only by being more than its `@range` allows.
+pub(crate) fn overshoots(pattern: &Value, actual: &Value) -> bool {
+    matches!(
+        (Matcher::read(pattern), actual.as_f64()),
+        (Ok(Matcher::Range(_, Some(most))), Some(number)) if number > most
+    )
+}
+
+/// Whether any value with the listed keys would match, advice aside.
 pub(crate) fn asserts_nothing(pattern: &Value) -> bool {
     match Matcher::read(pattern) {
-        Ok(Matcher::Any | Matcher::Ignored | Matcher::Regex("" | ".*")) => true,
+        Ok(Matcher::Any | Matcher::Ignored | Matcher::Should(_) | Matcher::Regex("" | ".*")) => {
+            true
+        }
         Ok(Matcher::Object(fields)) => !fields.is_empty() && fields.values().all(asserts_nothing),
         Ok(Matcher::AnyOf(options)) => options.iter().any(asserts_nothing),
         Ok(Matcher::AllOf(parts)) => parts.iter().all(asserts_nothing),

@@ -1,10 +1,16 @@
 //! One module a format. Each renders a run and its verdict, and decides nothing.
 
 pub(crate) mod badge;
+pub(crate) mod destination;
+pub(crate) mod evidence;
 pub(crate) mod github;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod junit;
 pub(crate) mod markdown;
+pub(crate) mod summary;
 pub(crate) mod tap;
 pub(crate) mod text;
+
+mod causes;
+mod style;

@@ -1,13 +1,16 @@
 //! Many trials: settings, selection and scheduling.
 
+mod findings;
+mod history;
 mod run;
 mod runner;
-pub(crate) mod schedule;
+pub(crate) mod runtime;
+mod schedule;
 mod select;
 mod settings;
 
+pub(crate) use history::{History, Movement};
 pub(crate) use run::Run;
-pub(crate) use runner::Runner;
-pub(crate) use schedule::Schedule;
+pub(crate) use schedule::{Progress, Schedule};
 pub(crate) use select::{Filter, skip_reason};
 pub(crate) use settings::Settings;

@@ -1,15 +1,18 @@
 //! From trials' outcomes to the label and the exit code.
 
+mod decision;
+mod failure;
 mod known_failures;
-mod label;
 mod merge;
 mod outcome;
 mod record;
 mod shard;
+mod symptom;
 
+pub(crate) use decision::{Label, Standing, Verdict};
+pub(crate) use failure::Failure;
 pub(crate) use known_failures::KnownFailures;
-pub(crate) use label::Label;
 pub(crate) use merge::merge;
-pub(crate) use outcome::{Failure, Status, TrialReport};
-pub(crate) use record::{Report, Selection, Statement, statements};
-pub(crate) use shard::{Shard, digest};
+pub(crate) use outcome::{Status, TrialReport};
+pub(crate) use record::{INTERRUPTED, Report, Selection, Statement, statements};
+pub(crate) use shard::{Shard, content_digest, names_digest};

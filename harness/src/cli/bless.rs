@@ -5,11 +5,11 @@ use clap::Args;
 use super::Build;
 use super::flags::{ExecutorFlags, FilterFlags, TreeFlags};
 use crate::console::{print, print_line};
-use crate::error::{Result, SetupError};
+use crate::error::{INTERRUPTED_EXIT_CODE, Result, SetupError};
 use crate::phrase::one_line;
-use crate::report::text::coloured_diff;
+use crate::report::evidence::coloured_diff;
 use crate::session::Run;
-use crate::session::schedule::{INTERRUPTED_EXIT_CODE, run_until_interrupted};
+use crate::session::runtime::run_until_interrupted;
 use crate::tools::bless::{Blessing, bless};
 
 /// Record an executor's output in expected files, keeping their matchers and placeholders
@@ -34,7 +34,7 @@ struct Tally {
 
 impl Bless {
     pub(super) fn run(self, build: Build) -> Result<u8> {
-        let sources = self.tree.sources();
+        let sources = self.tree.sources()?;
         if sources.cases.is_none() {
             return Err(SetupError::new("name the folder of the cases to record"));
         }

@@ -21,7 +21,7 @@ pub(super) struct Coverage {
 
 impl Coverage {
     pub(super) fn run(self) -> Result<u8> {
-        let coverage = coverage::Coverage::of(&Library::open(&self.sources.sources())?)?;
+        let coverage = coverage::Coverage::of(&Library::open(&self.sources.sources()?)?)?;
         let width = coverage
             .rows
             .iter()

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::{Build, NAME};
+use super::Build;
 use crate::error::{At, Result, SetupError};
 use crate::executor::{ExecutorSource, Overrides};
 use crate::session::{Filter, Schedule, Settings};
@@ -21,16 +21,16 @@ const MAX_TIMEOUT_SECONDS: f64 = 1e6;
 pub(super) struct ExecutorFlags {
     /// A command that takes `parse`, `validate` and `run`; quoted as in a shell, but run without one
     #[arg(short = 'c', long, value_name = "CMD")]
-    command: Option<String>,
+    command: Vec<String>,
     /// An executor's manifest [default: ./lace-executor.toml]
     #[arg(short = 'm', long, value_name = "MANIFEST")]
-    manifest: Option<PathBuf>,
+    manifest: Vec<PathBuf>,
     /// The built-in reference executor
     #[arg(long, conflicts_with_all = ["command", "manifest"])]
     reference: bool,
     /// Features that it lacks, in place of the manifest's: extensions, actions
     #[arg(long, value_name = "LIST")]
-    omit: Option<String>,
+    omit: Vec<String>,
     /// Use these certificates, and not new ones [env: LACE_CONFORMANCE_CERTS]
     #[arg(long, value_name = "DIR")]
     certs_dir: Option<PathBuf>,
@@ -41,9 +41,9 @@ pub(super) struct ExecutorFlags {
 /// What every executor of a command is held to.
 #[derive(Args)]
 pub(super) struct TermsFlags {
-    /// The spec version to judge by [default: the lowest in `conforms_to`, else the newest]
+    /// The spec version to judge by [default: the newest in `conforms_to` that the executor names]
     #[arg(long, value_name = "VERSION")]
-    spec: Option<String>,
+    spec: Vec<String>,
     /// The limit for one invocation [default: the manifest's, else 30]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
@@ -54,26 +54,29 @@ pub(super) struct TermsFlags {
 pub(super) struct SourceFlags {
     /// The bundled suite: lace or jempl [default: lace]
     #[arg(long, value_name = "NAME")]
-    suite: Option<String>,
+    suite: Vec<String>,
     /// Case directories, in place of the bundled ones
     #[arg(long, value_name = "DIR")]
-    cases: Option<PathBuf>,
+    cases: Vec<PathBuf>,
     /// Official JSON vectors, in place of the bundled cases [env: LACE_CONFORMANCE_VECTORS]
     #[arg(long, value_name = "DIR")]
-    vectors: Option<PathBuf>,
+    vectors: Vec<PathBuf>,
     /// Extensions' own vectors [default: VECTORS/../../extensions] [env: LACE_CONFORMANCE_EXTENSIONS]
     #[arg(long, value_name = "DIR")]
-    extensions_dir: Option<PathBuf>,
+    extensions_dir: Vec<PathBuf>,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Cases")]
 pub(super) struct FilterFlags {
-    /// Only the trials whose name holds this text
+    /// Only the trials whose name holds this text; of several, any
     #[arg(long, value_name = "TEXT")]
-    filter: Option<String>,
-    /// Match the filter against whole names
-    #[arg(long, requires = "filter")]
+    filter: Vec<String>,
+    /// Leave out the trials whose name holds this text; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    skip: Vec<String>,
+    /// Match --filter and --skip against whole names
+    #[arg(long)]
     exact: bool,
 }
 
@@ -81,7 +84,7 @@ pub(super) struct FilterFlags {
 pub(super) struct ShardFlag {
     /// Only the Ith of N parts of the trials
     #[arg(long, value_name = "I/N")]
-    pub(super) shard: Option<Shard>,
+    shard: Vec<Shard>,
 }
 
 /// For the commands that work on a tree of case directories.
@@ -91,7 +94,7 @@ pub(super) struct TreeFlags {
     folder: Option<PathBuf>,
     /// The same as FOLDER
     #[arg(long, value_name = "DIR", conflicts_with = "folder")]
-    cases: Option<PathBuf>,
+    cases: Vec<PathBuf>,
     /// The suite that loose cases belong to [default: lace]
     #[arg(long, value_name = "NAME")]
     suite: Option<String>,
@@ -121,12 +124,31 @@ fn path_from_env(name: &str) -> Option<PathBuf> {
         .map(PathBuf::from)
 }
 
+/// For a flag that decides what is judged. Were the last to count, a verdict would seem to cover both.
+pub(super) fn only<T: PartialEq + Clone>(flag: &str, values: &[T]) -> Result<Option<T>> {
+    match values.split_first() {
+        Some((first, others)) if others.iter().any(|other| other != first) => Err(SetupError::at(
+            flag,
+            "it is given twice, and takes one value; make a run for each",
+        )),
+        found => Ok(found.map(|(first, _)| first.clone())),
+    }
+}
+
 impl ExecutorFlags {
     pub(super) fn is_given(&self) -> bool {
         self.reference
-            || self.command.is_some()
-            || self.manifest.is_some()
-            || Path::new(DEFAULT_MANIFEST).is_file()
+            || !self.command.is_empty()
+            || self.manifests().any(Path::is_file)
+            || !self.manifest.is_empty()
+    }
+
+    /// The files that may describe the executor.
+    pub(super) fn manifests(&self) -> impl Iterator<Item = &Path> {
+        self.manifest
+            .iter()
+            .map(PathBuf::as_path)
+            .chain([Path::new(DEFAULT_MANIFEST)])
     }
 
     pub(super) fn certs_dir(&self) -> Option<PathBuf> {
@@ -136,9 +158,14 @@ impl ExecutorFlags {
     }
 
     pub(super) fn settings(&self, sources: Sources, build: Build) -> Result<Settings> {
-        let executor = match (&self.manifest, &self.command) {
-            (Some(path), _) => ExecutorSource::Manifest(path.clone()),
-            (_, Some(command)) => ExecutorSource::Command(shell_words::split(command).at("-c")?),
+        let executor = match (only("-m", &self.manifest)?, only("-c", &self.command)?) {
+            (Some(_), Some(_)) => {
+                return Err(SetupError::new(
+                    "-c and -m each name an executor; give one of them",
+                ));
+            }
+            (Some(path), _) => ExecutorSource::Manifest(path),
+            (_, Some(command)) => ExecutorSource::Command(shell_words::split(&command).at("-c")?),
             _ if self.reference => build
                 .require_reference("--reference")
                 .map(|()| ExecutorSource::Reference)?,
@@ -149,74 +176,97 @@ impl ExecutorFlags {
                 )));
             }
         };
-        Ok(self.settings_for(executor, sources))
+        self.settings_for(executor, sources)
     }
 
-    pub(super) fn settings_for(&self, executor: ExecutorSource, sources: Sources) -> Settings {
-        let features = |list: &String| {
-            list.split(',')
-                .map(str::trim)
-                .filter(|it| !it.is_empty())
-                .map(str::to_owned)
-                .collect()
-        };
-        Settings {
+    pub(super) fn settings_for(
+        &self,
+        executor: ExecutorSource,
+        sources: Sources,
+    ) -> Result<Settings> {
+        let mut features: Vec<String> = Vec::new();
+        for feature in self
+            .omit
+            .iter()
+            .flat_map(|list| list.split(','))
+            .map(str::trim)
+        {
+            if !feature.is_empty() && !features.iter().any(|it| it == feature) {
+                features.push(feature.to_owned());
+            }
+        }
+        Ok(Settings {
             overrides: Overrides {
-                omit: self.omit.as_ref().map(features),
-                ..self.terms.overrides()
+                omit: (!self.omit.is_empty()).then_some(features),
+                ..self.terms.overrides()?
             },
             sources,
             certs_dir: self.certs_dir(),
             ..Settings::new(executor)
-        }
+        })
     }
 }
 
 impl TermsFlags {
-    pub(super) fn overrides(&self) -> Overrides {
-        Overrides {
-            spec: self.spec.clone(),
+    pub(super) fn overrides(&self) -> Result<Overrides> {
+        Ok(Overrides {
+            spec: only("--spec", &self.spec)?,
             timeout: self.timeout,
             ..Overrides::default()
-        }
+        })
     }
 }
 
 impl SourceFlags {
-    pub(super) fn sources(&self) -> Sources {
-        let is_unasked = self.cases.is_none() && self.suite.is_none();
-        let vectors = self
-            .vectors
-            .clone()
+    pub(super) fn sources(&self) -> Result<Sources> {
+        let (suite, cases) = (only("--suite", &self.suite)?, only("--cases", &self.cases)?);
+        let is_unasked = cases.is_none() && suite.is_none();
+        let vectors = only("--vectors", &self.vectors)?
             .or_else(|| path_from_env("LACE_CONFORMANCE_VECTORS").filter(|_| is_unasked));
         let from_env =
             || path_from_env("LACE_CONFORMANCE_EXTENSIONS").filter(|_| vectors.is_some());
-        let extensions_dir = self.extensions_dir.clone().or_else(from_env);
-        Sources {
-            suite: self.suite.clone(),
-            cases: self.cases.clone(),
+        let extensions_dir = only("--extensions-dir", &self.extensions_dir)?.or_else(from_env);
+        Ok(Sources {
+            suite,
+            cases,
             vectors,
             extensions_dir,
-        }
+        })
     }
 }
 
 impl TreeFlags {
-    pub(super) fn sources(&self) -> Sources {
-        Sources {
+    pub(super) fn sources(&self) -> Result<Sources> {
+        let cases = self.folder.clone().or(only("--cases", &self.cases)?);
+        Ok(Sources {
             suite: self.suite.clone(),
-            cases: self.folder.clone().or(self.cases.clone()),
+            cases,
             ..Sources::default()
-        }
+        })
     }
 }
 
 impl FilterFlags {
     pub(super) fn filter(&self) -> Filter {
+        let given = |texts: &[String]| {
+            texts
+                .iter()
+                .filter(|text| !text.is_empty())
+                .cloned()
+                .collect()
+        };
         Filter {
-            text: self.filter.clone().filter(|text| !text.is_empty()),
+            texts: given(&self.filter),
+            skips: given(&self.skip),
             exact: self.exact,
+            among: None,
         }
+    }
+}
+
+impl ShardFlag {
+    pub(super) fn shard(&self) -> Result<Option<Shard>> {
+        only("--shard", &self.shard)
     }
 }
 
@@ -227,51 +277,4 @@ impl JobsFlag {
             fail_fast: false,
         }
     }
-}
-
-/// The command line for these settings, up to the name of one trial.
-pub(super) fn rerun_words(settings: &Settings) -> Vec<String> {
-    let path = |path: &Option<PathBuf>| path.as_ref().map(|path| path.display().to_string());
-    let mut words = vec![std::env::args_os().next().map_or(NAME.into(), |program| {
-        program.to_string_lossy().into_owned()
-    })];
-    match &settings.executor {
-        ExecutorSource::Command(command) => words.extend(["-c".into(), shell_words::join(command)]),
-        ExecutorSource::Manifest(manifest) => {
-            words.extend(["-m".into(), manifest.display().to_string()])
-        }
-        ExecutorSource::Reference => words.push("--reference".into()),
-    }
-    let valued = [
-        ("--suite", settings.sources.suite.clone()),
-        ("--cases", path(&settings.sources.cases)),
-        ("--vectors", path(&settings.sources.vectors)),
-        ("--extensions-dir", path(&settings.sources.extensions_dir)),
-        ("--certs-dir", path(&settings.certs_dir)),
-        ("--spec", settings.overrides.spec.clone()),
-        (
-            "--omit",
-            settings
-                .overrides
-                .omit
-                .as_ref()
-                .map(|features| features.join(",")),
-        ),
-        (
-            "--timeout",
-            settings
-                .overrides
-                .timeout
-                .map(|limit| limit.as_secs_f64().to_string()),
-        ),
-    ];
-    words.extend(
-        valued
-            .into_iter()
-            .filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
-            .flatten(),
-    );
-    words.extend(settings.strict.then(|| "--strict".to_owned()));
-    words.extend(["--exact".to_owned(), "--filter".to_owned()]);
-    words
 }

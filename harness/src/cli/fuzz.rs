@@ -7,9 +7,9 @@ use clap::Args;
 use super::Build;
 use super::flags::{ExecutorFlags, JobsFlag};
 use crate::console::print_line;
-use crate::error::Result;
+use crate::error::{INTERRUPTED_EXIT_CODE, Result};
 use crate::phrase::counted;
-use crate::session::schedule::{INTERRUPTED_EXIT_CODE, run_until_interrupted};
+use crate::session::runtime::run_until_interrupted;
 use crate::suite::Sources;
 use crate::tools::fuzz::{Event, Search};
 

@@ -7,9 +7,8 @@ use clap::Args;
 use super::Build;
 use super::flags::{JobsFlag, TermsFlags};
 use crate::console;
-use crate::error::Result;
+use crate::error::{INTERRUPTED_EXIT_CODE, Result};
 use crate::report::github;
-use crate::session::schedule::INTERRUPTED_EXIT_CODE;
 use crate::tools::gate::{Request, Ruling};
 
 /// Say in Markdown what a change to the cases does to each executor; exit 1 if it must not land
@@ -43,7 +42,7 @@ impl Gate {
             head: self.head,
             suite: self.suite,
             manifests: self.manifests,
-            overrides: self.terms.overrides(),
+            overrides: self.terms.overrides()?,
             schedule: self.jobs.schedule(),
             reference: build.require_reference("gate"),
         };

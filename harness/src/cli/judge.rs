@@ -1,17 +1,18 @@
 //! The command without a subcommand: judges one executor.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use lace_mock_server::Certificates;
 
 use super::Build;
-use super::flags::{ExecutorFlags, FilterFlags, JobsFlag, ShardFlag, SourceFlags, rerun_words};
+use super::flags::{ExecutorFlags, FilterFlags, JobsFlag, ShardFlag, SourceFlags, only};
+use super::rerun::rerun_words;
 use crate::error::{Result, SetupError};
-use crate::report::{github, json, junit, tap, text};
-use crate::session::schedule::{INTERRUPTED, INTERRUPTED_EXIT_CODE};
-use crate::session::{Run, Schedule};
-use crate::verdict::Report;
+use crate::report::{destination, github, json, junit, tap, text};
+use crate::session::{History, Run, Schedule, Settings};
+use crate::verdict::{Report, Verdict};
 use crate::{console, files};
 
 const DEFAULT_JUNIT_PATH: &str = "output/lace-conformance.xml";
@@ -27,13 +28,16 @@ pub(super) struct Judge {
     filter: FilterFlags,
     #[command(flatten)]
     part: ShardFlag,
+    /// Only the trials that failed when this executor last ran them from this folder, and what they blocked
+    #[arg(long)]
+    last_failed: bool,
 
     /// Count `should` cases too
     #[arg(long, help_heading = "Verdict")]
     strict: bool,
     /// Failures that do not fail the run: a trial name or glob a line
     #[arg(long, value_name = "FILE", help_heading = "Verdict")]
-    known_failures: Option<PathBuf>,
+    known_failures: Vec<PathBuf>,
     /// Bring that file up to date with this run, keeping its comments
     #[arg(long, value_name = "FILE", conflicts_with_all = ["known_failures", "fail_fast"], help_heading = "Verdict")]
     write_known_failures: Option<PathBuf>,
@@ -43,6 +47,9 @@ pub(super) struct Judge {
     /// Stop at the first failure
     #[arg(long)]
     fail_fast: bool,
+    /// Show every failure in full, and not one case for each cause
+    #[arg(short, long)]
+    verbose: bool,
     /// The report's format
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     report: Format,
@@ -72,46 +79,110 @@ impl Judge {
                     .unwrap_or(DEFAULT_CERTS_DIR.into()),
             );
         }
-        let mut settings = self.executor.settings(self.sources.sources(), build)?;
-        settings.strict = self.strict;
-        settings.known_failures.clone_from(&self.known_failures);
-        settings.rerun = rerun_words(&settings);
-        let run = match &self.write_known_failures {
-            Some(file) => Run::prepare_writing(settings, self.filter.filter(), file)?,
-            None => Run::prepare(&settings, self.filter.filter())?,
-        };
-        let run = run.sharded(self.part.shard);
+        self.claim_output()?;
+        let settings = self.settings(build)?;
+        let history = History::of(&settings)?;
+        let run = self.prepare(settings, &history)?;
         let schedule = Schedule {
             fail_fast: self.fail_fast,
             ..self.jobs.schedule()
         };
-        let report = match &self.write_known_failures {
-            Some(file) => run.write_known_failures(schedule, file)?,
-            None => run.execute(schedule)?,
-        };
-        self.emit(&report)?;
+        let mut report = run.execute(schedule, console::progress_meter())?;
+        if let Some(file) = &self.write_known_failures {
+            for entry in &report.unmatched_known_failures {
+                console::note(&format!(
+                    "{}: kept {entry}, which matches none of these cases; delete it if its case is gone",
+                    file.display()
+                ));
+            }
+            run.write_known_failures(&mut report, file)?;
+        }
+        let movement = history.record(&report, &run);
+        self.emit(
+            &report,
+            &text::Options {
+                verbose: self.verbose,
+                movement,
+            },
+        )?;
         github::publish(&report, &run.trials)?;
-        Ok(if report.stopped.as_deref() == Some(INTERRUPTED) {
-            INTERRUPTED_EXIT_CODE
-        } else {
-            report.exit_code()
+        Ok(Verdict::of(&report).exit_code)
+    }
+
+    fn output_file(&self) -> Option<&Path> {
+        let default = (self.report == Format::Junit).then_some(Path::new(DEFAULT_JUNIT_PATH));
+        self.output.as_deref().or(default)
+    }
+
+    fn claim_output(&self) -> Result<()> {
+        let lists = self
+            .known_failures
+            .iter()
+            .chain(&self.write_known_failures)
+            .map(PathBuf::as_path);
+        self.output_file().map_or(Ok(()), |file| {
+            destination::claim(file, lists.chain(self.executor.manifests()))
         })
     }
 
-    fn emit(&self, report: &Report) -> Result<()> {
+    fn settings(&self, build: Build) -> Result<Settings> {
+        let mut settings = self.executor.settings(self.sources.sources()?, build)?;
+        settings.strict = self.strict;
+        settings.known_failures = only("--known-failures", &self.known_failures)?;
+        settings.rerun = rerun_words(&settings);
+        Ok(settings)
+    }
+
+    fn prepare(&self, settings: Settings, history: &History) -> Result<Run> {
+        let mut filter = self.filter.filter();
+        if self.last_failed {
+            filter.among = history.last_failed()?;
+            if filter.among.is_none() {
+                console::note("No trial failed last time, so --last-failed leaves none out.");
+            }
+        }
+        let shard = self.part.shard()?;
+        let run = match &self.write_known_failures {
+            Some(file) => Run::prepare_writing(settings, filter, file)?,
+            None => Run::prepare(&settings, filter)?,
+        };
+        Ok(run.sharded(shard))
+    }
+
+    fn emit(&self, report: &Report, options: &text::Options) -> Result<()> {
         match (self.report, &self.output) {
             (Format::Tap, _) => console::write_or_print(None, &tap::render(report))?,
             (Format::Json, None) => {}
-            _ => console::print(&text::render(report)),
+            _ => console::print(&text::render(report, options)),
         }
-        match (self.report, self.output.as_deref()) {
+        match (self.report, self.output_file()) {
             (Format::Json, path) => console::write_or_print(path, &json::render(report)?),
-            (Format::Text | Format::Tap, None) => Ok(()),
-            (_, path) => files::write_atomically(
-                path.unwrap_or(DEFAULT_JUNIT_PATH.as_ref()),
-                &junit::render(report)?,
-            ),
+            (_, Some(path)) => files::write_atomically(path, &junit::render(report)?),
+            (_, None) => Ok(()),
         }
+    }
+}
+
+/// For a command line that cannot be read: the report that it would have replaced is stale all the same.
+pub(super) fn discard_earlier_report(arguments: &[OsString]) {
+    let words: Vec<_> = arguments
+        .iter()
+        .filter_map(|it| it.to_str())
+        .flat_map(|it| it.splitn(2, '='))
+        .collect();
+    let value = |flag| {
+        words
+            .array_windows()
+            .rfind(|[name, _]| *name == flag)
+            .map(|[_, value]| *value)
+    };
+    let default = (value("--report") == Some("junit")).then_some(DEFAULT_JUNIT_PATH);
+    // A subcommand's --output is another flag, and the file may be among its inputs.
+    if let Some(file) = value("--output")
+        .or(default)
+        .filter(|_| words.first().is_some_and(|it| it.starts_with('-')))
+    {
+        let _ = destination::claim(Path::new(file), []);
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) struct Lint {
 
 impl Lint {
     pub(super) fn run(self) -> Result<u8> {
-        let Linted { trials, problems } = lint(&Library::open(&self.tree.sources())?)?;
+        let Linted { trials, problems } = lint(&Library::open(&self.tree.sources()?)?)?;
         problems.iter().for_each(|problem| print_line(problem));
         print_line(&format!(
             "{}, {}",

@@ -24,10 +24,11 @@ pub(super) struct List {
 
 impl List {
     pub(super) fn run(self) -> Result<u8> {
-        let catalog = Library::open(&self.sources.sources())?.load()?;
+        let catalog = Library::open(&self.sources.sources()?)?.load()?;
+        let shard = self.part.shard()?;
         let mut lines = String::new();
         for trial in self.filter.filter().apply(&catalog.trials)? {
-            if self.part.shard.is_none_or(|shard| shard.holds(&trial.name)) {
+            if shard.is_none_or(|shard| shard.holds(&trial.name)) {
                 let proves = if self.verbose {
                     format!("\t{}", trial.case.proves)
                 } else {

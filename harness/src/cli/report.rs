@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use crate::console;
-use crate::error::Result;
-use crate::report::{badge, html, json, markdown};
-use crate::verdict::{Report, merge};
+use crate::error::{Result, SetupError};
+use crate::report::{badge, destination, html, json, markdown};
+use crate::verdict::{Verdict, merge};
 
 /// Merge JSON reports, of shards and of executors, into a page, a summary or a badge
 #[derive(Args)]
@@ -32,6 +32,15 @@ enum Format {
 
 impl Merge {
     pub(super) fn run(self) -> Result<u8> {
+        if let Some(output) = &self.output {
+            if destination::holds_json_report(output) {
+                return Err(SetupError::at(
+                    output.display(),
+                    "it holds a JSON report, which this would replace; name another file",
+                ));
+            }
+            destination::claim(output, self.reports.iter().map(PathBuf::as_path))?;
+        }
         let read = |path: &PathBuf| Ok((path.clone(), json::read(path)?));
         let reports = merge(self.reports.iter().map(read).collect::<Result<_>>()?)?;
         let by_extension = match self
@@ -50,8 +59,16 @@ impl Merge {
         };
         console::write_or_print(self.output.as_deref(), &text)?;
         for report in reports.iter().filter(|_| self.output.is_some()) {
-            console::print_line(&format!("{}: {}", report.executor, report.label()));
+            console::print_line(&format!(
+                "{}: {}",
+                report.executor,
+                Verdict::of(report).label
+            ));
         }
-        Ok(reports.iter().map(Report::exit_code).max().unwrap_or(0))
+        Ok(reports
+            .iter()
+            .map(|it| Verdict::of(it).exit_code)
+            .max()
+            .unwrap_or(0))
     }
 }

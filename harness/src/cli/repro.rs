@@ -7,7 +7,7 @@ use super::flags::{ExecutorFlags, SourceFlags};
 use crate::console::print_line;
 use crate::error::Result;
 use crate::executor::ExecutorSource;
-use crate::session::schedule::run_until_interrupted;
+use crate::session::runtime::run_until_interrupted;
 use crate::tools::repro;
 
 /// Stage a case, keep its server up, print its command and show requests as they arrive
@@ -24,11 +24,11 @@ pub(super) struct Repro {
 impl Repro {
     pub(super) fn run(self, build: Build) -> Result<u8> {
         let settings = match self.executor.is_given() {
-            true => self.executor.settings(self.sources.sources(), build)?,
+            true => self.executor.settings(self.sources.sources()?, build)?,
             false => self.executor.settings_for(
                 ExecutorSource::Command(vec!["YOUR-EXECUTOR".into()]),
-                self.sources.sources(),
-            ),
+                self.sources.sources()?,
+            )?,
         };
         run_until_interrupted(async {
             let reproduction = repro::stage(&settings, &self.case).await?;

@@ -5,10 +5,10 @@ use std::num::NonZeroU32;
 use std::path::Path;
 use std::time::Duration;
 
-use semver::{Version, VersionReq};
 use serde::Deserialize;
 
-use super::paths::Bases;
+use super::claim::Claim;
+use super::paths::{Bases, Launch};
 use super::{Commands, Executor};
 use crate::error::{At, Result};
 use crate::files::read_text;
@@ -47,6 +47,9 @@ struct Adapter {
 #[serde(default, deny_unknown_fields)]
 struct Conformance {
     omit: Vec<String>,
+    /// Published validators list the kinds of vector that they take. It selects nothing, here or
+    /// in the official harness, but it says that a command is missing on purpose.
+    types: Option<Vec<String>>,
 }
 
 pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Executor> {
@@ -57,51 +60,73 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
         conformance,
     } = toml::from_str(&read_text(path)?).at(&place)?;
     suite.check_features(&conformance.omit).at(&place)?;
+    let (commands, launch) = adapter
+        .resolve(&Bases::new(Some(path), suite)?, suite)
+        .at(&place)?;
 
-    let bases = Bases::new(Some(path))?;
-    let mut env = BTreeMap::new();
-    for (name, value) in adapter.env {
-        env.insert(name.clone(), bases.anchor_value(&name, &value).into());
-    }
-    let mut commands = BTreeMap::new();
-    for (name, template) in adapter.commands {
-        let words =
-            split_command(&name, &template, suite).at(format!("{place}: adapter.{name}"))?;
-        commands.insert(name, bases.anchor_command(&words, &mut env));
-    }
-    if let Some(missing) = suite
-        .operations
-        .iter()
-        .find(|it| !it.optional && !commands.contains_key(&it.name))
-    {
-        return Err(format!("[adapter] has no `{}` command", missing.name)).at(&place);
-    }
-
-    let name = [
-        identity
-            .name
-            .filter(|name| !name.is_empty())
-            .or_else(|| Some(place.clone())),
-        identity.version,
-    ]
-    .into_iter()
-    .flatten()
-    .collect::<Vec<_>>();
     let mut executor = Executor::new(
-        name.join(" "),
+        identity.name(&place),
         &place,
         Commands::ByOperation(commands),
         suite,
     );
-    executor.env = env;
+    executor.launch = launch;
     executor.omit = conformance.omit;
+    executor.disowns_missing_commands = conformance.types.is_some();
     if let Some(seconds) = adapter.timeout_seconds {
         executor.timeout = Duration::from_secs(seconds.get().into());
     }
     if let Some(range) = identity.conforms_to.filter(|_| !is_spec_given) {
-        executor.spec = lowest_version(&range, suite).at(format!("{place}: conforms_to"))?;
+        let claim = Claim::read(&range, suite).at(format!("{place}: conforms_to"))?;
+        (executor.spec, executor.spec_reason) = claim.choose(suite, None);
+        executor.claim = Some(claim);
     }
     Ok(executor)
+}
+
+impl Identity {
+    fn name(&self, fallback: &str) -> String {
+        let name = self
+            .name
+            .as_deref()
+            .filter(|name| !name.is_empty())
+            .unwrap_or(fallback);
+        self.version
+            .as_ref()
+            .map_or(name.to_owned(), |version| format!("{name} {version}"))
+    }
+}
+
+impl Adapter {
+    fn resolve(
+        &self,
+        bases: &Bases,
+        suite: &Suite,
+    ) -> Result<(BTreeMap<String, Vec<String>>, Launch)> {
+        let mut launch = Launch::default();
+        for (name, value) in &self.env {
+            launch
+                .env
+                .insert(name.clone(), bases.anchor_value(name, value).into());
+        }
+        let mut commands = BTreeMap::new();
+        for (name, template) in &self.commands {
+            let place = format!("adapter.{name}");
+            let words = split_command(name, template, suite).at(&place)?;
+            commands.insert(
+                name.clone(),
+                bases.resolve_command(&words, &mut launch).at(&place)?,
+            );
+        }
+        match suite
+            .operations
+            .iter()
+            .find(|it| !it.optional && !commands.contains_key(&it.name))
+        {
+            Some(missing) => Err(format!("it has no `{}` command", missing.name)).at("[adapter]"),
+            None => Ok((commands, launch)),
+        }
+    }
 }
 
 fn split_command(
@@ -122,35 +147,4 @@ fn split_command(
     } else {
         Ok(words)
     }
-}
-
-/// Takes ranges as npm writes them, `>=0.9.2 <1 || 0.9.0`, and as Cargo does.
-fn lowest_version(range: &str, suite: &Suite) -> std::result::Result<Version, String> {
-    let mut alternatives = Vec::new();
-    for alternative in range.split("||") {
-        let mut text = String::new();
-        for word in alternative
-            .split([' ', ','])
-            .filter(|word| !word.is_empty())
-        {
-            if text.ends_with(|c: char| c.is_alphanumeric() || c == '*') {
-                text.push(',');
-            }
-            text.push_str(word);
-        }
-        alternatives.push(
-            VersionReq::parse(&text)
-                .map_err(|error| format!("`{range}` is not a version range: {error}"))?,
-        );
-    }
-    let found = suite
-        .versions
-        .iter()
-        .find(|version| alternatives.iter().any(|range| range.matches(version)));
-    found.cloned().ok_or_else(|| {
-        format!(
-            "`{range}` holds no version of {}; name one with --spec",
-            suite.version_range()
-        )
-    })
 }

@@ -4,22 +4,102 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use crate::error::{At, Result};
+use super::launcher::{self, PackageScript};
+use crate::error::{At, Result, SetupError};
+use crate::platform;
+use crate::suite::Suite;
 
-/// The folders that a relative path may count from: the working directory, as under the official
-/// harness, and then the manifest's.
-pub(super) struct Bases(Vec<PathBuf>);
+/// Scripts that call scripts end somewhere.
+const MAX_SCRIPT_DEPTH: usize = 8;
 
-impl Bases {
-    pub(super) fn new(manifest: Option<&Path>) -> Result<Self> {
+/// Where an executor's commands run from, and what they need there.
+#[derive(Debug, Default)]
+pub(crate) struct Launch {
+    pub(crate) env: BTreeMap<String, OsString>,
+    /// The folder to stage trials in, where a launcher finds the project's own copy.
+    pub(crate) project: Option<PathBuf>,
+    /// Whether its first start may install or build.
+    pub(crate) is_slow_at_first: bool,
+    /// The shell commands that have run before it, each with its folder.
+    preparations: Vec<(PathBuf, String)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Bases<'a> {
+    /// What a relative path may count from: the working directory, as under the official harness,
+    /// and then the manifest's.
+    folders: Vec<PathBuf>,
+    suite: &'a Suite,
+}
+
+impl<'a> Bases<'a> {
+    pub(super) fn new(manifest: Option<&Path>, suite: &'a Suite) -> Result<Self> {
         let here = std::env::current_dir().at("the working directory")?;
         let beside_manifest = manifest
             .and_then(Path::parent)
             .map(|folder| here.join(folder));
-        Ok(Self([here].into_iter().chain(beside_manifest).collect()))
+        Ok(Self {
+            folders: [here].into_iter().chain(beside_manifest).collect(),
+            suite,
+        })
     }
 
-    pub(super) fn anchor_command(
+    /// The words that do in a trial's directory what `words` do in the user's.
+    pub(super) fn resolve_command(
+        &self,
+        words: &[String],
+        launch: &mut Launch,
+    ) -> Result<Vec<String>> {
+        let (mut bases, mut words) = (self.clone(), words.to_vec());
+        for _ in 0..MAX_SCRIPT_DEPTH {
+            let Some(script) = PackageScript::of(&words, &bases.folders)? else {
+                break;
+            };
+            bases.folders.insert(0, script.root.clone());
+            words = bases.enter(script, launch)?;
+        }
+        launcher::check_stays_put(&words)?;
+        let words = bases.anchor_command(&words, &mut launch.env);
+        launch.is_slow_at_first |= launcher::is_launcher(&words);
+        if launcher::may_search(&words) && launch.project.is_none() {
+            launch.project = bases
+                .folders
+                .iter()
+                .rfind(|it| launcher::is_in_project(it))
+                .cloned();
+        }
+        Ok(words)
+    }
+
+    fn enter(&self, script: PackageScript, launch: &mut Launch) -> Result<Vec<String>> {
+        let old_path = launch
+            .env
+            .get("PATH")
+            .cloned()
+            .or_else(|| std::env::var_os("PATH"));
+        launch
+            .env
+            .insert("PATH".to_owned(), script.search_path(old_path)?);
+        for (name, value) in &script.variables {
+            launch
+                .env
+                .insert(name.clone(), self.anchor_value(name, value).into());
+        }
+        for step in script
+            .preparations
+            .into_iter()
+            .map(|step| (script.root.clone(), step))
+        {
+            if !launch.preparations.contains(&step) {
+                // What it makes may be named in the command, so paths are anchored only after it.
+                prepare(&step.0, &step.1, &launch.env)?;
+                launch.preparations.push(step);
+            }
+        }
+        Ok(script.words)
+    }
+
+    fn anchor_command(
         &self,
         words: &[String],
         env: &mut BTreeMap<String, OsString>,
@@ -33,6 +113,9 @@ impl Bases {
                 // Without a slash, the program is looked up on PATH.
                 (None, _) if word.contains('/') => self.anchor(word, true),
                 (None, _) => word.clone(),
+                _ if index == 1 && launcher::is_launcher(words) && !word.contains(['/', '.']) => {
+                    word.clone()
+                }
                 (Some("-m"), _) => {
                     self.expose_python_module(word, env);
                     word.clone()
@@ -74,8 +157,8 @@ impl Bases {
                 base.join(path).is_file()
             }
         };
-        match self.0.iter().find(exists) {
-            Some(base) if !matches!(word, "" | "parse" | "validate" | "run") => {
+        match self.folders.iter().find(exists) {
+            Some(base) if !word.is_empty() && self.suite.operation_index(word).is_err() => {
                 base.join(word).to_string_lossy().into_owned()
             }
             _ => word.to_owned(),
@@ -89,7 +172,7 @@ impl Bases {
         let holds_it = |base: &&PathBuf| {
             base.join(package).is_dir() || base.join(format!("{package}.py")).is_file()
         };
-        let Some(base) = self.0.iter().find(holds_it) else {
+        let Some(base) = self.folders.iter().find(holds_it) else {
             return;
         };
         let old = env
@@ -104,4 +187,18 @@ impl Bases {
             env.insert(SEARCH_PATH.to_owned(), joined);
         }
     }
+}
+
+fn prepare(folder: &Path, step: &str, env: &BTreeMap<String, OsString>) -> Result<()> {
+    let place = format!("{}: `{step}`", folder.display());
+    let output = platform::shell(step)
+        .current_dir(folder)
+        .envs(env)
+        .output()
+        .at(&place)?;
+    if output.status.success() {
+        return Ok(());
+    }
+    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    Err(SetupError::at(place, format!("{}\n{said}", output.status)))
 }

@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io;
-use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::pin::pin;
-use std::process::Stdio;
-use std::time::Duration;
+use std::process::{ExitStatus, Stdio};
+use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::io::{AsyncRead, AsyncReadExt};
-use tokio::process::Command;
+use tokio::process::{Child, Command};
 use tokio::time::{sleep, timeout};
+
+use crate::platform::{self, Family};
 
 pub(crate) const MAX_STDOUT_MIB: usize = 8;
 pub(crate) const MAX_STDERR_MIB: usize = 64;
@@ -20,6 +20,9 @@ pub(crate) const MAX_STDERR_MIB: usize = 64;
 const KEPT_STDERR_BYTES: usize = 4096;
 /// Between SIGTERM and SIGKILL, and the longest wait for a pipe that outlives its group.
 const GRACE: Duration = Duration::from_millis(500);
+/// The same when the whole run is stopped, where an executor has done nothing wrong.
+const GRACE_WHEN_STOPPED: Duration = Duration::from_secs(2);
+const POLL: Duration = Duration::from_millis(5);
 
 #[derive(Debug)]
 pub(crate) struct Invocation {
@@ -43,28 +46,95 @@ pub(crate) enum Ending {
     TimedOut(Duration),
     FloodedStdout,
     FloodedStderr,
+    /// The run was stopped under it.
+    Stopped,
 }
 
-/// Ends the whole group when dropped, so that a cancelled trial leaves nothing running.
-struct Group(Option<Pid>);
+/// Ends the whole family when dropped, so that a cancelled trial leaves nothing running.
+struct Running {
+    child: Child,
+    family: Family,
+    is_ended: bool,
+}
 
-impl Group {
-    fn signal(&self, signal: Signal) {
-        if let Some(leader) = self.0 {
-            let _ = kill_process_group(leader, signal);
+impl Running {
+    async fn end_gently(&mut self, grace: Duration) {
+        self.family.ask_to_end();
+        let started = Instant::now();
+        while self.is_alive() && started.elapsed() < grace {
+            sleep(POLL).await;
+        }
+    }
+
+    fn is_alive(&mut self) -> bool {
+        matches!(self.child.try_wait(), Ok(None)) || self.family.is_alive()
+    }
+
+    async fn kill(&mut self) -> io::Result<()> {
+        self.is_ended = true;
+        self.family.kill();
+        self.child
+            .kill()
+            .await
+            .or_else(|_| self.child.try_wait().map(drop))
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if self.is_ended {
+            return;
+        }
+        self.family.ask_to_end();
+        let started = Instant::now();
+        while self.is_alive() && started.elapsed() < GRACE {
+            std::thread::sleep(POLL);
+        }
+        self.family.kill();
+    }
+}
+
+impl From<ExitStatus> for Ending {
+    fn from(status: ExitStatus) -> Self {
+        match platform::fatal_signal(status) {
+            Some(signal) => Self::Signalled(signal),
+            None => Self::Exited(status.code().unwrap_or(-1)),
         }
     }
 }
 
-impl Drop for Group {
-    fn drop(&mut self) {
-        self.signal(Signal::KILL);
-    }
-}
-
 impl Invocation {
-    /// Fails only when the command cannot be started.
-    pub(crate) async fn run(&self, limit: Duration) -> io::Result<Outcome> {
+    /// Fails only when the command cannot be started. It is ended early once `stop` resolves.
+    pub(crate) async fn run(
+        &self,
+        limit: Duration,
+        stop: impl Future<Output = ()>,
+    ) -> io::Result<Outcome> {
+        let (child, family) = Family::spawn(&mut self.command()?)?;
+        let mut running = Running {
+            child,
+            family,
+            is_ended: false,
+        };
+        let pipes = running.child.stdout.take().zip(running.child.stderr.take());
+        let (out_pipe, error_pipe) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+        let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+        let reading = async {
+            tokio::try_join!(
+                read_stdout(out_pipe, &mut stdout),
+                read_stderr(error_pipe, &mut stderr)
+            )
+            .err()
+        };
+        let ending = watch(&mut running, reading, limit, stop).await?;
+        Ok(Outcome {
+            ending,
+            stdout,
+            stderr,
+        })
+    }
+
+    fn command(&self) -> io::Result<Command> {
         let (program, arguments) = self
             .words
             .split_first()
@@ -79,65 +149,12 @@ impl Invocation {
         command
             .args(arguments)
             .current_dir(&self.directory)
-            .process_group(0)
             .kill_on_drop(true);
-        let mut child = command
+        command
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()?;
-        let group = Group(child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?)));
-
-        let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
-        let pipes = child
-            .stdout
-            .take()
-            .zip(child.stderr.take())
-            .ok_or(io::ErrorKind::BrokenPipe)?;
-        let ending = {
-            let mut reading = pin!(async {
-                tokio::try_join!(
-                    read_stdout(pipes.0, &mut stdout),
-                    read_stderr(pipes.1, &mut stderr)
-                )
-            });
-            let mut deadline = pin!(sleep(limit));
-            let mut is_read = false;
-            let mut ending = loop {
-                tokio::select! {
-                    biased;
-                    status = child.wait() => {
-                        let status = status?;
-                        break status.code().map_or(Ending::Signalled(status.signal().unwrap_or(0)), Ending::Exited);
-                    }
-                    read = &mut reading, if !is_read => {
-                        is_read = true;
-                        if let Err(flood) = read {
-                            break flood;
-                        }
-                    }
-                    () = &mut deadline => {
-                        group.signal(Signal::TERM);
-                        let _ = timeout(GRACE, child.wait()).await;
-                        break Ending::TimedOut(limit);
-                    }
-                }
-            };
-            // A grandchild may hold the pipes open.
-            drop(group);
-            child.kill().await.or_else(|_| child.try_wait().map(drop))?;
-            if !is_read
-                && let (Ok(Err(flood)), Ending::Exited(_)) = (timeout(GRACE, reading).await, ending)
-            {
-                ending = flood;
-            }
-            ending
-        };
-        Ok(Outcome {
-            ending,
-            stdout,
-            stderr,
-        })
+            .stderr(Stdio::piped());
+        Ok(command)
     }
 
     /// A line that does the same in a POSIX shell.
@@ -157,6 +174,45 @@ impl Invocation {
             shell_words::quote(&self.directory.to_string_lossy())
         )
     }
+}
+
+/// Waits for the process's end. `reading` gives the flood that it met, if any.
+async fn watch(
+    running: &mut Running,
+    reading: impl Future<Output = Option<Ending>>,
+    limit: Duration,
+    stop: impl Future<Output = ()>,
+) -> io::Result<Ending> {
+    let (mut reading, mut deadline, mut stop) = (pin!(reading), pin!(sleep(limit)), pin!(stop));
+    let mut is_read = false;
+    let ending = loop {
+        tokio::select! {
+            biased;
+            status = running.child.wait() => break status?.into(),
+            flood = &mut reading, if !is_read => {
+                is_read = true;
+                if let Some(flood) = flood {
+                    break flood;
+                }
+            }
+            () = &mut deadline => break Ending::TimedOut(limit),
+            () = &mut stop => break Ending::Stopped,
+        }
+    };
+    match ending {
+        Ending::TimedOut(_) => running.end_gently(GRACE).await,
+        Ending::Stopped => running.end_gently(GRACE_WHEN_STOPPED).await,
+        _ => {}
+    }
+    // A grandchild may hold the pipes open.
+    running.kill().await?;
+    let flood = match is_read {
+        true => None,
+        false => timeout(GRACE, reading).await.ok().flatten(),
+    };
+    Ok(flood
+        .filter(|_| matches!(ending, Ending::Exited(_)))
+        .unwrap_or(ending))
 }
 
 async fn read_stdout(mut pipe: impl AsyncRead + Unpin, kept: &mut Vec<u8>) -> Result<(), Ending> {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use serde_json::{Map, Number, Value};
 
-use super::{JsonPath, Matcher, PathGlob, Step, names_key, unescape};
+use super::{JsonPath, Matcher, PathGlob, Step, names_key, parse, unescape};
 
 /// Past this many, more differences tell the reader nothing.
 const MAX_DIFFERENCES: usize = 50;
@@ -26,6 +26,8 @@ pub(crate) struct Rules<'a> {
     pub(crate) unordered: &'a [PathGlob],
     /// Objects whose keys match in any letter case.
     pub(crate) caseless: &'a [PathGlob],
+    /// Whether `@should` parts pass unread.
+    pub(crate) skips_advice: bool,
 }
 
 /// `None` on either side means that nothing is there.
@@ -69,6 +71,8 @@ impl<'a> Walk<'a, '_> {
         };
         match (matcher, actual) {
             (Matcher::Exact(inner), _) => self.compare(inner, actual, true),
+            (Matcher::Should(_), _) if self.rules.skips_advice => {}
+            (Matcher::Should(inner), _) => self.compare(inner, actual, whole),
             (Matcher::AllOf(parts), _) => parts
                 .iter()
                 .for_each(|part| self.compare(part, actual, whole)),
@@ -137,10 +141,10 @@ impl<'a> Walk<'a, '_> {
             }),
             (Matcher::Type(name), Some(value)) => has_type(value, name),
             (Matcher::Length(inner), Some(value)) => {
-                length(value).is_some_and(|length| matches(inner, &length.into()))
+                length(value).is_some_and(|length| self.fits(inner, Some(&length.into()), false))
             }
             (Matcher::Json(inner), Some(Value::String(text))) => {
-                serde_json::from_str(text).is_ok_and(|value| self.fits(inner, Some(&value), whole))
+                parse(text.as_bytes()).is_some_and(|value| self.fits(inner, Some(&value), whole))
             }
             _ => false,
         }
@@ -276,8 +280,16 @@ fn claim(
 fn same_number(left: &Number, right: &Number) -> bool {
     match (left.as_i128(), right.as_i128()) {
         (Some(left), Some(right)) => left == right,
-        _ => left.as_f64() == right.as_f64(),
+        (Some(integer), None) => is_exactly(right, integer),
+        (None, Some(integer)) => is_exactly(left, integer),
+        (None, None) => left.as_f64() == right.as_f64(),
     }
+}
+
+fn is_exactly(float: &Number, integer: i128) -> bool {
+    float
+        .as_f64()
+        .is_some_and(|float| float.fract() == 0.0 && float as i128 == integer)
 }
 
 fn has_type(value: &Value, name: &str) -> bool {

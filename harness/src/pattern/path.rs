@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::Deserialize;
+use serde_json::Value;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Step {
@@ -68,14 +69,42 @@ impl PathGlob {
             .collect()
     }
 
+    /// Every place of a document that it matches, with the value there.
+    pub(crate) fn find<'a>(&self, document: &'a Value) -> Vec<(JsonPath, &'a Value)> {
+        let mut found = vec![(JsonPath::default(), document)];
+        for glob in &self.0 {
+            let below = |(path, value): (JsonPath, &'a Value)| {
+                let fields = value.as_object().into_iter().flatten();
+                let items = value.as_array().into_iter().flatten().enumerate();
+                fields
+                    .map(|(key, value)| (Step::Key(key.clone()), value))
+                    .chain(items.map(|(index, value)| (Step::Index(index), value)))
+                    .filter(|(step, _)| glob.admits(step))
+                    .map(move |(step, value)| (JsonPath([&path.0[..], &[step]].concat()), value))
+            };
+            found = found.into_iter().flat_map(below).collect();
+        }
+        found
+    }
+
     pub(crate) fn matches(&self, path: &JsonPath) -> bool {
         self.0.len() == path.0.len()
-            && self.0.iter().zip(&path.0).all(|pair| match pair {
-                (Step::Key(glob), Step::Key(key)) if glob.contains('*') => {
-                    wildmatch::WildMatch::new(glob).matches(key)
-                }
-                (Step::AnyIndex, Step::Index(_)) => true,
-                (glob, step) => glob == step,
-            })
+            && self
+                .0
+                .iter()
+                .zip(&path.0)
+                .all(|(glob, step)| glob.admits(step))
+    }
+}
+
+impl Step {
+    fn admits(&self, step: &Self) -> bool {
+        match (self, step) {
+            (Self::Key(glob), Self::Key(key)) if glob.contains('*') => {
+                wildmatch::WildMatch::new(glob).matches(key)
+            }
+            (Self::AnyIndex, Self::Index(_)) => true,
+            (glob, step) => glob == step,
+        }
     }
 }

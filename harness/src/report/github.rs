@@ -5,12 +5,15 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::markdown;
-use super::text::plain_details;
+use super::causes::{self, Cause};
+use super::{evidence, markdown, summary};
 use crate::error::{At, Result};
-use crate::phrase::one_line;
+use crate::phrase::{counted, one_line};
 use crate::suite::Trial;
-use crate::verdict::{Report, Status};
+use crate::verdict::Report;
+
+/// GitHub shows no more of each severity for a step, so these must be the worst.
+const MAX_ANNOTATIONS: usize = 10;
 
 fn is_active() -> bool {
     std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true")
@@ -21,37 +24,56 @@ pub(crate) fn publish(report: &Report, trials: &[Arc<Trial>]) -> Result<()> {
     if !is_active() {
         return Ok(());
     }
-    let mut lines = String::new();
-    for (outcome, trial) in report
+    let (errors, warnings): (Vec<_>, Vec<_>) = causes::of(report, |trial| !trial.known)
+        .into_iter()
+        .partition(|it| it.binds);
+    let of_cause = |cause: &Cause| annotation(cause, report, trials);
+    let titled =
+        |title: &str, text: String| format!("title={title}::{}", message(&one_line(&text)));
+    let stale = summary::stale_known_failures(report)
+        .into_iter()
+        .map(|it| titled("Stale known failure", it));
+    let retried = report
         .trials
         .iter()
-        .zip(trials)
-        .filter(|(it, _)| it.status == Status::Failed && !it.known)
-    {
-        let severity = if report.counts(outcome) {
-            "error"
-        } else {
-            "warning"
-        };
-        let file = Some(&trial.case.defined_in).filter(|path| Path::new(path).is_file());
-        let file = file
-            .map(|path| format!("file={},", property(path)))
-            .unwrap_or_default();
-        let details = plain_details(outcome, &report.requirements);
-        lines += &format!(
-            "::{severity} {file}title={}::{}\n",
-            property(&outcome.name),
-            message(&details)
-        );
-    }
-    for stale in report.stale_known_failures() {
-        lines += &format!(
-            "::error title=Stale known failure::{}\n",
-            message(&one_line(&stale))
-        );
-    }
+        .filter_map(summary::second_try)
+        .map(|it| titled("Second try", it));
+    let errors = errors
+        .iter()
+        .map(of_cause)
+        .chain(stale)
+        .take(MAX_ANNOTATIONS)
+        .map(|it| format!("::error {it}\n"));
+    let warnings = retried
+        .chain(warnings.iter().map(of_cause))
+        .take(MAX_ANNOTATIONS)
+        .map(|it| format!("::warning {it}\n"));
+    let lines: String = errors.chain(warnings).collect();
     let _ = io::stderr().write_all(lines.as_bytes());
     add_to_summary(&markdown::render(std::slice::from_ref(report)))
+}
+
+fn annotation(cause: &Cause, report: &Report, trials: &[Arc<Trial>]) -> String {
+    let example = cause.example();
+    let case = trials
+        .iter()
+        .find(|trial| trial.name == example.name)
+        .map(|trial| &trial.case);
+    let file = case
+        .map(|case| &case.defined_in)
+        .filter(|path| Path::new(path).is_file());
+    let file = file
+        .map(|path| format!("file={},", property(path)))
+        .unwrap_or_default();
+    let title = match cause.trials.len() - 1 {
+        0 => example.name.clone(),
+        more => format!("{} and {}", example.name, counted(more, "more trial")),
+    };
+    format!(
+        "{file}title={}::{}",
+        property(&title),
+        message(&evidence::in_plain_text(example, &report.requirements))
+    )
 }
 
 pub(crate) fn add_to_summary(markdown: &str) -> Result<()> {

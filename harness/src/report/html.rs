@@ -1,17 +1,20 @@
 //! One self-contained page: requirements against executors.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use lace_text::printable;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::verdict::{Failure, Report, Statement, Status, TrialReport};
+use super::{causes, summary};
+use crate::verdict::{Failure, Report, Statement, Status, TrialReport, Verdict};
 
 /// For one requirement, each executor's trials.
 type Row<'a> = Vec<Vec<&'a TrialReport>>;
 
-pub(crate) fn render(reports: &[Report]) -> String {
+/// In the order of the text report's causes, and then by id.
+fn rows(reports: &[Report]) -> Vec<(&str, Row<'_>)> {
     let mut rows = BTreeMap::<&str, Row>::new();
+    let mut ranks = HashMap::new();
     for (column, report) in reports.iter().enumerate() {
         for trial in &report.trials {
             let others = trial.requirements.iter().skip(1).map(String::as_str);
@@ -21,7 +24,23 @@ pub(crate) fn render(reports: &[Report]) -> String {
                     .push(trial);
             }
         }
+        for (position, cause) in causes::of(report, |_| true).iter().enumerate() {
+            let rank = (!cause.binds, cause.harm, position);
+            for id in cause.requirements() {
+                ranks
+                    .entry(id)
+                    .and_modify(|best| *best = rank.min(*best))
+                    .or_insert(rank);
+            }
+        }
     }
+    let mut rows = Vec::from_iter(rows);
+    rows.sort_by_key(|(id, _)| (!ranks.contains_key(id), ranks.get(id).copied()));
+    rows
+}
+
+pub(crate) fn render(reports: &[Report]) -> String {
+    let rows = rows(reports);
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -56,12 +75,15 @@ pub(crate) fn render(reports: &[Report]) -> String {
 }
 
 fn card(number: usize, report: &Report) -> Markup {
-    let label = report.label();
+    let label = Verdict::of(report).label;
     html! {
         section.card {
             h2 { span.number { (number) } (printable(&report.executor)) }
             p.verdict.(label.word()) { (label) }
-            p.quiet { (printable(&report.suite)) " " (printable(&report.spec)) ". " (report.tally()) "." }
+            p.quiet { (summary::subject(report)) ". " (summary::tally(report)) "." }
+            @for line in report.trials.iter().filter_map(summary::second_try).chain(summary::stale_known_failures(report)) {
+                p.advisory { (printable(&line)) }
+            }
         }
     }
 }
@@ -80,7 +102,7 @@ fn requirement(id: &str, row: &Row, reports: &[Report]) -> Markup {
                 span {
                     code { (printable(id)) }
                     @if let Some(statement) = statement {
-                        " " span.quiet { (printable(&statement.section)) }
+                        " " span.quiet { (printable(&statement.section)) @if let Some(harm) = statement.harm { " · harm: " (harm.word()) } }
                         span.statement { (printable(&statement.text)) }
                     }
                 }
@@ -92,7 +114,8 @@ fn requirement(id: &str, row: &Row, reports: &[Report]) -> Markup {
                     section.failure {
                         h3 {
                             (printable(&report.executor)) ": " code { (printable(&trial.name)) }
-                            @if let Some(excuse) = trial.excuse(report.selection.strict) { " (" (excuse) ")" }
+                            @if let Some(excuse) = report.standing(trial).excuse() { " (" (excuse) ")" }
+                            @if let Some(extent) = trial.extent() { ", " (printable(&extent)) }
                         }
                         @match &trial.failure {
                             Some(failure) => (evidence(failure)),
@@ -115,7 +138,7 @@ fn score(trials: &[&TrialReport], report: &Report) -> Markup {
         (_, _, blocked) => {
             let counts = trials
                 .iter()
-                .any(|trial| trial.status == Status::Failed && report.counts(trial));
+                .any(|trial| trial.status == Status::Failed && report.binds(trial));
             let (class, mark) = if counts {
                 ("failed", '✗')
             } else {
@@ -132,12 +155,19 @@ fn score(trials: &[&TrialReport], report: &Report) -> Markup {
 
 fn evidence(failure: &Failure) -> Markup {
     html! {
+        @for given in &failure.inputs { h4 { (printable(&given.name)) } pre { (printable(&given.text)) } }
         ul.mismatches { @for mismatch in &failure.mismatches { li { (printable(&mismatch.to_string())) } } }
         @if !failure.diff.is_empty() {
             h4 { "Diff (−expected +actual)" }
             pre { @for line in failure.diff.lines() { span.removed[line.starts_with('-')].added[line.starts_with('+')] { (printable(line)) "\n" } } }
         }
-        @for (title, text) in [("stderr", &failure.stderr), ("Requests", &failure.requests.join("\n")), ("Repeat", &failure.rerun)] {
+        @for (title, text) in [
+            ("It says", &failure.remarks.join("\n")),
+            ("stderr", &failure.stderr),
+            ("Requests", &failure.requests.join("\n")),
+            ("Hint", &failure.hint.clone().unwrap_or_default()),
+            ("Repeat", &failure.rerun),
+        ] {
             @if !text.is_empty() { h4 { (title) } pre { (printable(text)) } }
         }
     }

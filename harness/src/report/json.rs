@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{At, Result, SetupError};
-use crate::verdict::Report;
+use crate::verdict::{Report, Verdict};
 
 const FORMAT_VERSION: u32 = 1;
 const MAX_REPORT_BYTES: u64 = 1 << 30;
@@ -14,6 +14,7 @@ const MAX_REPORT_BYTES: u64 = 1 << 30;
 struct Stored<'a> {
     format_version: u32,
     label: String,
+    exit_code: u8,
     #[serde(flatten)]
     report: &'a Report,
 }
@@ -24,12 +25,19 @@ struct Header {
 }
 
 pub(crate) fn render(report: &Report) -> Result<String> {
+    let verdict = Verdict::of(report);
     let stored = Stored {
         format_version: FORMAT_VERSION,
-        label: report.label().to_string(),
+        label: verdict.label.to_string(),
+        exit_code: verdict.exit_code,
         report,
     };
-    Ok(serde_json::to_string_pretty(&stored).at("the JSON report")? + "\n")
+    let text = serde_json::to_string_pretty(&stored).at("the JSON report")?;
+    // The same JSON, and no command to a CI runner that reads it in a log.
+    Ok(text
+        .replace("##[", "#\\u0023[")
+        .replace("##vso[", "#\\u0023vso[")
+        + "\n")
 }
 
 pub(crate) fn read(path: &Path) -> Result<Report> {

@@ -1,30 +1,33 @@
-//! JUnit XML. A trial is a failure there just when it fails the run.
+//! JUnit XML. It has a failure or an error just when the run fails.
 
 use std::time::Duration;
 
-use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestRerun, TestSuite};
 
-use super::text::plain_details;
+use super::{evidence, summary};
 use crate::error::{At, Result};
 use crate::phrase::one_line;
-use crate::verdict::{Report, Status, TrialReport};
+use crate::verdict::{Report, Standing, TrialReport, Verdict};
 
 const NAME: &str = "lace-conformance";
 
 pub(crate) fn render(report: &Report) -> Result<String> {
-    let mut suite = TestSuite::new(NAME);
+    let (mut suite, verdict) = (TestSuite::new(NAME), Verdict::of(report));
     for (name, value) in [
-        ("executor", &report.executor),
+        ("executor", report.executor.as_str()),
+        ("suite", &report.suite),
         ("spec", &report.spec),
-        ("conformance", &report.label().to_string()),
+        ("spec_reason", &report.spec_reason),
+        ("cases", summary::cases(report)),
+        ("conformance", &verdict.label.to_string()),
     ] {
         suite.add_property((name, one_line(value).as_str()));
     }
     suite.add_test_cases(report.trials.iter().map(|trial| test_case(trial, report)));
-    for entry in &report.unmatched_known_failures {
+    for objection in &verdict.objections {
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
-        status.set_message("this known failure matches no case");
-        suite.add_test_case(TestCase::new(one_line(entry), status));
+        status.set_message(one_line(&objection.reason));
+        suite.add_test_case(TestCase::new(one_line(&objection.name), status));
     }
     let mut document = quick_junit::Report::new(NAME);
     document.add_test_suite(suite);
@@ -32,20 +35,27 @@ pub(crate) fn render(report: &Report) -> Result<String> {
 }
 
 fn test_case(trial: &TrialReport, report: &Report) -> TestCase {
-    let strict = report.selection.strict;
-    let mut status = match trial.status {
-        _ if trial.fails_run(strict) => TestCaseStatus::non_success(NonSuccessKind::Failure),
-        Status::Passed => TestCaseStatus::success(),
+    let standing = report.standing(trial);
+    let mut status = match standing {
+        Standing::Passed => TestCaseStatus::success(),
+        _ if standing.fails_run() => TestCaseStatus::non_success(NonSuccessKind::Failure),
         _ => TestCaseStatus::skipped(),
     };
-    let excuse = trial
-        .excuse(strict)
-        .filter(|_| trial.status.is_failure())
+    let excuse = standing
+        .excuse()
         .map(|it| format!("{it}: "))
         .unwrap_or_default();
     status.set_message(one_line(&format!("{excuse}{}", trial.headline())));
+    let details = || evidence::in_plain_text(trial, &report.requirements);
     if trial.failure.is_some() {
-        status.set_description(plain_details(trial, &report.requirements));
+        status.set_description(details());
+    }
+    if let Some(message) = summary::second_try(trial) {
+        let mut first = TestRerun::new(NonSuccessKind::Failure);
+        first
+            .set_message(one_line(&message))
+            .set_description(details());
+        status.add_rerun(first);
     }
     let mut case = TestCase::new(one_line(&trial.name), status);
     case.set_classname(one_line(trial.area()))

@@ -1,7 +1,9 @@
 //! Markdown, for a job summary or a pull-request comment.
 
+use super::causes::{self, Cause};
+use super::summary;
 use crate::phrase::{counted, one_line};
-use crate::verdict::{Report, TrialReport};
+use crate::verdict::{Report, Verdict};
 
 /// Keeps a comment well within GitHub's 65,536 characters.
 const MAX_LISTED: usize = 30;
@@ -49,45 +51,63 @@ pub(crate) fn folded_list(title: &str, items: &[String]) -> String {
 
 pub(crate) fn render(reports: &[Report]) -> String {
     let mut text =
-        "## Conformance\n\n| Executor | Spec | Verdict | Trials |\n|---|---|---|---|\n".to_owned();
+        "## Conformance\n\n| Executor | Spec | Cases | Verdict | Trials |\n|---|---|---|---|---|\n"
+            .to_owned();
     for report in reports {
-        let [executor, spec, label] =
-            [&report.executor, &report.spec, &report.label().to_string()].map(|it| cell(it));
-        text += &format!("| {executor} | {spec} | {label} | {} |\n", report.tally());
+        let label = Verdict::of(report).label.to_string();
+        let spec = format!("{} {}", report.suite, report.spec);
+        let cells = [&report.executor, &spec, summary::cases(report), &label].map(cell);
+        text += &format!("| {} | {} |\n", cells.join(" | "), summary::tally(report));
     }
     for report in reports {
-        let describe = |(cause, trials): (&str, Vec<&TrialReport>)| {
-            let statement = report
-                .requirements
-                .get(cause)
-                .map(|it| code(&format!("{}: {}", it.section, it.text)));
-            let line = format!(
-                "{} in {}, such as {}",
-                code(cause),
-                counted(trials.len(), "trial"),
-                code(&trials[0].name)
-            );
-            [line]
-                .into_iter()
-                .chain(statement)
-                .collect::<Vec<_>>()
-                .join(": ")
-        };
-        let causes: Vec<_> = report
-            .failures_by_cause()
-            .into_iter()
-            .map(describe)
-            .collect();
-        let stale: Vec<_> = report
-            .stale_known_failures()
+        let causes: Vec<_> = causes::of(report, |_| true)
             .iter()
-            .map(|line| code(line))
+            .map(|it| describe(it, report))
             .collect();
-        let lists = folded_list("Failed requirements", &causes)
-            + &folded_list("Stale known failures", &stale);
+        let spans = |lines: Vec<String>| lines.iter().map(|line| code(line)).collect::<Vec<_>>();
+        let lists = folded_list("Failures by cause", &causes)
+            + &folded_list(
+                "Second tries",
+                &spans(
+                    report
+                        .trials
+                        .iter()
+                        .filter_map(summary::second_try)
+                        .collect(),
+                ),
+            )
+            + &folded_list(
+                "Stale known failures",
+                &spans(summary::stale_known_failures(report)),
+            );
         if !lists.is_empty() {
             text += &format!("\n### {}\n{lists}", code(&report.executor));
         }
     }
     text
+}
+
+fn describe(cause: &Cause, report: &Report) -> String {
+    let example = cause.example();
+    let weight = if cause.binds {
+        cause.harm.map(|harm| format!("harm: {}", harm.word()))
+    } else {
+        Some("advisory".to_owned())
+    };
+    let statement = report.requirements.get(example.cause());
+    format!(
+        "{}{} in {}, such as {}{}",
+        code(example.cause()),
+        weight.map(|it| format!(" ({it})")).unwrap_or_default(),
+        counted(cause.extent(), "trial"),
+        code(
+            example
+                .breaches
+                .as_ref()
+                .map_or(&example.name, |it| &it.example)
+        ),
+        statement
+            .map(|it| format!(": {}", code(&format!("{}: {}", it.section, it.text))))
+            .unwrap_or_default()
+    )
 }

@@ -1,49 +1,58 @@
 //! TAP version 13: one line a trial, and a failure's details as comments.
 
-use super::text::plain_details;
+use super::{evidence, summary};
 use crate::phrase::one_line;
-use crate::verdict::{Report, Status};
+use crate::verdict::{Report, Standing, Status, TrialReport, Verdict};
 
 pub(crate) fn render(report: &Report) -> String {
+    let comment = |text: &str| format!("# {}", one_line(text));
     let mut lines = vec![
         "TAP version 13".to_owned(),
         format!("1..{}", report.trials.len()),
     ];
     for (number, trial) in (1..).zip(&report.trials) {
-        let (verdict, directive) = match (trial.status, trial.excuse(report.selection.strict)) {
-            (Status::Passed, _) if trial.known => ("ok", format!(" # TODO {}", trial.headline())),
-            (Status::Passed, _) => ("ok", String::new()),
-            (Status::Failed, Some(excuse)) => ("not ok", format!(" # TODO {excuse}")),
-            (Status::Failed, None) => ("not ok", String::new()),
-            (Status::Blocked | Status::Skipped | Status::NotRun, _) => {
-                ("ok", format!(" # SKIP {}", trial.headline()))
-            }
-        };
+        let standing = report.standing(trial);
+        let (word, directive) = result(trial, standing);
         lines.push(one_line(&format!(
-            "{verdict} {number} - {}{directive}",
+            "{word} {number} - {}{directive}",
             trial.name
         )));
-        if trial.status == Status::Failed {
+        lines.extend(summary::second_try(trial).as_deref().map(comment));
+        if trial.failure.is_some() || trial.first_try.is_some() {
             lines.extend(
-                plain_details(trial, &report.requirements)
+                evidence::in_plain_text(trial, &report.requirements)
                     .lines()
-                    .map(|line| format!("# {line}")),
+                    .map(comment),
             );
+        } else if standing.fails_run() {
+            lines.push(comment(&format!("  {}", trial.headline())));
         }
     }
-    if let Some(reason) = &report.stopped {
-        lines.push(format!("Bail out! {}", one_line(reason)));
-    }
+    let verdict = Verdict::of(report);
     lines.extend(
-        report
-            .stale_known_failures()
+        verdict
+            .objections
             .iter()
-            .map(|line| format!("# {}", one_line(line))),
+            .map(|it| format!("Bail out! {}", one_line(&it.reason))),
     );
-    lines.push(format!(
-        "# {}\n# conformance: {}\n",
-        report.tally(),
-        report.label()
-    ));
+    lines.push(comment(&format!(
+        "{}, against {}",
+        report.executor,
+        summary::subject(report)
+    )));
+    lines.push(comment(&summary::tally(report)));
+    lines.push(format!("# conformance: {}\n", verdict.label));
     lines.join("\n")
+}
+
+/// A consumer fails the run on `not ok` without a directive, and on nothing else.
+fn result(trial: &TrialReport, standing: Standing) -> (&'static str, String) {
+    match (standing, standing.excuse()) {
+        (Standing::Passed, _) => ("ok", String::new()),
+        (Standing::Failed | Standing::Stale, _) => ("not ok", String::new()),
+        (_, Some(excuse)) if trial.status == Status::Failed => {
+            ("not ok", format!(" # TODO {excuse}"))
+        }
+        _ => ("ok", format!(" # SKIP {}", trial.headline())),
+    }
 }

@@ -1,206 +1,132 @@
-//! The report for a person at a terminal. It is always styled; the stream strips what it cannot show.
+//! The report for a person at a terminal.
 
-use std::collections::{BTreeMap, HashMap};
+mod digest;
+mod everything;
 
-use anstyle::{AnsiColor, Style};
-use lace_text::printable;
+use std::collections::BTreeMap;
 
+use super::evidence;
+use super::style::{BOLD, GREEN, RED, YELLOW, paint};
+use super::summary;
 use crate::phrase::{counted, one_line};
-use crate::trial::Subject;
-use crate::verdict::{Failure, Label, Report, Statement, Status, TrialReport};
+use crate::session::Movement;
+use crate::verdict::{INTERRUPTED, Label, Report, Verdict};
 
-const BOLD: Style = Style::new().bold();
-const DIM: Style = Style::new().dimmed();
-const RED: Style = AnsiColor::Red.on_default();
-const GREEN: Style = AnsiColor::Green.on_default();
-const YELLOW: Style = AnsiColor::Yellow.on_default();
+/// A run of no more trials than this shows everything.
+const FEW_TRIALS: usize = 20;
+const MAX_NAMED_MOVES: usize = 3;
 
-fn paint(style: Style, text: &str) -> String {
-    format!("{style}{}{style:#}", printable(text))
+#[derive(Default)]
+pub(crate) struct Options {
+    /// Whether every failure is shown in full.
+    pub(crate) verbose: bool,
+    pub(crate) movement: Movement,
 }
 
-pub(crate) fn render(report: &Report) -> String {
+pub(crate) fn render(report: &Report, options: &Options) -> String {
     let mut lines = vec![paint(
         BOLD,
-        &one_line(&format!(
-            "{}, against {} {}",
-            report.executor, report.suite, report.spec
-        )),
+        &format!(
+            "{}, against {}",
+            one_line(&report.executor),
+            summary::subject(report)
+        ),
     )];
-    let mut breakdowns = HashMap::new();
-    let mut repeats = BTreeMap::<&str, usize>::new();
-    for trial in report
-        .with_status(Status::Failed)
-        .filter(|trial| !trial.known)
-    {
-        // An executor that breaks down the same way again and again is one finding.
-        let breakdown = trial.failure.as_ref().filter(|it| {
-            it.mismatches
-                .first()
-                .is_some_and(|it| it.subject == Subject::Process)
-        });
-        let first = breakdown.map_or(&trial.name, |it| {
-            *breakdowns
-                .entry((&it.mismatches[0], &it.stderr))
-                .or_insert(&trial.name)
-        });
-        if *first != trial.name {
-            *repeats.entry(first).or_default() += 1;
-            continue;
-        }
-        let mark = if report.counts(trial) {
-            paint(RED.bold(), "FAIL")
-        } else {
-            paint(YELLOW.bold(), "ADVISORY")
-        };
-        lines.push(format!(
-            "\n{mark} {}\n{}",
-            paint(BOLD, &trial.name),
-            details(trial, &report.requirements)
-        ));
+    let ending = ending(report, &options.movement);
+    match options.verbose || report.own_trials().count() <= FEW_TRIALS {
+        true => lines.extend(everything::render(report)),
+        false => lines.extend(digest::render(report, ending.len())),
     }
-    lines.extend(repeats.iter().map(|(first, count)| {
-        format!(
-            "\n{} broke down just as {first} did.",
-            counted(*count, "more trial")
-        )
-    }));
-    lines.extend(causes(report));
-    lines.extend(notes(report));
-    lines.extend(
-        report
-            .stale_known_failures()
-            .iter()
-            .map(|line| format!("{} {}", paint(RED.bold(), "STALE"), one_line(line))),
-    );
+    lines.extend(ending);
+    lines.join("\n") + "\n"
+}
 
-    let label = report.label();
+fn ending(report: &Report, movement: &Movement) -> Vec<String> {
+    let mut lines = Vec::new();
+    if report.stopped.as_deref() == Some(INTERRUPTED) {
+        for trial in report.trials.iter().filter(|trial| trial.was_running()) {
+            lines.extend([
+                String::new(),
+                format!(
+                    "{} {}",
+                    paint(YELLOW.bold(), "WAS RUNNING"),
+                    paint(BOLD, &trial.name)
+                ),
+            ]);
+            lines.extend(evidence::in_brief(trial, &BTreeMap::new()));
+        }
+    }
+    let marked = |style, mark, line: String| format!("{} {}", paint(style, mark), one_line(&line));
+    let mut remarks = notes(report);
+    remarks.extend(
+        report
+            .trials
+            .iter()
+            .filter_map(summary::second_try)
+            .map(|it| marked(YELLOW.bold(), "RETRIED", it)),
+    );
+    remarks.extend(
+        summary::stale_known_failures(report)
+            .into_iter()
+            .map(|it| marked(RED.bold(), "STALE", it)),
+    );
+    remarks.extend(since_last_run(movement));
+    if !remarks.is_empty() {
+        lines.push(String::new());
+        lines.extend(remarks);
+    }
+    let label = Verdict::of(report).label;
     let style = match label {
         Label::Compliant | Label::Partial(_) => GREEN,
         Label::NonCompliant => RED,
         Label::Incomplete(_) => YELLOW,
     };
-    lines.push(format!(
-        "\n{}\nconformance: {}\n",
-        report.tally(),
-        paint(style.bold(), &label.to_string())
-    ));
-    lines.join("\n")
-}
-
-fn causes(report: &Report) -> Vec<String> {
-    let mut lines = Vec::new();
-    for (cause, trials) in report.failures_by_cause() {
-        lines.push(format!("  {}", statement_line(cause, &report.requirements)));
-        for trial in trials {
-            let excuse = trial
-                .excuse(report.selection.strict)
-                .map(|excuse| format!(" ({excuse})"))
-                .unwrap_or_default();
-            lines.push(format!(
-                "      {}",
-                paint(DIM, &format!("{}{excuse}", trial.name))
-            ));
-        }
-    }
-    if !lines.is_empty() {
-        lines.insert(0, format!("\n{}", paint(BOLD, "Failures by requirement")));
-    }
+    lines.extend([
+        String::new(),
+        summary::tally(report),
+        format!("conformance: {}", paint(style.bold(), &label.to_string())),
+    ]);
     lines
 }
 
+/// Why trials were skipped or blocked.
 fn notes(report: &Report) -> Vec<String> {
     let mut counts = BTreeMap::<&str, usize>::new();
-    for note in report
-        .trials
-        .iter()
-        .filter_map(|trial| trial.note.as_deref())
-    {
+    let unrun = report.trials.iter().filter(|trial| !trial.status.has_run());
+    for note in unrun.filter_map(|trial| trial.note.as_deref()) {
         *counts.entry(note).or_default() += 1;
     }
-    let lines = counts
+    counts
         .iter()
-        .map(|(note, count)| format!("{}: {}", counted(*count, "trial"), one_line(note)));
-    (!counts.is_empty())
-        .then(String::new)
-        .into_iter()
-        .chain(lines)
+        .map(|(note, count)| format!("{}: {}", counted(*count, "trial"), one_line(note)))
         .collect()
 }
 
-fn statement_line(id: &str, statements: &BTreeMap<String, Statement>) -> String {
-    let statement = statements
-        .get(id)
-        .map(|it| format!(" ({}) {}", it.section, it.text))
-        .unwrap_or_default();
-    format!("{}{}", paint(BOLD, &one_line(id)), one_line(&statement))
+fn since_last_run(movement: &Movement) -> Option<String> {
+    let Movement {
+        newly_passing,
+        newly_failing,
+    } = movement;
+    let part = |names: &[String], verb: &str| match names.len() {
+        0 => format!("0 newly {verb}"),
+        count @ ..=MAX_NAMED_MOVES => format!("{count} newly {verb} ({})", names.join(", ")),
+        count => format!(
+            "{count} newly {verb} ({}, …)",
+            names[..MAX_NAMED_MOVES].join(", ")
+        ),
+    };
+    (!newly_passing.is_empty() || !newly_failing.is_empty()).then(|| {
+        one_line(&format!(
+            "Since the last run: {}, {}.",
+            part(newly_passing, "pass"),
+            part(newly_failing, "fail")
+        ))
+    })
 }
 
-/// All that is known of one failure, indented.
-pub(crate) fn details(trial: &TrialReport, statements: &BTreeMap<String, Statement>) -> String {
-    let mut lines = Vec::new();
-    if !trial.proves.is_empty() {
-        lines.push(format!(
-            "{} {}",
-            paint(DIM, "proves:"),
-            one_line(&trial.proves)
-        ));
+fn mark(binds: bool) -> String {
+    match binds {
+        true => paint(RED.bold(), "FAIL"),
+        false => paint(YELLOW.bold(), "ADVISORY"),
     }
-    lines.extend(trial.requirements.iter().map(|id| {
-        format!(
-            "{} {}",
-            paint(DIM, "breaks:"),
-            statement_line(id, statements)
-        )
-    }));
-    lines.extend(trial.failure.iter().flat_map(evidence));
-    lines
-        .iter()
-        .map(|line| format!("  {line}"))
-        .collect::<Vec<_>>()
-        .join("\n")
-}
-
-pub(crate) fn plain_details(
-    trial: &TrialReport,
-    statements: &BTreeMap<String, Statement>,
-) -> String {
-    anstream::adapter::strip_str(&details(trial, statements)).to_string()
-}
-
-fn evidence(failure: &Failure) -> Vec<String> {
-    let mut lines: Vec<_> = failure
-        .mismatches
-        .iter()
-        .map(|it| paint(RED, &one_line(&it.to_string())))
-        .collect();
-    let mut section = |title: &str, text: &str| {
-        if !text.is_empty() {
-            lines.push(paint(DIM, title));
-            // The bar keeps an executor's line from passing for one of ours, or for a CI command.
-            lines.extend(
-                text.lines()
-                    .map(|line| format!("{} {line}", paint(DIM, "|"))),
-            );
-        }
-    };
-    section("diff (-expected +actual):", &coloured_diff(&failure.diff));
-    section("stderr:", &printable(&failure.stderr));
-    section("requests:", &printable(&failure.requests.join("\n")));
-    lines.push(format!(
-        "{} {}",
-        paint(DIM, "repeat:"),
-        one_line(&failure.rerun)
-    ));
-    lines
-}
-
-pub(crate) fn coloured_diff(diff: &str) -> String {
-    let colour = |line: &str| match line.chars().next() {
-        Some('-') => paint(RED, line),
-        Some('+') => paint(GREEN, line),
-        Some('@') => paint(DIM, line),
-        _ => printable(line).into_owned(),
-    };
-    diff.lines().map(colour).collect::<Vec<_>>().join("\n")
 }

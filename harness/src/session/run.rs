@@ -1,25 +1,28 @@
 //! A whole run, from settings to report.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::runner::Runner;
-use super::schedule::Schedule;
+use super::runtime;
+use super::schedule::{Progress, Schedule};
 use super::select::Filter;
 use super::settings::Settings;
-use crate::error::Result;
+use crate::error::{Result, SetupError};
 use crate::files;
-use crate::suite::{Catalog, Library, Trial};
-use crate::verdict::{self, Report, Selection, Shard};
+use crate::suite::{Catalog, Library, Sources, Trial};
+use crate::verdict::{self, KnownFailures, Report, Selection, Shard, TrialReport};
 
 pub(crate) struct Run {
-    library: Library,
-    catalog: Catalog,
+    pub(crate) library: Library,
+    pub(crate) catalog: Catalog,
     pub(crate) runner: Arc<Runner>,
+    sources: Sources,
     filter: Filter,
     shard: Option<Shard>,
-    /// The digest of the selection before it is sharded.
-    digest: String,
+    /// The selection before it is sharded.
+    selected: Vec<Arc<Trial>>,
     pub(crate) trials: Vec<Arc<Trial>>,
 }
 
@@ -27,30 +30,56 @@ impl Run {
     pub(crate) fn prepare(settings: &Settings, filter: Filter) -> Result<Self> {
         let library = Library::open(&settings.sources)?;
         let catalog = library.load()?;
-        let runner = Arc::new(Runner::new(settings, &library, &catalog)?);
-        let trials = filter.apply(&catalog.trials)?;
-        let digest = verdict::digest(trials.iter().map(|trial| trial.name.as_str()));
+        filter.apply(&catalog.trials)?;
+        Self::on(library, catalog, settings, filter)
+    }
+
+    /// For cases that are already loaded. It may select none of them.
+    pub(crate) fn on(
+        library: Library,
+        catalog: Catalog,
+        settings: &Settings,
+        filter: Filter,
+    ) -> Result<Self> {
+        let mut rig = settings.rig(&library.suite)?;
+        if rig.needs_introduction() {
+            runtime::run_to_the_end(rig.introduce())?;
+        }
+        let trials: Vec<_> = catalog
+            .trials
+            .iter()
+            .filter(|it| filter.keeps(it))
+            .cloned()
+            .collect();
         Ok(Self {
+            runner: Arc::new(Runner::new(rig, settings, &library, &catalog)?),
             library,
             catalog,
-            runner,
+            sources: settings.sources.clone(),
             filter,
             shard: None,
-            digest,
+            selected: trials.clone(),
             trials,
         })
     }
 
     /// For a known-failures file that need not exist yet.
     pub(crate) fn prepare_writing(settings: Settings, filter: Filter, file: &Path) -> Result<Self> {
-        let known_failures = file.exists().then(|| file.to_owned());
-        Self::prepare(
+        let known_failures = (file.exists() && !files::is_stream(file)).then(|| file.to_owned());
+        let run = Self::prepare(
             &Settings {
                 known_failures,
                 ..settings
             },
             filter,
-        )
+        )?;
+        match run.runner.known_failures.foreign_line() {
+            Some(line) => Err(SetupError::at(
+                file.display(),
+                format!("not a list of known failures, since it has the line `{line}`"),
+            )),
+            None => Ok(run),
+        }
     }
 
     pub(crate) fn sharded(mut self, shard: Option<Shard>) -> Self {
@@ -59,56 +88,100 @@ impl Run {
         Self { shard, ..self }
     }
 
-    pub(crate) fn execute(&self, schedule: Schedule) -> Result<Report> {
-        let registry = self.library.requirements()?;
-        let trials = schedule.run(&self.runner, &self.trials)?;
-        let (suite, executor) = (&self.library.suite, &self.runner.executor);
-        let has_trials = |name: &String| {
-            self.catalog
-                .trials
-                .iter()
-                .any(|trial| trial.operation().name == *name)
-        };
-        let unsupported = suite
-            .operations
-            .iter()
-            .filter(|it| !executor.supports(it))
-            .map(|it| it.name.clone());
+    pub(crate) fn execute(&self, schedule: Schedule, tell: impl FnMut(Progress)) -> Result<Report> {
+        self.report(schedule.run(&self.runner, &self.trials, tell)?)
+    }
+
+    pub(crate) fn unmatched_known_failures(&self) -> Result<Vec<String>> {
+        self.runner
+            .known_failures
+            .unmatched(&self.library, &self.catalog.trials)
+    }
+
+    /// The record of a run in which the trials came out so.
+    pub(crate) fn report(&self, mut trials: Vec<TrialReport>) -> Result<Report> {
+        let (executor, selection) = (&self.runner.rig.executor, self.selection());
+        let stopped = self.runner.rig.stop_reason();
+        let is_whole = self.filter.selects_all()
+            && self.shard.is_none()
+            && selection.part.is_none()
+            && stopped.is_none();
+        trials.extend(self.runner.checks(is_whole));
         Ok(Report {
             executor: executor.name.clone(),
-            suite: suite.name.clone(),
+            suite: self.library.suite.name.clone(),
             spec: executor.spec.to_string(),
-            selection: Selection {
-                strict: self.runner.strict,
-                omit: executor.omit.clone(),
-                filter: self.filter.text.clone(),
-                part: self.library.part.clone(),
-                missing_commands: unsupported.filter(has_trials).collect(),
-                digest: self.digest.clone(),
-            },
+            spec_reason: executor.spec_reason.clone(),
+            cases: self.sources.describe(),
+            is_bundled: self.sources.is_bundled(),
+            selection,
             shards: self.shard.into_iter().collect(),
-            stopped: self.runner.stop_reason().map(str::to_owned),
-            unmatched_known_failures: self.runner.known_failures.unmatched(&self.catalog.trials),
-            requirements: verdict::statements(&trials, &registry),
+            stopped: stopped.map(str::to_owned),
+            unmatched_known_failures: self.unmatched_known_failures()?,
+            requirements: verdict::statements(&trials, &self.library.requirements()?),
             trials,
         })
     }
 
-    /// Runs, brings the file up to date, and reports as a run with that file would.
-    pub(crate) fn write_known_failures(&self, schedule: Schedule, file: &Path) -> Result<Report> {
-        let mut report = self.execute(schedule)?;
-        files::write_atomically(
-            file,
-            &self
-                .runner
-                .known_failures
-                .updated(&report, &self.catalog.trials),
-        )?;
-        report.unmatched_known_failures.clear();
-        let strict = report.selection.strict;
-        for trial in &mut report.trials {
-            trial.known = trial.status.is_failure() && (trial.known || trial.fails_run(strict));
+    fn selection(&self) -> Selection {
+        let executor = &self.runner.rig.executor;
+        let has_trials = |name: &String| {
+            self.catalog
+                .trials
+                .iter()
+                .any(|it| it.operation().name == *name)
+        };
+        let unsupported = self
+            .library
+            .suite
+            .operations
+            .iter()
+            .filter(|it| !executor.supports(it));
+        Selection {
+            strict: self.runner.strict,
+            omit: executor.omit.clone(),
+            filter: Some(self.filter.texts.join(",")).filter(|it| !it.is_empty()),
+            skip: self.filter.skips.clone(),
+            among: self
+                .filter
+                .among
+                .as_ref()
+                .map(|among| among.title.to_owned()),
+            part: self.library.part().map(str::to_owned),
+            missing_commands: unsupported
+                .map(|it| it.name.clone())
+                .filter(has_trials)
+                .collect(),
+            digest: verdict::names_digest(self.selected.iter().map(|it| it.name.as_str())),
+            content: verdict::content_digest(&self.selected),
         }
-        Ok(report)
+    }
+
+    /// Brings the file up to date with a report, which becomes that of a run with the new file.
+    pub(crate) fn write_known_failures(&self, report: &mut Report, file: &Path) -> Result<()> {
+        let text = self
+            .runner
+            .known_failures
+            .updated(report, &self.catalog.trials);
+        files::write_atomically(file, &text)?;
+        let list = KnownFailures::parse(&text);
+        let loaded = self
+            .catalog
+            .trials
+            .iter()
+            .chain(self.catalog.prerequisites.values().flatten());
+        let by_name: HashMap<_, _> = loaded
+            .map(|trial| (trial.name.as_str(), trial.as_ref()))
+            .collect();
+        let marks = |name: &String| list.marks(name, by_name.get(name.as_str()).copied(), false);
+        for trial in &mut report.trials {
+            trial.known = trial.status.is_failure()
+                && trial.blocked_by.iter().chain([&trial.name]).any(marks);
+        }
+        report
+            .trials
+            .retain(|trial| !(trial.is_check() && trial.has_held()));
+        report.unmatched_known_failures.clear();
+        Ok(())
     }
 }

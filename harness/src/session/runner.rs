@@ -1,87 +1,78 @@
-//! Takes one trial through stage, invoke and judge. Both the command line and `cargo test` use it.
+//! Settles one trial: whether it applies, what it waits for, and its tries. Both fronts use it.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::time::Instant;
 
-use tokio::sync::{OnceCell, OwnedSemaphorePermit, RwLock, watch};
+use tokio::sync::{OnceCell, RwLock};
 
+use super::findings::Findings;
 use super::select::skip_reason;
 use super::settings::Settings;
 use crate::error::{Result, SetupError};
-use crate::executor::{Ending, Executor};
+use crate::executor::Ending;
 use crate::suite::{Catalog, Library, Trial};
-use crate::trial::{Observation, Stage, Staged, files_left, judge};
+use crate::trial::{Core, Judgement, Rig};
 use crate::verdict::{Failure, KnownFailures, Status, TrialReport};
 
-/// A share of the processor, which a trial gives up early when all that is left is waiting.
-pub(crate) type Core = Option<OwnedSemaphorePermit>;
+const MAX_CONTROLS: usize = 3;
 
 pub(crate) struct Runner {
-    pub(crate) executor: Executor,
-    pub(crate) known_failures: KnownFailures,
-    pub(crate) stage: Stage,
+    pub(crate) rig: Rig,
+    pub(super) known_failures: KnownFailures,
     pub(crate) strict: bool,
+    findings: Findings,
     rerun: Vec<String>,
     prerequisites: BTreeMap<String, Vec<Arc<Trial>>>,
     /// A prerequisite runs once, for whichever trial needs it first.
     shared: HashMap<String, OnceCell<TrialReport>>,
     /// Running trials share it. Taking it whole waits until nothing else runs.
     machine: RwLock<()>,
-    stopped: watch::Sender<Option<&'static str>>,
+}
+
+struct Attempt {
+    report: TrialReport,
+    may_be_slowness: bool,
 }
 
 impl Runner {
-    pub(crate) fn new(settings: &Settings, library: &Library, catalog: &Catalog) -> Result<Self> {
-        let suite = &library.suite;
-        let read_known = |path| KnownFailures::read(path, library.part.as_deref());
+    pub(super) fn new(
+        mut rig: Rig,
+        settings: &Settings,
+        library: &Library,
+        catalog: &Catalog,
+    ) -> Result<Self> {
+        let is_ordinary = |it: &&Arc<Trial>| {
+            !it.case.checks.stderr_refusal && skip_reason(it, &rig.executor).is_none()
+        };
+        rig.controls = catalog
+            .trials
+            .iter()
+            .filter(is_ordinary)
+            .take(MAX_CONTROLS)
+            .cloned()
+            .collect();
+        let prerequisites = catalog.prerequisites.values().flatten();
         Ok(Self {
-            executor: Executor::resolve(&settings.executor, &settings.overrides, suite)?,
+            findings: Findings::new(library, &rig.executor)?,
+            rig,
             known_failures: settings
                 .known_failures
                 .as_deref()
-                .map(read_known)
+                .map(KnownFailures::read)
                 .transpose()?
                 .unwrap_or_default(),
-            stage: Stage::new(suite, settings.certs_dir.as_deref())?,
             strict: settings.strict,
             rerun: settings.rerun.clone(),
             prerequisites: catalog.prerequisites.clone(),
-            shared: catalog
-                .prerequisites
-                .values()
-                .flatten()
+            shared: prerequisites
                 .map(|trial| (trial.name.clone(), OnceCell::new()))
                 .collect(),
             machine: RwLock::new(()),
-            stopped: watch::Sender::new(None),
         })
     }
 
     pub(crate) async fn report_on(&self, trial: &Trial, core: Core) -> Result<TrialReport> {
-        let mut stopped = self.stopped.subscribe();
-        tokio::select! {
-            biased;
-            _ = stopped.wait_for(Option::is_some) => Ok(TrialReport::new(trial, Status::NotRun)),
-            report = self.settle_once(trial, core) => report,
-        }
-    }
-
-    /// Ends the running trials, and has every later one reported as not run.
-    pub(crate) fn stop(&self, reason: &'static str) {
-        self.stopped
-            .send_modify(|stopped| *stopped = stopped.or(Some(reason)));
-    }
-
-    pub(crate) fn stop_reason(&self) -> Option<&'static str> {
-        *self.stopped.borrow()
-    }
-
-    pub(crate) async fn wait_until_idle(&self) {
-        drop(self.machine.write().await);
-    }
-
-    async fn settle_once(&self, trial: &Trial, core: Core) -> Result<TrialReport> {
         match self.shared.get(&trial.name) {
             Some(cell) => cell
                 .get_or_try_init(|| self.settle(trial, core))
@@ -91,12 +82,45 @@ impl Runner {
         }
     }
 
+    pub(crate) fn has_checks(&self) -> bool {
+        !self.findings.is_empty()
+    }
+
+    /// The suite's checks that were broken. Only a whole run shows that a listed one no longer is.
+    pub(super) fn checks(&self, is_whole_run: bool) -> Vec<TrialReport> {
+        let mut reports = self.findings.reports();
+        for report in &mut reports {
+            report.known = self
+                .known_failures
+                .marks(&report.name, None, report.has_held());
+        }
+        reports.retain(|report| !report.has_held() || report.known && is_whole_run);
+        reports
+    }
+
+    pub(crate) async fn wait_until_idle(&self) {
+        drop(self.machine.write().await);
+    }
+
     async fn settle(&self, trial: &Trial, core: Core) -> Result<TrialReport> {
-        if let Some(reason) = skip_reason(trial, &self.executor) {
-            return Ok(TrialReport {
-                note: Some(reason),
-                ..TrialReport::new(trial, Status::Skipped)
-            });
+        let mut report = match self.obstacle(trial).await? {
+            Some(report) => report,
+            None => self.try_out(trial, core).await?,
+        };
+        if report.status.has_run() || report.status == Status::Blocked {
+            report.known |= self.known_failures.marks(
+                &trial.name,
+                Some(trial),
+                report.status == Status::Passed,
+            );
+        }
+        Ok(report)
+    }
+
+    /// The report of a trial that is not to be run.
+    async fn obstacle(&self, trial: &Trial) -> Result<Option<TrialReport>> {
+        if let Some(reason) = skip_reason(trial, &self.rig.executor) {
+            return Ok(Some(TrialReport::noted(trial, Status::Skipped, reason)));
         }
         if trial.is_draft() {
             let cause = format!(
@@ -105,94 +129,93 @@ impl Runner {
             );
             return Err(SetupError::at(&trial.case.defined_in, cause));
         }
-        let known = self.known_failures.lists(&trial.name);
-        let prerequisite = trial
-            .case
-            .prerequisite
-            .as_ref()
-            .and_then(|name| self.prerequisites.get(name));
-        for needed in prerequisite.map(Vec::as_slice).unwrap_or_default() {
-            let needed = Box::pin(self.settle_once(needed, None)).await?;
-            if needed.status.is_failure() {
-                let note = needed
-                    .note
-                    .filter(|_| needed.status == Status::Blocked)
-                    .or(Some(format!("blocked by {}", needed.name)));
-                return Ok(TrialReport {
-                    note,
-                    known: known || needed.known,
-                    ..TrialReport::new(trial, Status::Blocked)
-                });
+        if let Some(unmet) = self.first_unmet(trial.case.given.as_ref()).await? {
+            let note = format!("applies only where {} passes", unmet.name);
+            return Ok(Some(TrialReport::noted(trial, Status::Skipped, note)));
+        }
+        let Some(unmet) = self.first_unmet(trial.case.prerequisite.as_ref()).await? else {
+            return Ok(None);
+        };
+        let root = unmet.blocked_by.unwrap_or(unmet.name);
+        Ok(Some(TrialReport {
+            known: unmet.known,
+            blocked_by: Some(root.clone()),
+            ..TrialReport::noted(trial, Status::Blocked, format!("blocked by {root}"))
+        }))
+    }
+
+    async fn first_unmet(&self, case: Option<&String>) -> Result<Option<TrialReport>> {
+        for needed in case
+            .and_then(|name| self.prerequisites.get(name))
+            .map(Vec::as_slice)
+            .unwrap_or_default()
+        {
+            let report = Box::pin(self.report_on(needed, None)).await?;
+            if report.status.is_failure() && !report.has_held() {
+                return Ok(Some(report));
             }
         }
+        Ok(None)
+    }
 
-        let (mut report, may_be_starved) = {
+    /// A failure that a slow machine explains gets a second try, with nothing else running.
+    async fn try_out(&self, trial: &Trial, core: Core) -> Result<TrialReport> {
+        let first = {
             let _beside_others = self.machine.read().await;
             self.attempt(trial, core).await?
         };
-        if may_be_starved {
-            let _alone = self.machine.write().await;
-            report = self.attempt(trial, None).await?.0;
-            report.note = (report.status == Status::Passed)
-                .then(|| "passed on a second try, with nothing else running".to_owned());
+        if !first.may_be_slowness {
+            return Ok(first.report);
         }
-        Ok(TrialReport { known, ..report })
+        let _alone = self.machine.write().await;
+        let mut second = self.attempt(trial, None).await?.report;
+        if second.status == Status::Passed {
+            second.note = Some("passed on a second try, with nothing else running".to_owned());
+        }
+        Ok(TrialReport {
+            first_try: first.report.failure,
+            ..second
+        })
     }
 
-    /// Also says whether a failure could be the machine's doing and not the executor's.
-    async fn attempt(&self, trial: &Trial, core: Core) -> Result<(TrialReport, bool)> {
+    async fn attempt(&self, trial: &Trial, core: Core) -> Result<Attempt> {
+        let not_run = |report| {
+            Ok(Attempt {
+                report,
+                may_be_slowness: false,
+            })
+        };
+        if self.rig.stop_reason().is_some() {
+            return not_run(TrialReport::new(trial, Status::NotRun));
+        }
         let started = Instant::now();
-        let observation = self.observe(trial, core).await?;
-        let judgement = judge::judge(trial, &observation)?;
-        let mut report = TrialReport::new(trial, Status::Passed);
-        if !judgement.mismatches.is_empty() {
-            let rerun = shell_words::join(self.rerun.iter().chain([&trial.name]));
-            report.status = Status::Failed;
-            report.failure = Some(Failure::new(judgement, &observation, rerun));
+        let observation = self.rig.observe(trial, core).await?;
+        let rerun = || shell_words::join(self.rerun.iter().chain([&trial.name]));
+        let failure = |judgement: &Judgement| Failure::new(trial, &observation, judgement, rerun());
+        // The executor's own breakdown may be the same signal, reaching it by another way.
+        let is_stopped = observation.process.ending == Ending::Stopped
+            || observation.is_mute() && self.rig.stop_reason().is_some();
+        if is_stopped {
+            let report =
+                TrialReport::noted(trial, Status::NotRun, "was running when the run stopped");
+            return not_run(TrialReport {
+                failure: Some(failure(&Judgement::default())),
+                ..report
+            });
+        }
+        let judgement = self.rig.judge(trial, &observation)?;
+        let mut report = match judgement.mismatches.is_empty() {
+            true => TrialReport::new(trial, Status::Passed),
+            false => TrialReport::failed(trial, failure(&judgement), judgement.is_advice),
+        };
+        if report.has_held() {
+            self.findings
+                .examine(trial, &observation, &judgement, rerun)?;
         }
         report.duration_ms = started.elapsed().as_millis().try_into().unwrap_or(u64::MAX);
-        let may_be_starved = report.failure.is_some()
-            && trial.case.timed
-            && matches!(observation.process.ending, Ending::Exited(_));
-        Ok((report, may_be_starved))
-    }
-
-    pub(crate) async fn observe(&self, trial: &Trial, mut core: Core) -> Result<Observation> {
-        let Staged {
-            invocation,
-            server,
-            placeholders,
-            scratch,
-        } = self.stage.prepare(trial, &self.executor).await?;
-        // Starting up is what costs; from its first request on, a timed case mostly waits.
-        let step_aside = async {
-            if let Some(server) = server.as_ref().filter(|_| trial.case.timed) {
-                server.first_arrival().await;
-                core.take();
-            }
-            std::future::pending().await
-        };
-        let process = tokio::select! {
-            process = invocation.run(self.executor.timeout) => process,
-            never = step_aside => never,
-        };
-        let process = process.map_err(|cause| {
-            let program = invocation.words.first().map_or("", String::as_str);
-            SetupError::at(
-                &self.executor.defined_in,
-                format!("cannot start `{program}`: {cause}"),
-            )
-        })?;
-        drop(core);
-        let traffic = match server {
-            Some(server) => server.finish().await,
-            None => Default::default(),
-        };
-        Ok(Observation {
-            process,
-            traffic,
-            files: files_left(scratch.path(), trial),
-            placeholders,
+        Ok(Attempt {
+            report,
+            may_be_slowness: judgement.may_be_slowness,
         })
     }
 }

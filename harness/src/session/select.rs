@@ -1,5 +1,6 @@
 //! Which trials a run holds, and which of those apply to the executor.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use crate::error::{Result, SetupError};
@@ -8,46 +9,78 @@ use crate::suite::Trial;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Filter {
-    pub(crate) text: Option<String>,
-    /// Whether the text must be a trial's or a case's whole name.
+    /// Any of these selects. With none, all trials are.
+    pub(crate) texts: Vec<String>,
+    /// Any of these leaves out.
+    pub(crate) skips: Vec<String>,
+    /// Whether a text must be a trial's or a case's whole name.
     pub(crate) exact: bool,
+    pub(crate) among: Option<Among>,
+}
+
+/// The trials to choose from, and what the label calls them.
+#[derive(Debug, Clone)]
+pub(crate) struct Among {
+    pub(crate) title: &'static str,
+    pub(crate) names: HashSet<String>,
 }
 
 impl Filter {
     pub(crate) fn exactly(name: &str) -> Self {
         Self {
-            text: Some(name.to_owned()),
+            texts: vec![name.to_owned()],
             exact: true,
+            ..Self::default()
         }
     }
 
-    /// Selecting nothing is an error, since it would prove nothing.
+    pub(crate) fn selects_all(&self) -> bool {
+        self.texts.is_empty() && self.skips.is_empty() && self.among.is_none()
+    }
+
+    /// Selecting nothing is an error, since it would prove nothing. So is a filter that adds nothing.
     pub(crate) fn apply(&self, trials: &[Arc<Trial>]) -> Result<Vec<Arc<Trial>>> {
+        if trials.is_empty() {
+            return Err(SetupError::new(
+                "no case was found: a case is a folder with a case.toml, a vector a .json file",
+            ));
+        }
+        if let Some(text) = self
+            .texts
+            .iter()
+            .find(|text| !trials.iter().any(|it| self.finds(text, it)))
+        {
+            return Err(SetupError::new(format!(
+                "no case matches `{text}`; `list` shows them all"
+            )));
+        }
         let selected: Vec<_> = trials
             .iter()
             .filter(|trial| self.keeps(trial))
             .cloned()
             .collect();
-        match &self.text {
-            _ if !selected.is_empty() => Ok(selected),
-            Some(text) if !trials.is_empty() => Err(SetupError::new(format!(
-                "no case matches `{text}`; `list` shows them all"
+        match (&self.among, selected.is_empty()) {
+            (_, false) => Ok(selected),
+            (None, true) => Err(SetupError::new("--skip leaves no trial to run")),
+            (Some(among), true) => Err(SetupError::new(format!(
+                "none of the trials that {} is selected",
+                among.title
             ))),
-            _ => Err(SetupError::new(
-                "no case was found: a case is a folder with a case.toml, a vector a .json file",
-            )),
         }
     }
 
-    fn keeps(&self, trial: &Trial) -> bool {
+    pub(crate) fn keeps(&self, trial: &Trial) -> bool {
+        (self.texts.is_empty() || self.texts.iter().any(|text| self.finds(text, trial)))
+            && !self.skips.iter().any(|text| self.finds(text, trial))
+            && self
+                .among
+                .as_ref()
+                .is_none_or(|among| among.names.contains(&trial.name))
+    }
+
+    fn finds(&self, text: &str, trial: &Trial) -> bool {
         // The official harness filters on a vector's file name.
-        let Some(text) = self
-            .text
-            .as_deref()
-            .map(|text| text.trim_end_matches(".json"))
-        else {
-            return true;
-        };
+        let text = text.trim_end_matches(".json");
         let mut names = [&trial.name, &trial.case.name]
             .into_iter()
             .chain(&trial.case.alias);
@@ -63,21 +96,25 @@ impl Filter {
 
 /// Why a trial does not apply to an executor.
 pub(crate) fn skip_reason(trial: &Trial, executor: &Executor) -> Option<String> {
-    if let Some(feature) = trial
-        .case
-        .checks
-        .requires
-        .iter()
-        .find(|feature| executor.omit.contains(feature))
-    {
+    let (checks, operation) = (&trial.case.checks, trial.operation());
+    if let Some(feature) = checks.requires.iter().find(|it| executor.omit.contains(it)) {
         Some(format!("omitted: {feature}"))
+    } else if let Some(feature) = checks
+        .if_omitted
+        .as_ref()
+        .filter(|it| !executor.omit.contains(it))
+    {
+        Some(format!("only for an executor that omits {feature}"))
     } else if !trial.case.holds_for(&executor.spec) {
         Some(format!("not part of spec {}", executor.spec))
-    } else if !executor.supports(trial.operation()) {
-        Some(format!(
-            "the manifest has no {} command",
-            trial.operation().name
-        ))
+    } else if checks.if_disowned {
+        let reason = format!(
+            "only for a manifest with `types` and no {} command",
+            operation.name
+        );
+        (!executor.disowns(operation, &trial.suite)).then_some(reason)
+    } else if !executor.supports(operation) {
+        Some(format!("the manifest has no {} command", operation.name))
     } else {
         None
     }

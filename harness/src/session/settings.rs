@@ -1,9 +1,12 @@
 //! What to run, however it was asked for: on the command line or from `cargo test`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use crate::executor::{ExecutorSource, Overrides};
-use crate::suite::Sources;
+use crate::error::Result;
+use crate::executor::{Executor, ExecutorSource, Overrides};
+use crate::suite::{Sources, Suite};
+use crate::trial::Rig;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Settings {
@@ -28,5 +31,11 @@ impl Settings {
             certs_dir: None,
             rerun: Vec::new(),
         }
+    }
+
+    /// The executor on its stage. It has yet to be introduced.
+    pub(crate) fn rig(&self, suite: &Arc<Suite>) -> Result<Rig> {
+        let executor = Executor::resolve(&self.executor, &self.overrides, suite)?;
+        Rig::new(executor, suite, self.certs_dir.as_deref())
     }
 }

@@ -6,10 +6,13 @@ use std::sync::Arc;
 
 use lace_mock_server::Script;
 use semver::Version;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::Value;
 
-use super::description::{Operation, Suite};
+use super::description::Suite;
+use super::operation::Operation;
+use super::requirements::Level;
+use crate::pattern::LongIntegers;
 
 #[derive(Debug, Default)]
 pub(crate) struct Case {
@@ -22,9 +25,22 @@ pub(crate) struct Case {
     pub(crate) directory: Option<PathBuf>,
     pub(crate) proves: String,
     pub(crate) requirements: Vec<String>,
+    /// The advisory requirements that its `@should` parts prove.
+    pub(crate) advisory: Vec<String>,
+    /// The spec's gaps on which it takes a side.
+    pub(crate) gaps: Vec<String>,
+    pub(crate) hint: Option<String>,
+    /// The cases that it was renamed or split from.
+    pub(crate) formerly: Vec<String>,
     pub(crate) since: Option<Version>,
     pub(crate) until: Option<Version>,
     pub(crate) prerequisite: Option<String>,
+    /// A case that must pass for this one to apply.
+    pub(crate) given: Option<String>,
+    /// Its `server.toml` as written, to show with a failure.
+    pub(crate) server_source: Option<String>,
+    /// Stands for the contents of its files.
+    pub(crate) fingerprint: u64,
     /// Whether it waits or measures time.
     pub(crate) timed: bool,
     pub(crate) inputs: Inputs,
@@ -40,6 +56,12 @@ pub(crate) struct Inputs {
     pub(crate) env: BTreeMap<String, EnvValue>,
     pub(crate) workdir: Option<String>,
     pub(crate) server: Script,
+    /// How often the command runs before the run that is judged.
+    pub(crate) earlier_runs: u8,
+    /// The input that gets each earlier run's output.
+    pub(crate) feeds: Option<String>,
+    /// Whether it pins the dates that the valid certificate had in format 1.
+    pub(crate) pins_certificate_dates: bool,
 }
 
 /// What is asked of the executor, beside each trial's expected output.
@@ -47,6 +69,14 @@ pub(crate) struct Inputs {
 pub(crate) struct Checks {
     pub(crate) level: Level,
     pub(crate) requires: Vec<String>,
+    /// It applies only to an executor that declares this omission.
+    pub(crate) if_omitted: Option<String>,
+    /// It applies only where the manifest disowns its operation, which must then be refused.
+    pub(crate) if_disowned: bool,
+    /// Whether the suite's checks apply to it too.
+    pub(crate) suite_checks: bool,
+    /// Whether any of its patterns has an `@should` part.
+    pub(crate) has_advice: bool,
     /// Whether requests must be just those of the server's script.
     pub(crate) requests: bool,
     pub(crate) exit: Option<i32>,
@@ -60,14 +90,6 @@ pub(crate) enum EnvValue {
     Set(String),
     UnlessSet(String),
     Unset,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Level {
-    #[default]
-    Must,
-    Should,
 }
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -88,9 +110,15 @@ pub(crate) struct Trial {
     pub(crate) suite: Arc<Suite>,
     pub(crate) operation_index: usize,
     pub(crate) expected: Value,
+    pub(crate) long_integers: LongIntegers,
 }
 
 impl Case {
+    /// The cases whose outcome decides whether this one runs.
+    pub(crate) fn dependencies(&self) -> impl Iterator<Item = &String> {
+        self.prerequisite.iter().chain(&self.given)
+    }
+
     pub(crate) fn has_same_versions_as(&self, other: &Self) -> bool {
         (&self.since, &self.until) == (&other.since, &other.until)
     }
@@ -108,6 +136,27 @@ impl ExpectedFiles {
 }
 
 impl Trial {
+    /// The suite's starter script, for asking an executor something that is no test of it.
+    pub(crate) fn probe(suite: &Arc<Suite>, operation_index: usize) -> Self {
+        let script = suite.script[0].clone();
+        let inputs = Inputs {
+            files: [(script.clone(), suite.starter.clone().into_bytes())].into(),
+            script,
+            ..Inputs::default()
+        };
+        Self {
+            name: "probe".to_owned(),
+            case: Arc::new(Case {
+                inputs,
+                ..Case::default()
+            }),
+            suite: suite.clone(),
+            operation_index,
+            expected: Value::Null,
+            long_integers: LongIntegers::default(),
+        }
+    }
+
     pub(crate) fn operation(&self) -> &Operation {
         &self.suite.operations[self.operation_index]
     }

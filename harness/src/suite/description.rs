@@ -1,15 +1,18 @@
 //! A `suite.toml`: everything that is particular to one language.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use semver::Version;
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use super::operation::Operation;
+use super::requirements::Level;
 use super::tree::Tree;
+use crate::digest;
 use crate::error::{At, Result, SetupError};
-use crate::pattern::{self, PathGlob, Placeholders, Rules};
+use crate::pattern::{self, PathGlob, Placeholders};
 
 pub(crate) const SUITE_FILE: &str = "suite.toml";
 
@@ -21,6 +24,8 @@ pub(crate) struct Suite {
     pub(crate) versions: Vec<Version>,
     /// Tells the reference executor which version to follow.
     pub(crate) version_variable: Option<String>,
+    /// Tells the reference executor which features to leave out.
+    pub(crate) omit_variable: Option<String>,
     /// The names that a case's source file may have.
     pub(crate) script: Vec<String>,
     #[serde(default)]
@@ -42,6 +47,40 @@ pub(crate) struct Suite {
     pub(crate) inputs: BTreeMap<String, Input>,
     #[serde(rename = "operation")]
     pub(crate) operations: Vec<Operation>,
+    #[serde(default, rename = "check")]
+    pub(crate) checks: Vec<Check>,
+    /// Cases that a release had, and that stored known-failure lists may still name.
+    #[serde(default)]
+    pub(crate) removed: Vec<String>,
+    /// Stands for this file and its schemas.
+    #[serde(skip)]
+    pub(crate) fingerprint: u64,
+}
+
+/// What must hold in every trial of an operation, whatever the trial is about.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Check {
+    pub(crate) name: String,
+    pub(crate) operation: String,
+    pub(crate) requirement: String,
+    #[serde(default)]
+    pub(crate) level: Level,
+    pub(crate) since: Option<Version>,
+    /// It binds only an executor that declares this omission.
+    pub(crate) if_omitted: Option<String>,
+    /// A rule built into the harness.
+    pub(crate) rule: Option<String>,
+    /// A pattern for the output.
+    pub(crate) expect: Option<Value>,
+}
+
+/// Where an operation's output names the version that the executor follows.
+pub(crate) struct VersionMark<'a> {
+    pub(crate) operation_index: usize,
+    pub(crate) place: &'a PathGlob,
+    /// A placeholder among the suite's constants.
+    pub(crate) constant: &'a str,
 }
 
 /// A file that a command names through a placeholder.
@@ -55,54 +94,23 @@ pub(crate) struct Input {
     pub(crate) keys_of: Option<String>,
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Operation {
-    pub(crate) name: String,
-    pub(crate) expected: String,
-    pub(crate) args: Vec<String>,
-    /// Added, under `-c`, when the case has that input.
-    #[serde(default)]
-    pub(crate) optional_args: BTreeMap<String, Vec<String>>,
-    /// Whether a manifest may leave the operation out.
-    #[serde(default)]
-    pub(crate) optional: bool,
-    #[serde(default)]
-    pub(crate) server: bool,
-    schema: Option<String>,
-    #[serde(default)]
-    whole: Vec<PathGlob>,
-    #[serde(default)]
-    unordered: Vec<PathGlob>,
-    #[serde(default)]
-    caseless: Vec<PathGlob>,
-    /// A pattern for output that turns the script down.
-    #[serde(default = "lists_errors")]
-    pub(crate) rejects: Value,
-    /// What to write in place of the values that an expected file should not pin.
-    #[serde(default)]
-    pub(crate) record_as: BTreeMap<PathGlob, Value>,
-    #[serde(skip)]
-    shape: OnceLock<Result<jsonschema::Validator>>,
-    #[serde(skip)]
-    home: Tree,
-}
-
 fn accept_or_reject() -> Vec<i32> {
     vec![0, 1]
 }
 
-pub(crate) fn lists_errors() -> Value {
-    json!({ "errors": { "@not": { "@any-of": ["@absent", null, []] } } })
-}
-
 impl Suite {
     pub(crate) fn read(home: &Tree) -> Result<Arc<Self>> {
-        let mut suite: Self = home.read_toml(SUITE_FILE)?;
+        let text = home.read_text(SUITE_FILE)?;
+        let mut suite: Self = toml::from_str(&text).at(home.describe(SUITE_FILE))?;
         suite.versions.sort();
         for operation in &mut suite.operations {
             operation.home = home.clone();
         }
+        let schemas = suite
+            .operations
+            .iter()
+            .filter_map(|it| home.read_text(it.schema.as_ref()?).ok());
+        suite.fingerprint = digest::of_set(schemas.chain([text]).map(digest::hash));
         suite.check().at(home.describe(SUITE_FILE))?;
         Ok(Arc::new(suite))
     }
@@ -122,13 +130,7 @@ impl Suite {
             return Err(format!("`{name}` must be a plain file name"));
         }
         for operation in &self.operations {
-            if !operation.expected.starts_with("expected.") {
-                return Err(format!(
-                    "`{}` must start with `expected.`",
-                    operation.expected
-                ));
-            }
-            pattern::check(&operation.rejects)?;
+            operation.check()?;
             for word in operation
                 .args
                 .iter()
@@ -137,7 +139,39 @@ impl Suite {
                 self.check_placeholders(word)?;
             }
         }
-        Ok(())
+        self.checks.iter().try_for_each(|check| {
+            self.check_check(check)
+                .map_err(|cause| format!("the check `{}`: {cause}", check.name))
+        })
+    }
+
+    fn check_check(&self, check: &Check) -> std::result::Result<(), String> {
+        self.operation_index(&check.operation)
+            .map_err(|it| it.to_string())?;
+        self.check_features(check.if_omitted.as_slice())?;
+        match (&check.rule, &check.expect) {
+            (Some(_), None) => Ok(()),
+            (None, Some(expect)) => pattern::check(expect),
+            _ => Err("it needs one of `rule` and `expect`".into()),
+        }
+    }
+
+    /// A place that is recorded as one of the constants is one that changes with the version.
+    pub(crate) fn version_mark(&self) -> Option<VersionMark<'_>> {
+        self.operations
+            .iter()
+            .enumerate()
+            .find_map(|(operation_index, operation)| {
+                operation.record_as.iter().find_map(|(place, value)| {
+                    let constant = value.as_str()?;
+                    let name = constant.strip_prefix('{')?.strip_suffix('}')?;
+                    self.constants.contains_key(name).then_some(VersionMark {
+                        operation_index,
+                        place,
+                        constant,
+                    })
+                })
+            })
     }
 
     /// Refuses a word of a command that holds a placeholder with no value.
@@ -217,30 +251,9 @@ impl Suite {
     }
 }
 
-impl Operation {
-    pub(crate) fn rules(&self) -> Rules<'_> {
-        Rules {
-            whole: &self.whole,
-            unordered: &self.unordered,
-            caseless: &self.caseless,
-        }
-    }
-
-    /// The schema of the output, compiled when a case first asks for it.
-    pub(crate) fn shape(&self) -> Result<&jsonschema::Validator> {
-        let compile = || {
-            let missing = || {
-                SetupError::at(
-                    self.home.describe(SUITE_FILE),
-                    format!("`{}` has no schema", self.name),
-                )
-            };
-            let path = self.schema.as_ref().ok_or_else(missing)?;
-            jsonschema::validator_for(&self.home.read_json(path)?).at(self.home.describe(path))
-        };
-        self.shape
-            .get_or_init(compile)
-            .as_ref()
-            .map_err(Clone::clone)
+impl Check {
+    /// The name under which a breach is reported, as if it were a trial.
+    pub(crate) fn trial_name(&self) -> String {
+        format!("every-trial/{}", self.name)
     }
 }

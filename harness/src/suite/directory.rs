@@ -1,53 +1,28 @@
-//! Reads a case directory.
+//! Reads case directories.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Component, Path};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use lace_mock_server::Script;
-use semver::Version;
-use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::case::{Case, Checks, EnvValue, ExpectedFiles, Inputs, Level, Trial, name_from_path};
+use super::case::{Case, Inputs, Trial, name_from_path};
+use super::case_file::CaseFile;
 use super::description::Suite;
 use super::tree::Tree;
+use crate::digest;
 use crate::error::{At, Result, SetupError};
-use crate::pattern::{self, Placeholders};
+use crate::pattern::{self, LongIntegers, Placeholders};
 
 pub(crate) const CASE_FILE: &str = "case.toml";
 pub(crate) const SERVER_FILE: &str = "server.toml";
 const EXPECTED_PREFIX: &str = "expected.";
+const FORMAT_1_CERTIFICATE_DATES: [&str; 2] = ["2020-01-01", "2099-01-01"];
 
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct CaseFile {
-    proves: String,
-    requirements: Vec<String>,
-    level: Level,
-    since: Option<Version>,
-    until: Option<Version>,
-    requires: Vec<String>,
-    prerequisite: Option<String>,
-    args: Vec<String>,
-    env: BTreeMap<String, Value>,
-    workdir: Option<String>,
-    verbatim: Vec<String>,
-    exit: Option<i32>,
-    shape: bool,
-    stderr_refusal: bool,
-    timed: bool,
-    files: Vec<ExpectedFiles>,
-}
-
-pub(super) fn load_all(
-    tree: &Tree,
-    folder: &str,
-    suite: &Arc<Suite>,
-) -> Result<Vec<Result<Vec<Arc<Trial>>>>> {
-    let files = tree.files_under(folder)?;
-    // A folder with any part of a case is one, so that a lost case.toml is an error and not a silence.
+/// The folders among `files` that hold a case. One with any part of a case counts, so that a lost
+/// `case.toml` is an error and not a silence.
+pub(super) fn case_folders<'a>(files: &'a [String], suite: &Suite) -> Vec<&'a str> {
     let is_case_part = |name: &str| {
         name == CASE_FILE
             || name.starts_with(EXPECTED_PREFIX)
@@ -59,231 +34,234 @@ pub(super) fn load_all(
         .filter(|(_, name)| is_case_part(name))
         .map(|(folder, _)| folder)
         .collect();
-    let is_inside_another = |folder: &str| {
-        folder
+    let is_outermost = |folder: &&str| {
+        !folder
             .match_indices('/')
             .any(|(end, _)| folders.contains(&folder[..end]))
     };
-    let load_folder = |folder: &&str| {
-        let prefix = format!("{folder}/");
-        let first = files.partition_point(|path| *path < prefix);
-        let count = files[first..]
-            .iter()
-            .take_while(|path| path.starts_with(&prefix))
-            .count();
-        load(tree, folder, &files[first..first + count], suite)
-    };
-    Ok(folders
-        .iter()
-        .filter(|folder| !is_inside_another(folder))
-        .map(load_folder)
-        .collect())
+    folders.iter().copied().filter(is_outermost).collect()
 }
 
-/// `paths` lists the files below `folder`, as the tree names them.
+/// `files` is sorted, and holds at least those below `folder`.
 pub(super) fn load(
     tree: &Tree,
     folder: &str,
-    paths: &[String],
+    files: &[String],
     suite: &Arc<Suite>,
 ) -> Result<Vec<Arc<Trial>>> {
     let case_path = format!("{folder}/{CASE_FILE}");
     let defined_in = tree.describe(&case_path);
-    let file: CaseFile = tree.read_toml(&case_path)?;
+    let case_text = tree.read_text(&case_path)?;
+    let file: CaseFile = toml::from_str(&case_text).at(&defined_in)?;
 
-    let mut inputs = Inputs::default();
-    let mut expectations = Vec::new();
-    for path in paths {
-        match &path[folder.len() + 1..] {
-            CASE_FILE => {}
-            SERVER_FILE => inputs.server = read_server(tree, path)?,
-            name if name.ends_with(&format!("/{CASE_FILE}")) => {
-                return Err(SetupError::at(
-                    tree.describe(path),
-                    format!("a case inside the case {folder}; move it out"),
-                ));
-            }
-            name if name.starts_with(EXPECTED_PREFIX) => {
-                expectations.push((
-                    operation_for(name, suite).at(tree.describe(path))?,
-                    read_expected(tree, path)?,
-                ));
-            }
-            name if file.verbatim.iter().any(|verbatim| verbatim == name) => {
-                inputs
-                    .files
-                    .insert(name.to_owned(), tree.read(path)?.into_owned());
-            }
-            name => {
-                let text = tree.read_text(path)?;
-                // A slip in an input is the case's fault, and must not be blamed on the executor.
-                if name.ends_with(".json") && suite.inputs.values().any(|input| input.file == name)
-                {
-                    serde_json::from_str::<IgnoredAny>(&Placeholders::zeroed(&text))
-                        .at(tree.describe(path))?;
-                }
-                inputs.files.insert(name.to_owned(), text.into_bytes());
-            }
-        }
-    }
-    if expectations.is_empty() {
-        return Err(SetupError::at(
-            tree.describe(folder),
-            format!("no expected file; add one of {}", expected_names(suite)),
-        ));
-    }
-    if paths.contains(&format!("{folder}/{SERVER_FILE}"))
-        && !expectations
-            .iter()
-            .any(|(index, _)| suite.operations[*index].server)
-    {
-        return Err(SetupError::at(
-            tree.describe(folder),
-            "it has a server.toml but no trial that uses a server",
-        ));
-    }
-    let script = suite
-        .script
+    let prefix = format!("{folder}/");
+    let own = &files[files.partition_point(|path| *path < prefix)..];
+    let mut parts = Parts {
+        fingerprint: digest::hash(&case_text),
+        ..Parts::default()
+    };
+    for name in own
         .iter()
-        .find(|name| inputs.files.contains_key(*name));
-    inputs.script = script
-        .ok_or_else(|| {
-            SetupError::at(
-                tree.describe(folder),
-                format!("no {}", suite.script.join(" or ")),
-            )
-        })?
-        .clone();
-    file.check(&inputs, suite).at(&defined_in)?;
-    inputs.env = read_env(file.env).at(&defined_in)?;
-    inputs.args = file.args;
-    inputs.workdir = file.workdir;
+        .map_while(|path| path.strip_prefix(&prefix))
+        .filter(|name| *name != CASE_FILE)
+    {
+        let path = format!("{prefix}{name}");
+        let is_verbatim = file.verbatim.iter().any(|it| it == name);
+        let bytes = match is_verbatim {
+            true => tree.read(&path)?.into_owned(),
+            false => tree.read_text(&path)?.into_bytes(),
+        };
+        parts
+            .add(name, bytes, is_verbatim, suite)
+            .at(tree.describe(&path))?;
+    }
+    if let Some((name, meant)) = parts.misnamed(&case_text, suite) {
+        let cause = format!("nothing reads a file of this name; did you mean {meant}?");
+        return Err(SetupError::at(
+            tree.describe(&format!("{prefix}{name}")),
+            cause,
+        ));
+    }
+    parts.finish(suite).at(tree.describe(folder))?;
 
-    let case = Arc::new(Case {
+    let mut case = Case {
         name: name_from_path(folder),
-        alias: None,
-        defined_in,
         directory: tree.disk_path(folder),
-        proves: file.proves,
-        requirements: file.requirements,
-        since: file.since,
-        until: file.until,
-        prerequisite: file.prerequisite,
-        timed: file.timed || inputs.server.waits(),
-        inputs,
-        checks: Checks {
-            level: file.level,
-            requires: file.requires,
-            requests: true,
-            exit: file.exit,
-            shape: file.shape,
-            stderr_refusal: file.stderr_refusal,
-            files: file.files,
-        },
-    });
-    let trial = |(operation_index, expected): (usize, Value)| {
-        let name = format!("{}:{}", case.name, suite.operations[operation_index].name);
-        Arc::new(Trial {
-            name,
-            case: case.clone(),
-            suite: suite.clone(),
-            operation_index,
-            expected,
-        })
+        server_source: parts.server_source,
+        fingerprint: parts.fingerprint,
+        ..file.into_case(parts.inputs, suite).at(&defined_in)?
     };
-    Ok(expectations.into_iter().map(trial).collect())
+    case.defined_in = defined_in;
+    case.checks.has_advice |= parts
+        .expectations
+        .iter()
+        .any(|it| pattern::has_advice(&it.pattern));
+    let case = Arc::new(case);
+    let trial = |expectation: Expectation| Trial {
+        name: format!(
+            "{}:{}",
+            case.name, suite.operations[expectation.operation_index].name
+        ),
+        case: case.clone(),
+        suite: suite.clone(),
+        operation_index: expectation.operation_index,
+        expected: expectation.pattern,
+        long_integers: expectation.long_integers,
+    };
+    Ok(parts
+        .expectations
+        .into_iter()
+        .map(trial)
+        .map(Arc::new)
+        .collect())
 }
 
-impl CaseFile {
-    fn check(&self, inputs: &Inputs, suite: &Suite) -> std::result::Result<(), String> {
-        suite.check_features(&self.requires)?;
-        if let (Some(since), Some(until)) = (&self.since, &self.until)
-            && since > until
-        {
-            return Err(format!(
-                "`since` {since} is after `until` {until}, so the case would never run"
-            ));
+/// A case's files, sorted by what they are for.
+#[derive(Default)]
+struct Parts {
+    inputs: Inputs,
+    expectations: Vec<Expectation>,
+    server_source: Option<String>,
+    fingerprint: u64,
+}
+
+struct Expectation {
+    operation_index: usize,
+    pattern: Value,
+    long_integers: LongIntegers,
+}
+
+type Checked<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+impl Parts {
+    fn add(&mut self, name: &str, bytes: Vec<u8>, is_verbatim: bool, suite: &Suite) -> Checked {
+        self.fingerprint =
+            digest::of_set([self.fingerprint, digest::named(name, digest::hash(&bytes))]);
+        let text = String::from_utf8_lossy(&bytes);
+        if name.ends_with(&format!("/{CASE_FILE}")) {
+            return Err("a case inside the case; move it out".into());
         }
-        if let Some(name) = self
-            .verbatim
+        self.inputs.pins_certificate_dates |= FORMAT_1_CERTIFICATE_DATES
             .iter()
-            .find(|name| !inputs.files.contains_key(*name))
-        {
-            return Err(format!(
-                "`verbatim` names {name}, which is not one of the case's inputs"
-            ));
+            .any(|date| text.contains(date));
+        if name == SERVER_FILE {
+            self.inputs.server = read_server(&text)?;
+            self.server_source = Some(text.into_owned());
+        } else if name.starts_with(EXPECTED_PREFIX) {
+            self.expectations.push(read_expected(name, &text, suite)?);
+        } else {
+            // A slip in an input is the case's fault, and must not be blamed on the executor.
+            if !is_verbatim
+                && name.ends_with(".json")
+                && suite.inputs.values().any(|it| it.file == name)
+            {
+                serde_json::from_str::<IgnoredAny>(&Placeholders::zeroed(&text))?;
+            }
+            self.inputs.files.insert(name.to_owned(), bytes);
         }
-        let stays_inside = |path: &str| {
-            Path::new(path)
-                .components()
-                .all(|part| matches!(part, Component::Normal(_)))
+        Ok(())
+    }
+
+    /// An input that nothing names, and that looks like a slip for a file with a meaning.
+    fn misnamed(&self, case_text: &str, suite: &Suite) -> Option<(&str, String)> {
+        let files = &self.inputs.files;
+        let is_named = |name: &str| {
+            case_text.contains(name)
+                || files
+                    .values()
+                    .any(|it| String::from_utf8_lossy(it).contains(name))
         };
-        let mut paths = self
-            .files
-            .iter()
-            .map(|files| &files.path)
-            .chain(&self.workdir)
-            .chain(&self.prerequisite);
-        if let Some(path) = paths.find(|path| !stays_inside(path)) {
-            return Err(format!(
-                "`{path}` must be a relative path without `.` or `..`"
-            ));
+        let inputs = || {
+            suite
+                .inputs
+                .values()
+                .map(|input| &input.file)
+                .chain(&suite.script)
+        };
+        let others = files
+            .keys()
+            .filter(|name| !name.contains('/') && inputs().all(|it| it != *name));
+        let mut slips = others.filter_map(|name| Some((name.as_str(), meant_by(name, suite)?)));
+        slips.find(|(name, _)| !is_named(name))
+    }
+
+    fn finish(&mut self, suite: &Suite) -> Checked {
+        if self.expectations.is_empty() {
+            return Err(format!("no expected file; add one of {}", expected_names(suite)).into());
         }
-        self.files
+        if self.server_source.is_some()
+            && !self
+                .expectations
+                .iter()
+                .any(|it| suite.operations[it.operation_index].server)
+        {
+            return Err("it has a server.toml but no trial that uses a server".into());
+        }
+        let script = suite
+            .script
             .iter()
-            .flat_map(|files| files.text.iter().chain(&files.json))
-            .try_for_each(pattern::check)
+            .find(|name| self.inputs.files.contains_key(*name));
+        self.inputs.script = script
+            .ok_or_else(|| format!("no {}", suite.script.join(" or ")))?
+            .clone();
+        Ok(())
     }
 }
 
-fn read_env(
-    table: BTreeMap<String, Value>,
-) -> std::result::Result<BTreeMap<String, EnvValue>, String> {
-    let read = |(name, value)| match value {
-        Value::String(text) => Ok((name, EnvValue::Set(text))),
-        Value::Bool(false) => Ok((name, EnvValue::Unset)),
-        _ => Err(format!(
-            "`env.{name}` must be a string, or false to unset it"
-        )),
+fn meant_by(name: &str, suite: &Suite) -> Option<String> {
+    let squash = |name: &str| {
+        name.to_lowercase()
+            .trim_end_matches(".txt")
+            .replace(|c: char| !c.is_alphanumeric(), "")
     };
-    table.into_iter().map(read).collect()
+    let squashed = squash(name);
+    let is_within = |meant: &&str, slips| strsim::osa_distance(&squashed, &squash(meant)) <= slips;
+    let mut checks = suite
+        .operations
+        .iter()
+        .map(|it| it.expected.as_str())
+        .chain([SERVER_FILE]);
+    let mut inputs = suite.inputs.values().map(|input| input.file.as_str());
+    let near = checks
+        .find(|it| is_within(it, 2))
+        .or_else(|| inputs.find(|it| is_within(it, 0)));
+    let is_some_expectation = squashed.contains("expected") && squashed.ends_with("json");
+    near.map(str::to_owned)
+        .or_else(|| is_some_expectation.then(|| format!("one of {}", expected_names(suite))))
 }
 
-fn read_server(tree: &Tree, path: &str) -> Result<Script> {
-    let script = Script::from_toml(&tree.read_text(path)?).at(tree.describe(path))?;
+fn read_server(text: &str) -> Checked<Script> {
+    let script = Script::from_toml(text)?;
     script
         .expected_requests()
         .flat_map(|expected| expected.request.values())
-        .try_for_each(pattern::check)
-        .at(tree.describe(path))?;
+        .try_for_each(pattern::check)?;
     Ok(script)
 }
 
-fn read_expected(tree: &Tree, path: &str) -> Result<Value> {
-    let expected = tree.read_json(path)?;
-    pattern::check(&expected).at(tree.describe(path))?;
-    Ok(expected)
-}
-
-fn operation_for(file_name: &str, suite: &Suite) -> std::result::Result<usize, String> {
-    let found = suite
-        .operations
-        .iter()
-        .position(|operation| operation.expected == file_name);
-    found.ok_or_else(|| {
+fn read_expected(name: &str, text: &str, suite: &Suite) -> Checked<Expectation> {
+    let found = suite.operations.iter().position(|it| it.expected == name);
+    let operation_index = found.ok_or_else(|| {
         format!(
             "not an expected file of the {} suite, which has {}",
             suite.name,
             expected_names(suite)
         )
+    })?;
+    let pattern = serde_json::from_str(text)?;
+    pattern::check(&pattern)?;
+    Ok(Expectation {
+        operation_index,
+        pattern,
+        long_integers: LongIntegers::of(text),
     })
 }
 
 fn expected_names(suite: &Suite) -> String {
-    suite
+    let names: Vec<_> = suite
         .operations
         .iter()
-        .map(|operation| operation.expected.as_str())
-        .collect::<Vec<_>>()
-        .join(", ")
+        .map(|it| it.expected.as_str())
+        .collect();
+    names.join(", ")
 }

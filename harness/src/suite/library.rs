@@ -1,16 +1,16 @@
 //! Finds case directories and official vectors, and reads them into trials.
 
-use std::collections::{BTreeMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::case::{Trial, case_name_of};
+use super::case::{Case, Trial, case_name_of};
 use super::description::{SUITE_FILE, Suite};
-use super::directory::{self, CASE_FILE};
+use super::location::Location;
 use super::requirements::{self, Registry};
 use super::tree::Tree;
 use super::vector;
-use crate::error::{At, Result, SetupError};
+use crate::error::{Result, SetupError};
 
 const DEFAULT_SUITE: &str = "lace";
 /// The official harness shows extensions' vectors under this name.
@@ -26,6 +26,7 @@ pub(crate) struct Sources {
 }
 
 /// The trials of a run.
+#[derive(Default)]
 pub(crate) struct Catalog {
     /// In order of name.
     pub(crate) trials: Vec<Arc<Trial>>,
@@ -36,60 +37,90 @@ pub(crate) struct Catalog {
 /// The places that cases come from, found but not yet read.
 pub(crate) struct Library {
     pub(crate) suite: Arc<Suite>,
-    /// Where the suite's description is.
-    home: Tree,
-    /// The root that case names count from, and the folder in it to load.
-    cases: Option<(Tree, String)>,
+    location: Location,
     /// Each tree of vectors, with the prefix of its names.
     vectors: Vec<(Tree, &'static str)>,
-    /// The folder asked for, when it is only a part of its suite.
-    pub(crate) part: Option<String>,
+}
+
+impl Sources {
+    pub(crate) fn is_bundled(&self) -> bool {
+        self.cases.is_none() && self.vectors.is_none()
+    }
+
+    /// For reports, such as `the vectors in testkit/vectors`.
+    pub(crate) fn describe(&self) -> String {
+        let bundled = self.is_bundled().then(|| "the bundled cases".to_owned());
+        let folders = [
+            ("cases", &self.cases),
+            ("vectors", &self.vectors),
+            ("extensions' vectors", &self.extensions_dir),
+        ];
+        let folders = folders.into_iter().filter_map(|(kind, folder)| {
+            Some(format!("the {kind} in {}", folder.as_ref()?.display()))
+        });
+        bundled
+            .into_iter()
+            .chain(folders)
+            .collect::<Vec<_>>()
+            .join(" and ")
+    }
+
+    fn vector_trees(&self) -> Result<Vec<(Tree, &'static str)>> {
+        let beside_vectors =
+            || Some(self.vectors.as_ref()?.join("../../extensions")).filter(|it| it.is_dir());
+        let extensions = self.extensions_dir.clone().or_else(beside_vectors);
+        [(self.vectors.clone(), ""), (extensions, EXTENSION_VECTORS)]
+            .into_iter()
+            .filter_map(|(folder, prefix)| Some(Tree::on_disk(&folder?).map(|tree| (tree, prefix))))
+            .collect()
+    }
 }
 
 impl Library {
     pub(crate) fn open(sources: &Sources) -> Result<Self> {
         let suite_name = sources.suite.as_deref().unwrap_or(DEFAULT_SUITE);
-        let (home, cases, part) = match &sources.cases {
-            Some(folder) => locate(folder, suite_name)?,
-            None => {
-                let home = Tree::bundled(suite_name)?;
-                (
-                    home.clone(),
-                    sources.vectors.is_none().then(|| (home, String::new())),
-                    None,
-                )
-            }
+        let mut location = match &sources.cases {
+            Some(folder) => Location::find(folder, suite_name)?,
+            None => Location::whole(Tree::bundled(suite_name)?),
         };
-        let suite = Suite::read(&home)?;
+        if sources.cases.is_none() && sources.vectors.is_some() {
+            location.roots.clear();
+        }
+        let suite = Suite::read(&location.home)?;
         if sources
             .suite
             .as_ref()
             .is_some_and(|asked| *asked != suite.name)
         {
             let cause = format!("it describes {}, not {suite_name}", suite.name);
-            return Err(SetupError::at(home.describe(SUITE_FILE), cause));
-        }
-        let mut vectors = Vec::new();
-        if let Some(folder) = &sources.vectors {
-            vectors.push((Tree::on_disk(folder)?, ""));
-        }
-        let beside_vectors = || {
-            sources
-                .vectors
-                .as_ref()
-                .map(|folder| folder.join("../../extensions"))
-                .filter(|it| it.is_dir())
-        };
-        if let Some(folder) = sources.extensions_dir.clone().or_else(beside_vectors) {
-            vectors.push((Tree::on_disk(&folder)?, EXTENSION_VECTORS));
+            return Err(SetupError::at(location.home.describe(SUITE_FILE), cause));
         }
         Ok(Self {
             suite,
-            home,
-            cases,
-            vectors,
-            part,
+            location,
+            vectors: sources.vector_trees()?,
         })
+    }
+
+    /// The folder asked for, when it is only a part of its suite.
+    pub(crate) fn part(&self) -> Option<&str> {
+        self.location.part.as_deref()
+    }
+
+    /// Whether the cases have no `suite.toml` of their own, and borrow a bundled one.
+    pub(crate) fn is_loose(&self) -> bool {
+        self.location.is_loose
+    }
+
+    /// Where the suite's description is.
+    pub(crate) fn home(&self) -> &Tree {
+        &self.location.home
+    }
+
+    /// The trees that trials' names count from.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = &Tree> {
+        let cases = self.location.roots.iter().map(|root| &root.tree);
+        cases.chain(self.vectors.iter().map(|(tree, _)| tree))
     }
 
     pub(crate) fn load(&self) -> Result<Catalog> {
@@ -103,8 +134,8 @@ impl Library {
     /// Every case, or why it cannot be read.
     pub(crate) fn load_each(&self) -> Result<Vec<Result<Vec<Arc<Trial>>>>> {
         let mut cases = Vec::new();
-        if let Some((tree, folder)) = &self.cases {
-            cases.extend(directory::load_all(tree, folder, &self.suite)?);
+        for root in &self.location.roots {
+            cases.extend(root.load_each(&self.suite)?);
         }
         for (tree, prefix) in &self.vectors {
             // Extensions keep examples beside their vectors.
@@ -122,7 +153,6 @@ impl Library {
     /// Goes straight to one trial's case. Under nextest each test is a process, and reading every
     /// case in each would be quadratic.
     pub(crate) fn load_only(&self, trial_name: &str) -> Result<Catalog> {
-        let case_name = case_name_of(trial_name);
         let in_vectors = || {
             self.vectors.iter().find_map(|(tree, prefix)| {
                 let path = format!("{}.json", trial_name.strip_prefix(prefix)?);
@@ -130,113 +160,76 @@ impl Library {
                     .then(|| vector::load(tree, &path, prefix, &self.suite))
             })
         };
-        match self.load_case(case_name).or_else(in_vectors) {
+        match self.load_case(case_name_of(trial_name)).or_else(in_vectors) {
             Some(trials) => self.catalog(trials?),
             None => self.load(),
         }
     }
 
     fn load_case(&self, name: &str) -> Option<Result<Vec<Arc<Trial>>>> {
-        let (tree, _) = self.cases.as_ref()?;
-        let is_name = name.split('/').all(|part| !matches!(part, "" | "." | ".."));
-        (is_name && tree.has(&format!("{name}/{CASE_FILE}")))
-            .then(|| directory::load(tree, name, &tree.files_under(name)?, &self.suite))
+        self.location
+            .roots
+            .iter()
+            .find_map(|root| root.load_case(name, &self.suite))
     }
 
     pub(crate) fn catalog(&self, mut trials: Vec<Arc<Trial>>) -> Result<Catalog> {
         trials.sort_by(|a, b| {
             (&a.case.name, a.operation_index).cmp(&(&b.case.name, b.operation_index))
         });
-        if let Some([first, second]) = trials.array_windows().find(|[a, b]| a.name == b.name) {
+        let is_twin = |[a, b]: &&[Arc<Trial>; 2]| {
+            a.case.name == b.case.name && !Arc::ptr_eq(&a.case, &b.case)
+        };
+        if let Some([first, second]) = trials.array_windows().find(is_twin) {
             let cause = format!(
                 "it has the same name, {}, as {}",
                 first.name, first.case.defined_in
             );
             return Err(SetupError::at(&second.case.defined_in, cause));
         }
-        let mut prerequisites: BTreeMap<String, Vec<Arc<Trial>>> = BTreeMap::new();
+        let mut catalog = Catalog::default();
         for trial in &trials {
-            let mut case = trial.case.clone();
-            let mut chain = HashSet::new();
-            while let Some(name) = case.prerequisite.clone() {
-                let problem = |cause: &str| {
-                    SetupError::at(
-                        &case.defined_in,
-                        format!("the prerequisite `{name}` {cause}"),
-                    )
-                };
-                if !chain.insert(name.clone()) {
-                    return Err(problem("depends on itself"));
-                }
-                if !prerequisites.contains_key(&name) {
-                    prerequisites.insert(
-                        name.clone(),
-                        self.load_case(&name)
-                            .ok_or_else(|| problem("is not a case"))??,
-                    );
-                }
-                case = prerequisites[&name][0].case.clone();
+            self.load_dependencies(&trial.case, &mut Vec::new(), &mut catalog)?;
+        }
+        Ok(Catalog { trials, ..catalog })
+    }
+
+    /// `waiting` holds the cases whose own dependencies are being loaded.
+    fn load_dependencies(
+        &self,
+        case: &Case,
+        waiting: &mut Vec<String>,
+        catalog: &mut Catalog,
+    ) -> Result<()> {
+        for name in case.dependencies() {
+            let problem = |cause: &str| {
+                SetupError::at(
+                    &case.defined_in,
+                    format!("the prerequisite `{name}` {cause}"),
+                )
+            };
+            if waiting.contains(name) {
+                return Err(problem("depends on itself"));
+            }
+            if !catalog.prerequisites.contains_key(name) {
+                let trials = self
+                    .load_case(name)
+                    .ok_or_else(|| problem("is not a case"))??;
+                waiting.push(name.clone());
+                self.load_dependencies(&trials[0].case, waiting, catalog)?;
+                waiting.pop();
+                catalog.prerequisites.insert(name.clone(), trials);
             }
         }
-        Ok(Catalog {
-            trials,
-            prerequisites,
-        })
+        Ok(())
     }
 
     /// The registry beside the cases, or else the suite's.
     pub(crate) fn requirements(&self) -> Result<Registry> {
-        match &self.cases {
-            Some((tree, _)) if tree.has(requirements::FOLDER) => Registry::read(tree),
-            Some(_) => Registry::read(&self.home),
+        match self.location.roots.first() {
+            Some(root) if root.tree.has(requirements::FOLDER) => Registry::read(&root.tree),
+            Some(_) => Registry::read(self.home()),
             None => Ok(Registry::default()),
         }
     }
-}
-
-type Location = (Tree, Option<(Tree, String)>, Option<String>);
-
-/// Finds the suite that a `--cases` folder holds, or lies in. Loose cases use a bundled suite's description.
-fn locate(folder: &Path, suite_name: &str) -> Result<Location> {
-    let nested = folder.join(suite_name);
-    let folder = if nested.join(SUITE_FILE).is_file() {
-        &nested
-    } else {
-        folder
-    };
-    let given = Tree::on_disk(folder)?;
-    if given.has(SUITE_FILE) {
-        return Ok((given.clone(), Some((given, String::new())), None));
-    }
-    let absolute = folder.canonicalize().at(folder.display())?;
-    let rooted_at = |root: &Path| -> Result<(Tree, String)> {
-        let inside = absolute
-            .strip_prefix(root)
-            .unwrap_or(&absolute)
-            .to_string_lossy()
-            .into_owned();
-        Ok((Tree::on_disk(&shortened(root))?, inside))
-    };
-    if let Some(root) = absolute
-        .ancestors()
-        .find(|ancestor| ancestor.join(SUITE_FILE).is_file())
-    {
-        let (tree, inside) = rooted_at(root)?;
-        return Ok((tree.clone(), Some((tree, inside.clone())), Some(inside)));
-    }
-    let cases = match absolute.parent() {
-        Some(parent) if given.has(CASE_FILE) => rooted_at(parent)?,
-        _ => (given, String::new()),
-    };
-    Ok((Tree::bundled(suite_name)?, Some(cases), None))
-}
-
-/// Relative to the working directory where it can be, since messages show it.
-fn shortened(path: &Path) -> PathBuf {
-    let relative = std::env::current_dir()
-        .ok()
-        .and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned()));
-    relative
-        .filter(|relative| !relative.as_os_str().is_empty())
-        .unwrap_or_else(|| path.to_owned())
 }

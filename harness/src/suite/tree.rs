@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use walkdir::WalkDir;
 
 use crate::error::{At, Result, SetupError};
-use crate::files::MAX_FILE_BYTES;
+use crate::files::{MAX_FILE_BYTES, OWN_FOLDER};
 
 /// Paths inside a tree are relative and use `/`.
 #[derive(Debug, Clone)]
@@ -97,7 +97,7 @@ impl Tree {
         for entry in WalkDir::new(root.join(folder))
             .min_depth(1)
             .into_iter()
-            .filter_entry(|entry| entry.file_name() != ".git")
+            .filter_entry(|entry| !is_leftover(&entry.file_name().to_string_lossy()))
         {
             let entry = entry.map_err(SetupError::new)?;
             let place = entry.path().display();
@@ -153,4 +153,30 @@ impl Tree {
     pub(crate) fn read_json<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
         serde_json::from_str(&self.read_text(path)?).at(self.describe(path))
     }
+}
+
+/// What an editor, a file manager, git or this kit leaves among a user's files.
+fn is_leftover(name: &str) -> bool {
+    let ends_with_any = |ends: &[&str]| ends.iter().any(|end| name.ends_with(end));
+    let is_copy_of_a_case_part = ["expected.", "case.toml.", "server.toml."]
+        .iter()
+        .any(|it| name.starts_with(it))
+        && ends_with_any(&[".bak", ".orig", ".rej", ".old", ".save", ".tmp", ".swp"]);
+    [
+        ".git",
+        ".idea",
+        ".vscode",
+        ".DS_Store",
+        "Thumbs.db",
+        "desktop.ini",
+        "__MACOSX",
+    ]
+    .contains(&name)
+        || [".#", "._", OWN_FOLDER]
+            .iter()
+            .any(|start| name.starts_with(start))
+        || ends_with_any(&["~", "___jb_tmp___", "___jb_old___", ".kate-swp"])
+        || name.starts_with('#') && name.ends_with('#')
+        || name.starts_with('.') && ends_with_any(&[".swp", ".swo", ".swx"])
+        || is_copy_of_a_case_part
 }

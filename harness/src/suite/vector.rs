@@ -10,10 +10,13 @@ use lace_mock_server::Script;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::case::{Case, Checks, EnvValue, Inputs, Level, Trial, name_from_path};
+use super::case::{Case, Checks, EnvValue, Inputs, Trial, name_from_path};
 use super::description::Suite;
+use super::requirements::Level;
 use super::tree::Tree;
+use crate::digest;
 use crate::error::{At, Result};
+use crate::pattern::LongIntegers;
 use expectation::Expected;
 use mock::MockResponse;
 
@@ -30,6 +33,8 @@ pub(crate) struct Vector {
     optional: bool,
     input: Input,
     expected: Expected,
+    #[serde(skip)]
+    fingerprint: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
@@ -49,7 +54,7 @@ struct Input {
     context: Option<Value>,
     prev_results: Option<Value>,
     lace_config: Option<String>,
-    extensions: Option<Vec<String>>,
+    extensions: Option<Vec<Extension>>,
     tls_scenario: Option<String>,
     #[serde(default)]
     http_mock: Vec<MockResponse>,
@@ -59,6 +64,16 @@ struct Input {
     cli_args: Vec<String>,
 }
 
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    expecting = "an extension's name, or its `name` and `content`"
+)]
+enum Extension {
+    Bundled(String),
+    Inline { name: String, content: String },
+}
+
 pub(super) fn load(
     tree: &Tree,
     path: &str,
@@ -66,9 +81,12 @@ pub(super) fn load(
     suite: &Arc<Suite>,
 ) -> Result<Vec<Arc<Trial>>> {
     let name = name_from_path(&format!("{prefix}{}", path.trim_end_matches(".json")));
-    let trial = tree
-        .read_json::<Vector>(path)?
-        .to_trial(name, tree.describe(path), suite)?;
+    let (text, defined_in) = (tree.read_text(path)?, tree.describe(path));
+    let vector = Vector {
+        fingerprint: digest::hash(&text),
+        ..serde_json::from_str(&text).at(&defined_in)?
+    };
+    let trial = vector.to_trial(name, defined_in, suite)?;
     Ok(vec![Arc::new(trial)])
 }
 
@@ -89,19 +107,22 @@ impl Vector {
         let server =
             Script::from_json(self.server_script()).at(format!("{defined_in}: http_mock"))?;
         suite.check_features(&self.requires).at(&defined_in)?;
+        let mut files = self.files();
+        self.add_inline_extensions(&mut files).at(&defined_in)?;
         let case = Case {
             name: name.clone(),
             alias: Some(self.id.clone()),
             defined_in,
             proves: self.description.clone(),
+            fingerprint: self.fingerprint,
             timed: server.waits(),
             inputs: Inputs {
                 script: "script.lace".to_owned(),
-                files: self.files(),
+                files,
                 args: self.args(),
                 env: self.env(),
-                workdir: None,
                 server,
+                ..Inputs::default()
             },
             // Requests go unchecked: some vectors script replies that are never asked for.
             checks: Checks {
@@ -121,6 +142,7 @@ impl Vector {
             suite: suite.clone(),
             operation_index,
             expected,
+            long_integers: LongIntegers::default(),
         })
     }
 
@@ -150,15 +172,57 @@ impl Vector {
             .collect()
     }
 
+    /// Each goes into a file that `lace.config` names, which is the spec's only way to load one.
+    fn add_inline_extensions(
+        &self,
+        files: &mut BTreeMap<String, Vec<u8>>,
+    ) -> std::result::Result<(), String> {
+        for extension in self.input.extensions.iter().flatten() {
+            let Extension::Inline { name, content } = extension else {
+                continue;
+            };
+            if name.is_empty()
+                || !name
+                    .chars()
+                    .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
+            {
+                return Err(format!("`{name}` is not an extension's name"));
+            }
+            files.insert(format!("{name}.laceext"), content.clone().into_bytes());
+            let config = files.entry("lace.config".to_owned()).or_default();
+            let old = String::from_utf8_lossy(config).into_owned();
+            let (heading, path) = (
+                format!("[extensions.{name}]"),
+                format!("laceext = \"{{script_dir}}/{name}.laceext\""),
+            );
+            let names_a_file = |table: toml::Table| {
+                Some(table.get("extensions")?.get(name)?.get("laceext")?.is_str())
+            };
+            *config = match (
+                old.parse().ok().and_then(names_a_file),
+                old.contains(&heading),
+            ) {
+                (Some(_), _) => old,
+                (None, true) => old.replacen(&heading, &format!("{heading}\n{path}"), 1),
+                (None, false) => format!("{old}\n{heading}\n{path}\n"),
+            }
+            .into_bytes();
+        }
+        Ok(())
+    }
+
     fn args(&self) -> Vec<String> {
         let in_context =
             || serde_json::from_value(self.input.context.as_ref()?.get("extensions")?.clone()).ok();
-        let extensions: Vec<String> = self
+        let name = |extension: &Extension| match extension {
+            Extension::Bundled(name) | Extension::Inline { name, .. } => name.clone(),
+        };
+        let listed = self
             .input
             .extensions
-            .clone()
-            .or_else(in_context)
-            .unwrap_or_default();
+            .as_ref()
+            .map(|list| list.iter().map(name).collect());
+        let extensions: Vec<String> = listed.or_else(in_context).unwrap_or_default();
         let flags = extensions
             .into_iter()
             .flat_map(|name| ["--enable-extension".to_owned(), name]);

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use crate::error::Result;
-use crate::executor::Ending;
 use crate::files::write_atomically;
-use crate::pattern::{self, Recorder};
+use crate::pattern::{self, EXACT, PathGlob, Recorder};
 use crate::session::{Run, skip_reason};
 use crate::suite::Trial;
 use crate::trial::{Mismatch, Observation, judge};
@@ -21,10 +20,10 @@ pub(crate) enum Blessing {
 
 pub(crate) async fn bless(run: &Run, is_dry: bool, mut tell: impl FnMut(Blessing)) -> Result<()> {
     for trial in &run.trials {
-        if skip_reason(trial, &run.runner.executor).is_none() {
+        if skip_reason(trial, &run.runner.rig.executor).is_none() {
             bless_one(
                 trial,
-                &run.runner.observe(trial, None).await?,
+                &run.runner.rig.observe(trial, None).await?,
                 is_dry,
                 &mut tell,
             )?;
@@ -85,11 +84,11 @@ fn bless_one(
 
 /// The trial's new pattern, or why it must not have one.
 fn record(trial: &Trial, observation: &Observation) -> std::result::Result<Value, String> {
-    if !matches!(observation.process.ending, Ending::Exited(code) if trial.suite.exit_codes.contains(&code))
-    {
+    let answer = judge::answer(&observation.process);
+    if judge::breakdown(trial, observation, answer.as_ref().ok()).is_some() {
         return Err("the executor crashed or timed out".into());
     }
-    let output = judge::answer(&observation.process).map_err(|mismatch| mismatch.to_string())?;
+    let output = answer.map_err(|mismatch| mismatch.to_string())?;
     let operation = trial.operation();
     let mut recorder = Recorder::new(
         operation.rules(),
@@ -99,15 +98,47 @@ fn record(trial: &Trial, observation: &Observation) -> std::result::Result<Value
     if trial.is_draft() {
         return Ok(recorder.record(&output));
     }
-    let rejects = |document| pattern::matches(&operation.rejects, document);
-    match (rejects(&trial.expected), rejects(&output)) {
-        (false, true) => Err(
-            "the executor rejects and the case does not say so; if that is right, edit the case"
-                .into(),
-        ),
-        (true, false) => {
-            Err("the case rejects and the executor accepts; if that is right, edit the case".into())
+    let case_rejects = pattern::top_objects(&trial.expected)
+        .into_iter()
+        .any(|fields| operation.rejects(&fields.clone().into()));
+    let updated = recorder.update(&trial.expected, &output, false);
+    let flips = |place: &PathGlob| {
+        verdicts(&trial.expected, place)
+            .zip(verdicts(&updated, place))
+            .any(|(old, new)| old != new)
+    };
+    let why = match (case_rejects, operation.rejects(&output)) {
+        (false, true) => "the executor rejects and the case does not say so",
+        (true, false) => "the case rejects and the executor accepts",
+        _ if operation.verdicts.iter().any(flips) => {
+            "the executor gives another verdict than the case"
         }
-        _ => Ok(recorder.update(&trial.expected, &output, false)),
+        _ => return Ok(updated),
+    };
+    Err(format!("{why}; if that is right, edit the case"))
+}
+
+/// What a pattern has at a place, whatever stands under `@exact`.
+fn verdicts(pattern: &Value, place: &PathGlob) -> impl Iterator<Item = Value> {
+    let plain = without_exact(pattern);
+    let found: Vec<_> = place
+        .find(&plain)
+        .into_iter()
+        .map(|(_, value)| value.clone())
+        .collect();
+    found.into_iter()
+}
+
+fn without_exact(pattern: &Value) -> Value {
+    match pattern {
+        Value::Object(fields) => match fields.get(EXACT) {
+            Some(inner) => without_exact(inner),
+            None => fields
+                .iter()
+                .map(|(key, value)| (key, without_exact(value)))
+                .collect(),
+        },
+        Value::Array(items) => items.iter().map(without_exact).collect(),
+        scalar => scalar.clone(),
     }
 }

@@ -24,9 +24,15 @@ impl Coverage {
         }
         let mut cases = HashMap::<&str, BTreeSet<String>>::new();
         for case in catalog.trials.iter().map(|trial| &trial.case) {
-            for id in &case.requirements {
+            for id in case.requirements.iter().chain(&case.advisory) {
                 cases.entry(id).or_default().insert(case.name.clone());
             }
+        }
+        for check in &library.suite.checks {
+            cases
+                .entry(&check.requirement)
+                .or_default()
+                .insert(check.trial_name());
         }
         let unclaimed = unclaimed_checklist_items(&library.suite, &registry);
         let row = |requirement: Requirement| Row {

@@ -68,7 +68,7 @@ impl Search {
         settings: &Settings,
         tell: &impl Fn(Event),
     ) -> Result<Vec<usize>> {
-        let oracle = Arc::new(Oracle::new(settings)?);
+        let oracle = Arc::new(Oracle::new(settings).await?);
         let mut findings = Vec::new();
         let batch = self.schedule.working() as u64;
         for first in (0..self.count).step_by(batch as usize) {

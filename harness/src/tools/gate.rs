@@ -10,10 +10,9 @@ use crate::error::Result;
 use crate::executor::{ExecutorSource, Overrides};
 use crate::phrase::counted;
 use crate::report::markdown::{cell, code, folded_list};
-use crate::session::schedule::INTERRUPTED;
 use crate::session::{Filter, Run, Schedule, Settings};
 use crate::suite::{CASE_FILE, Library, Sources, Tree};
-use crate::verdict::{Report, Status, TrialReport};
+use crate::verdict::{INTERRUPTED, Report, Status, TrialReport, Verdict};
 use changes::Changes;
 
 pub(crate) struct Request {
@@ -97,7 +96,8 @@ impl Request {
                 overrides: self.overrides.clone(),
                 ..Settings::new(executor.clone())
             };
-            let report = Run::prepare(&settings, Filter::default())?.execute(self.schedule)?;
+            let report =
+                Run::prepare(&settings, Filter::default())?.execute(self.schedule, |_| {})?;
             Result::Ok(Some(report).filter(|report| report.stopped.as_deref() != Some(INTERRUPTED)))
         };
         let Some(after) = judge(head)? else {
@@ -192,13 +192,13 @@ fn render(objections: &[String], changes: &Changes, comparisons: &[Comparison]) 
         let (before, name) = (
             before
                 .as_ref()
-                .map_or("no cases", |report| report.label().word()),
+                .map_or("no cases", |report| Verdict::of(report).label.word()),
             cell(&after.executor),
         );
         text += &format!(
             "| {name} | {} | {before} | {} | {} | {} |\n",
             after.spec,
-            after.label().word(),
+            Verdict::of(after).label.word(),
             failing.len(),
             passing.len()
         );

@@ -1,12 +1,15 @@
 //! Finds what is wrong with a tree of cases, without running it.
 
+mod grounds;
+
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use crate::error::Result;
 use crate::pattern;
 use crate::session::Filter;
-use crate::suite::{Case, Catalog, Level, Library, Registry, Suite, Trial};
+use crate::suite::{Check, Library, Registry, Suite, Trial};
+use crate::trial::checks;
 
 pub(crate) struct Linted {
     pub(crate) trials: usize,
@@ -28,13 +31,17 @@ pub(crate) fn lint(library: &Library) -> Result<Linted> {
     match (library.catalog(trials.clone()), library.requirements()) {
         (Ok(catalog), Ok(registry)) => {
             for trial in &trials {
-                let found = case_problems(&trial.case, &catalog, &registry, &library.suite)
+                let found = grounds::problems(&trial.case, &catalog, &registry, &library.suite)
                     .into_iter()
                     .chain(trial_problems(trial));
                 problems
                     .extend(found.map(|problem| format!("{}: {problem}", trial.case.defined_in)));
             }
-            problems.extend(registry_problems(&registry, &library.suite));
+            problems.extend(unknown_checklist_items(&registry, &library.suite));
+            problems.extend(grounds::registry_problems(&registry));
+            if !library.is_loose() {
+                problems.extend(check_problems(&library.suite, &registry));
+            }
         }
         (Err(error), _) | (_, Err(error)) => drop(problems.insert(error.to_string())),
     }
@@ -43,61 +50,6 @@ pub(crate) fn lint(library: &Library) -> Result<Linted> {
         trials: trials.len(),
         problems,
     })
-}
-
-fn case_problems(
-    case: &Case,
-    catalog: &Catalog,
-    registry: &Registry,
-    suite: &Suite,
-) -> Vec<String> {
-    let mut problems = Vec::new();
-    if case.proves.trim().is_empty() {
-        problems.push("`proves` is missing".to_owned());
-    }
-    if case.requirements.is_empty() && !registry.requirements.is_empty() {
-        problems.push("it names no requirement".to_owned());
-    }
-    for id in case
-        .requirements
-        .iter()
-        .filter(|id| registry.get(id).is_none())
-    {
-        problems.push(format!("unknown requirement `{id}`"));
-    }
-    let is_must = case.checks.level == Level::Must;
-    if let Some(first) = case.requirements.first().and_then(|id| registry.get(id)) {
-        if is_must && first.level == Level::Should {
-            problems.push(format!(
-                "it is a `must` case for `{}`, which is only a `should`",
-                first.id
-            ));
-        }
-        if let Some(since) = first
-            .since
-            .as_ref()
-            .filter(|since| case.since.as_ref().unwrap_or(&suite.versions[0]) < since)
-        {
-            problems.push(format!(
-                "`{}` holds from {since}, so the case needs that `since`",
-                first.id
-            ));
-        }
-    }
-    problems.extend(
-        case.since
-            .iter()
-            .chain(&case.until)
-            .filter_map(|version| suite.version(&version.to_string()).err()),
-    );
-    let prerequisite = case
-        .prerequisite
-        .as_ref()
-        .and_then(|name| catalog.prerequisites.get(name));
-    if is_must && prerequisite.is_some_and(|trials| trials[0].case.checks.level == Level::Should) {
-        problems.push("a `must` case has a `should` case as its prerequisite".to_owned());
-    }
-    problems
 }
 
 fn trial_problems(trial: &Trial) -> Vec<String> {
@@ -123,7 +75,28 @@ fn trial_problems(trial: &Trial) -> Vec<String> {
         .collect()
 }
 
-fn registry_problems(registry: &Registry, suite: &Suite) -> Vec<String> {
+fn check_problems(suite: &Suite, registry: &Registry) -> Vec<String> {
+    let problem = |check: &Check| match registry.get(&check.requirement) {
+        None => Some(format!(
+            "suite.toml: the check `{}` names the unknown requirement `{}`",
+            check.name, check.requirement
+        )),
+        Some(it) if it.level > check.level => Some(format!(
+            "suite.toml: the check `{}` is a `must`, and `{}` only a `should`",
+            check.name, it.id
+        )),
+        Some(_) => None,
+    };
+    let unknown_rule = checks::verify(suite).err().map(|error| error.to_string());
+    suite
+        .checks
+        .iter()
+        .filter_map(problem)
+        .chain(unknown_rule)
+        .collect()
+}
+
+fn unknown_checklist_items(registry: &Registry, suite: &Suite) -> Vec<String> {
     let items: HashSet<String> = suite.checklist_items().collect();
     let claims = registry.requirements.iter().flat_map(|requirement| {
         requirement

@@ -3,32 +3,31 @@
 use std::sync::Arc;
 
 use crate::error::{Result, SetupError};
-use crate::executor::Executor;
 use crate::session::{Filter, Settings};
 use crate::suite::{Library, Trial};
-use crate::trial::{Stage, Staged};
+use crate::trial::{Rig, Staged};
 
 /// Its files and server stay until it is dropped.
 pub(crate) struct Reproduction {
     pub(crate) trial: Arc<Trial>,
     pub(crate) staged: Staged,
-    _stage: Stage,
+    _rig: Rig,
 }
 
 pub(crate) async fn stage(settings: &Settings, name: &str) -> Result<Reproduction> {
     let library = Library::open(&settings.sources)?;
     let trial = find(&library.load()?.trials, name)?;
-    let executor = Executor::resolve(&settings.executor, &settings.overrides, &library.suite)?;
-    if !executor.supports(trial.operation()) {
+    let mut rig = settings.rig(&library.suite)?;
+    if !rig.executor.supports(trial.operation()) {
         let cause = format!("no {} command", trial.operation().name);
-        return Err(SetupError::at(&executor.defined_in, cause));
+        return Err(SetupError::at(&rig.executor.defined_in, cause));
     }
-    let stage = Stage::new(&library.suite, settings.certs_dir.as_deref())?;
-    let staged = stage.prepare(&trial, &executor).await?;
+    rig.introduce().await?;
+    let staged = rig.stage(&trial).await?;
     Ok(Reproduction {
         trial,
         staged,
-        _stage: stage,
+        _rig: rig,
     })
 }
 
@@ -37,7 +36,7 @@ fn find(all: &[Arc<Trial>], name: &str) -> Result<Arc<Trial>> {
     let trials = exact.apply(all).or_else(|_| {
         Filter {
             exact: false,
-            ..exact
+            ..exact.clone()
         }
         .apply(all)
     })?;

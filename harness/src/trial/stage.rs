@@ -1,29 +1,33 @@
-//! Stage: gives a trial its directory, server and command, and collects what it leaves behind.
+//! Gives a trial its directory, server and command, and collects what it leaves behind.
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
-use std::fs;
+use std::fs::{self, File, FileTimes};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 use lace_mock_server::{Certificates, Server};
 use serde_json::{Map, Value};
 use tempfile::TempDir;
 use walkdir::WalkDir;
 
+use super::environment::{self, Places};
 use crate::error::{At, Result, SetupError};
 use crate::executor::{Executor, Invocation};
-use crate::files::{temporary_folder, write_file};
+use crate::files::{OWN_FOLDER, hide_from_git, temporary_folder, write_file};
 use crate::pattern::Placeholders;
-use crate::suite::{EnvValue, Input, Suite, Trial};
+use crate::suite::{Input, Suite, Trial};
 
 const CA_FILE: &str = "ca.pem";
-const TEMP_FOLDER: &str = "tmp";
+const TRUST_STORE: &str = "ca.jks";
 const MAX_LEFT_FILES: usize = 100;
 const MAX_LEFT_FILE_BYTES: u64 = 16 << 20;
+/// A script's time of access until it is read.
+const LONG_AGO: Duration = Duration::from_secs(1_000_000_000);
 
-/// What the trials of a run share: one folder that holds all of theirs, and the certificates.
-pub(crate) struct Stage {
-    root: PathBuf,
+/// What the trials of a run share: the folders that hold all of theirs, and the certificates.
+pub(super) struct Stage {
+    root: TempDir,
+    /// Holds the trials' own folders, when they must lie inside the executor's project.
+    in_project: Option<TempDir>,
     certificates: Certificates,
 }
 
@@ -32,49 +36,72 @@ pub(crate) struct Staged {
     pub(crate) invocation: Invocation,
     pub(crate) server: Option<Server>,
     pub(crate) placeholders: Placeholders,
-    pub(crate) scratch: TempDir,
+    pub(super) scratch: TempDir,
+    script: PathBuf,
+    _temp: TempDir,
 }
 
 impl Stage {
-    pub(crate) fn new(suite: &Suite, certs_dir: Option<&Path>) -> Result<Self> {
+    pub(super) fn new(
+        suite: &Suite,
+        executor: &Executor,
+        certs_dir: Option<&Path>,
+    ) -> Result<Self> {
         let certificates = certs_dir
             .map_or_else(Certificates::generate, Certificates::load)
             .map_err(SetupError::new)?;
-        let root = temporary_folder()?.keep();
-        let stage = Self { root, certificates };
+        let in_project = match executor.launch.project.as_deref().map(folder_in) {
+            // A launcher would find another copy, or none. Any other command may well do without.
+            Some(Err(error)) if executor.launch.is_slow_at_first => return Err(error),
+            folder => folder.and_then(Result::ok),
+        };
+        let stage = Self {
+            root: temporary_folder()?,
+            in_project,
+            certificates,
+        };
         write_file(
-            &stage.root.join(CA_FILE),
+            &stage.shared(CA_FILE),
             stage.certificates.ca_pem().as_bytes(),
         )?;
-        fs::create_dir(stage.root.join(TEMP_FOLDER)).at(stage.root.display())?;
+        write_file(
+            &stage.shared(TRUST_STORE),
+            &stage.certificates.java_trust_store(),
+        )?;
         for (name, input) in &suite.inputs {
             write_file(&stage.stand_in(name, input), input.absent.as_bytes())?;
         }
         Ok(stage)
     }
 
-    pub(crate) async fn prepare(&self, trial: &Trial, executor: &Executor) -> Result<Staged> {
+    pub(super) async fn prepare(&self, trial: &Trial, executor: &Executor) -> Result<Staged> {
         let inputs = &trial.case.inputs;
-        let scratch = tempfile::Builder::new()
-            .prefix("case-")
-            .tempdir_in(&self.root)
-            .at(self.root.display())?;
-        let server = match trial.operation().server {
-            true => Some(
-                Server::start(&inputs.server, &self.certificates)
-                    .await
-                    .map_err(SetupError::new)?,
-            ),
-            false => None,
+        let new_folder = |prefix, parent: &Path| {
+            tempfile::Builder::new()
+                .prefix(prefix)
+                .tempdir_in(parent)
+                .at(parent.display())
         };
+        let scratch = new_folder(
+            "case-",
+            self.in_project.as_ref().unwrap_or(&self.root).path(),
+        )?;
+        let temp = new_folder("tmp-", self.root.path())?;
         let mut placeholders = trial.suite.constants_at(&executor.spec);
         placeholders.set("script_dir", scratch.path().to_string_lossy());
-        for (name, value) in server.iter().flat_map(Server::placeholders) {
-            placeholders.set(name, value);
-        }
+        let server = match trial.operation().server {
+            true => Some(self.serve(trial, &mut placeholders).await?),
+            false => None,
+        };
         for (name, bytes) in &inputs.files {
             write_file(&scratch.path().join(name), &placeholders.fill_bytes(bytes))?;
         }
+        let script = scratch.path().join(&inputs.script);
+        let unread = FileTimes::new().set_accessed(SystemTime::UNIX_EPOCH + LONG_AGO);
+        let _ = File::options()
+            .write(true)
+            .open(&script)
+            .and_then(|file| file.set_times(unread));
         let mut directory = scratch.path().to_owned();
         if let Some(workdir) = &inputs.workdir {
             directory.push(workdir);
@@ -82,27 +109,16 @@ impl Stage {
         }
 
         let template = executor.command_for(trial);
-        let mut for_command = placeholders.clone();
-        for_command.set(
-            "script",
-            scratch.path().join(&inputs.script).to_string_lossy(),
-        );
-        for_command.set("ca_cert", self.root.join(CA_FILE).to_string_lossy());
-        for name in template
-            .iter()
-            .flat_map(|word| Placeholders::names_in(word))
-        {
-            if let Some(input) = trial.suite.inputs.get(name) {
-                for_command.set(
-                    name,
-                    self.input_path(name, input, trial, scratch.path())?
-                        .to_string_lossy(),
-                );
-            }
-        }
+        let for_command =
+            self.with_paths(placeholders.clone(), &template, trial, scratch.path())?;
+        let places = Places {
+            ca: &self.shared(CA_FILE),
+            trust_store: &self.shared(TRUST_STORE),
+            temp: temp.path(),
+        };
         let invocation = Invocation {
             words: template.iter().map(|word| for_command.fill(word)).collect(),
-            env: self.environment(trial, executor, &for_command),
+            env: environment::of(trial, executor, &places, &for_command),
             directory,
         };
         Ok(Staged {
@@ -110,12 +126,62 @@ impl Stage {
             server,
             placeholders,
             scratch,
+            script,
+            _temp: temp,
         })
+    }
+
+    async fn serve(&self, trial: &Trial, placeholders: &mut Placeholders) -> Result<Server> {
+        let inputs = &trial.case.inputs;
+        let long_lived = inputs
+            .pins_certificate_dates
+            .then(|| self.certificates.long_lived());
+        let long_lived = long_lived.transpose().map_err(SetupError::new)?;
+        let certificates = long_lived.as_ref().unwrap_or(&self.certificates);
+        let server = Server::start(&inputs.server, certificates)
+            .await
+            .map_err(SetupError::new)?;
+        for (name, value) in server.placeholders().chain(certificates.placeholders()) {
+            placeholders.set(name, value);
+        }
+        Ok(server)
+    }
+
+    /// Adds the placeholders that only a command has.
+    fn with_paths(
+        &self,
+        mut placeholders: Placeholders,
+        template: &[String],
+        trial: &Trial,
+        scratch: &Path,
+    ) -> Result<Placeholders> {
+        placeholders.set(
+            "script",
+            scratch.join(&trial.case.inputs.script).to_string_lossy(),
+        );
+        placeholders.set("ca_cert", self.shared(CA_FILE).to_string_lossy());
+        for name in template
+            .iter()
+            .flat_map(|word| Placeholders::names_in(word))
+        {
+            if let Some(input) = trial.suite.inputs.get(name) {
+                placeholders.set(
+                    name,
+                    self.input_path(name, input, trial, scratch)?
+                        .to_string_lossy(),
+                );
+            }
+        }
+        Ok(placeholders)
+    }
+
+    fn shared(&self, name: &str) -> PathBuf {
+        self.root.path().join(name)
     }
 
     /// Outside the trial's directory, where an executor could find it unasked.
     fn stand_in(&self, name: &str, input: &Input) -> PathBuf {
-        self.root.join(format!("no-{name}-{}", input.file))
+        self.shared(&format!("no-{name}-{}", input.file))
     }
 
     fn input_path(
@@ -157,85 +223,37 @@ impl Stage {
         Ok(path)
     }
 
-    /// The changes to the inherited environment, weakest first. `None` unsets a variable.
-    fn environment(
-        &self,
-        trial: &Trial,
-        executor: &Executor,
-        placeholders: &Placeholders,
-    ) -> BTreeMap<String, Option<OsString>> {
-        let mut env = BTreeMap::new();
-        let mut set = |names: &[&str], value: Option<OsString>| {
-            env.extend(names.iter().map(|&name| (name.to_owned(), value.clone())))
-        };
-        set(
-            &[
-                "SSL_CERT_FILE",
-                "NODE_EXTRA_CA_CERTS",
-                "REQUESTS_CA_BUNDLE",
-                "CURL_CA_BUNDLE",
-            ],
-            Some(self.root.join(CA_FILE).into()),
-        );
-        set(&["TMPDIR"], Some(self.root.join(TEMP_FOLDER).into()));
-        // A proxy would take the traffic off loopback.
-        set(
-            &[
-                "http_proxy",
-                "https_proxy",
-                "all_proxy",
-                "HTTP_PROXY",
-                "HTTPS_PROXY",
-                "ALL_PROXY",
-            ],
-            None,
-        );
-        for (name, value) in &executor.env {
-            set(
-                &[name],
-                Some(
-                    value
-                        .to_str()
-                        .map_or_else(|| value.clone(), |text| placeholders.fill(text).into()),
-                ),
-            );
-        }
-        let own = &trial.case.inputs.env;
-        for name in trial
-            .suite
-            .unset_env
-            .iter()
-            .filter(|name| !own.contains_key(*name))
-        {
-            set(&[name], None);
-        }
-        for (name, value) in own {
-            match value {
-                EnvValue::UnlessSet(_)
-                    if executor.env.contains_key(name) || std::env::var_os(name).is_some() => {}
-                EnvValue::Set(text) | EnvValue::UnlessSet(text) => {
-                    set(&[name], Some(placeholders.fill(text).into()))
-                }
-                EnvValue::Unset => set(&[name], None),
-            }
-        }
-        env
-    }
-
     /// For a process that is about to exit without dropping the stage.
-    pub(crate) fn remove(&self) {
-        let _ = fs::remove_dir_all(&self.root);
+    pub(super) fn remove(&self) {
+        for folder in self.in_project.iter().chain([&self.root]) {
+            let _ = fs::remove_dir_all(folder.path());
+        }
     }
 }
 
-impl Drop for Stage {
-    fn drop(&mut self) {
-        self.remove();
+impl Staged {
+    pub(super) fn has_script_been_read(&self) -> bool {
+        let accessed = self.script.metadata().and_then(|it| it.accessed());
+        accessed.is_ok_and(|time| time != SystemTime::UNIX_EPOCH + LONG_AGO)
     }
+}
+
+fn folder_in(project: &Path) -> Result<TempDir> {
+    let place = format!(
+        "{}: trials must run inside the project, for its launcher to find it",
+        project.display()
+    );
+    let parent = project.canonicalize().at(&place)?;
+    let folder = tempfile::Builder::new()
+        .prefix(&format!("{OWN_FOLDER}-"))
+        .tempdir_in(parent)
+        .at(&place)?;
+    hide_from_git(folder.path())?;
+    Ok(folder)
 }
 
 /// The files in a scratch directory that the case asks about. `None` is one that cannot be read.
-pub(crate) fn files_left(scratch: &Path, trial: &Trial) -> Vec<(String, Option<Vec<u8>>)> {
+pub(super) fn files_left(scratch: &Path, trial: &Trial) -> Vec<(String, Option<Vec<u8>>)> {
     let expected = &trial.case.checks.files;
     if expected.is_empty() {
         return Vec::new();

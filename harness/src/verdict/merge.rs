@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::record::Report;
-use super::shard::{Shard, digest};
+use super::outcome::TrialReport;
+use super::record::{INTERRUPTED, Report};
+use super::shard::{Shard, names_digest};
 use crate::error::{Result, SetupError};
 
 const MAX_NAMED_SHARDS: usize = 10;
@@ -43,9 +44,24 @@ fn absorb(run: &mut Report, shard: Report) -> std::result::Result<(), String> {
         ));
     }
     run.shards.extend(shard.shards);
-    run.stopped = run.stopped.take().or(shard.stopped);
+    let stops = [run.stopped.take(), shard.stopped].into_iter().flatten();
+    run.stopped = stops.max_by_key(|reason| reason == INTERRUPTED);
+    run.unmatched_known_failures
+        .extend(shard.unmatched_known_failures);
+    run.unmatched_known_failures.sort();
+    run.unmatched_known_failures.dedup();
     run.requirements.extend(shard.requirements);
-    run.trials.extend(shard.trials);
+    for trial in shard.trials {
+        let is_twin = |it: &&mut TrialReport| it.is_check() && it.name == trial.name;
+        match trial
+            .is_check()
+            .then(|| run.trials.iter_mut().find(is_twin))
+            .flatten()
+        {
+            Some(check) => check.absorb(trial),
+            None => run.trials.push(trial),
+        }
+    }
     Ok(())
 }
 
@@ -58,14 +74,15 @@ fn close(run: &mut Report) {
             .take(MAX_NAMED_SHARDS)
             .map(|it| it.to_string())
             .collect();
-        run.trials.sort_by(|a, b| a.name.cmp(&b.name));
+        run.trials
+            .sort_by(|a, b| (a.is_check(), &a.name).cmp(&(b.is_check(), &b.name)));
         if !missing.is_empty() {
             run.stopped = Some(format!("missing shard {}", missing.join(", ")));
             return;
         }
         run.shards.clear();
     }
-    if digest(run.trials.iter().map(|trial| trial.name.as_str())) != run.selection.digest {
+    if names_digest(run.own_trials().map(|trial| trial.name.as_str())) != run.selection.digest {
         run.stopped = Some("the trials are not those that were selected".to_owned());
     }
 }

@@ -2,17 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::suite::{Level, Trial};
-use crate::trial::{Judgement, Mismatch, Observation, judge};
+use super::failure::Failure;
+use crate::phrase::counted;
+use crate::suite::{Check, Level, Trial};
 
-pub(super) const KNOWN: &str = "known failure";
-pub(super) const ADVISORY: &str = "advisory";
-
-const MAX_MISMATCHES: usize = 50;
-const MAX_REQUESTS: usize = 12;
-const EXCERPT_CHARS: usize = 1200;
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct TrialReport {
     pub(crate) name: String,
     pub(crate) proves: String,
@@ -24,30 +18,38 @@ pub(crate) struct TrialReport {
     /// Whether it, or what blocks it, is listed as a known failure.
     pub(crate) known: bool,
     pub(crate) duration_ms: u64,
+    /// Also what a trial left that was running when the run stopped.
     pub(crate) failure: Option<Failure>,
+    /// Whether all that its case demands held, and only an `@should` part did not.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) advice_only: bool,
+    /// The failed trial at the root of its prerequisites.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) blocked_by: Option<String>,
+    /// How it failed before it was tried again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) first_try: Option<Failure>,
+    /// For one of the suite's checks, which is no trial: the trials that broke it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) breaches: Option<Breaches>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Breaches {
+    pub(crate) count: usize,
+    /// The trial whose evidence is shown.
+    pub(crate) example: String,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Status {
     Passed,
     Failed,
     Blocked,
     Skipped,
+    #[default]
     NotRun,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Failure {
-    pub(crate) mismatches: Vec<Mismatch>,
-    pub(crate) diff: String,
-    pub(crate) stderr: String,
-    /// What the server saw, as text.
-    pub(crate) requests: Vec<String>,
-    /// A command that repeats just this trial.
-    pub(crate) rerun: String,
-    #[serde(skip)]
-    pub(crate) never_started: bool,
 }
 
 impl Status {
@@ -68,11 +70,90 @@ impl TrialReport {
             requirements: trial.case.requirements.clone(),
             level: trial.case.checks.level,
             status,
-            note: None,
-            known: false,
-            duration_ms: 0,
-            failure: None,
+            ..Self::default()
         }
+    }
+
+    pub(crate) fn noted(trial: &Trial, status: Status, note: impl Into<String>) -> Self {
+        Self {
+            note: Some(note.into()),
+            ..Self::new(trial, status)
+        }
+    }
+
+    pub(crate) fn failed(trial: &Trial, failure: Failure, advice_only: bool) -> Self {
+        let mut report = Self {
+            failure: Some(failure),
+            advice_only,
+            ..Self::new(trial, Status::Failed)
+        };
+        if advice_only {
+            report.level = Level::Should;
+            if !trial.case.advisory.is_empty() {
+                report.requirements.clone_from(&trial.case.advisory);
+            }
+        }
+        report
+    }
+
+    /// A check in one trial. It binds no more than that trial does.
+    pub(crate) fn of_check(check: &Check, trial: &Trial, failure: Option<Failure>) -> Self {
+        Self {
+            name: check.trial_name(),
+            requirements: vec![check.requirement.clone()],
+            level: check.level.max(trial.case.checks.level),
+            status: if failure.is_some() {
+                Status::Failed
+            } else {
+                Status::Passed
+            },
+            breaches: Some(Breaches {
+                count: failure.iter().count(),
+                example: trial.name.clone(),
+            }),
+            failure,
+            ..Self::default()
+        }
+    }
+
+    /// Takes in the same check from other trials, and keeps the most telling breach.
+    pub(crate) fn absorb(&mut self, other: Self) {
+        let count = [&*self, &other]
+            .iter()
+            .flat_map(|it| &it.breaches)
+            .map(|it| it.count)
+            .sum();
+        let rank = |it: &Self| {
+            (
+                it.failure.is_none(),
+                it.level,
+                it.size(),
+                it.breaches.clone().map(|it| it.example),
+            )
+        };
+        if rank(&other) < rank(self) {
+            *self = other;
+        }
+        self.breaches.get_or_insert_default().count = count;
+    }
+
+    pub(crate) fn is_check(&self) -> bool {
+        self.breaches.is_some()
+    }
+
+    /// Whether what its case demands held, so that others may build on it.
+    pub(crate) fn has_held(&self) -> bool {
+        self.status == Status::Passed || self.advice_only
+    }
+
+    /// Whether the run was stopped while it ran.
+    pub(crate) fn was_running(&self) -> bool {
+        self.status == Status::NotRun && self.failure.is_some()
+    }
+
+    /// How much there is to read of a failure's inputs.
+    pub(crate) fn size(&self) -> usize {
+        self.failure.as_ref().map_or(0, Failure::size)
     }
 
     pub(crate) fn area(&self) -> &str {
@@ -88,84 +169,29 @@ impl TrialReport {
             .map_or(self.area(), String::as_str)
     }
 
-    /// Why a failure of this trial does not fail the run.
-    pub(crate) fn excuse(&self, strict: bool) -> Option<&'static str> {
-        if self.known {
-            Some(KNOWN)
-        } else {
-            (self.level == Level::Should && !strict).then_some(ADVISORY)
-        }
-    }
-
-    pub(crate) fn is_unexpected_pass(&self) -> bool {
-        self.known && self.status == Status::Passed
-    }
-
-    pub(crate) fn fails_run(&self, strict: bool) -> bool {
-        self.is_unexpected_pass() || self.status.is_failure() && self.excuse(strict).is_none()
+    /// Such as `broken in 12 trials, such as a:run`.
+    pub(crate) fn extent(&self) -> Option<String> {
+        let breaches = self.breaches.as_ref().filter(|it| it.count > 0)?;
+        Some(format!(
+            "broken in {}, such as {}",
+            counted(breaches.count, "trial"),
+            breaches.example
+        ))
     }
 
     /// The first mismatch, or the note.
     pub(crate) fn headline(&self) -> String {
-        match (
-            self.failure
-                .iter()
-                .flat_map(|failure| &failure.mismatches)
-                .next(),
-            self.status,
-        ) {
+        let mismatch = self
+            .failure
+            .as_ref()
+            .and_then(|failure| failure.mismatches.first());
+        match (mismatch, self.status) {
             (Some(mismatch), _) => mismatch.to_string(),
-            (None, Status::NotRun) => "not run".to_owned(),
             (None, Status::Passed) if self.known => {
                 "listed as a known failure, and passes".to_owned()
             }
+            (None, Status::NotRun) if self.note.is_none() => "not run".to_owned(),
             (None, _) => self.note.clone().unwrap_or_default(),
         }
-    }
-}
-
-impl Failure {
-    pub(crate) fn new(judgement: Judgement, observation: &Observation, rerun: String) -> Self {
-        let arrived = &observation.traffic.requests;
-        let mut requests: Vec<_> = arrived
-            .iter()
-            .take(MAX_REQUESTS)
-            .map(|request| excerpt(&request.to_string()))
-            .collect();
-        if arrived.len() > MAX_REQUESTS {
-            requests.push(format!("and {} more", arrived.len() - MAX_REQUESTS));
-        }
-        Self {
-            mismatches: judgement
-                .mismatches
-                .into_iter()
-                .take(MAX_MISMATCHES)
-                .collect(),
-            diff: judgement.diff,
-            stderr: excerpt(
-                String::from_utf8_lossy(&observation.process.stderr)
-                    .replace("\r\n", "\n")
-                    .trim_end(),
-            ),
-            requests,
-            rerun,
-            never_started: judge::never_started(&observation.process),
-        }
-    }
-}
-
-/// The start and the end of a long text; a traceback names its cause last.
-fn excerpt(text: &str) -> String {
-    let start = text
-        .char_indices()
-        .nth(EXCERPT_CHARS / 3)
-        .map(|(index, _)| index);
-    let end = text
-        .char_indices()
-        .nth_back(EXCERPT_CHARS * 2 / 3)
-        .map(|(index, _)| index);
-    match start.zip(end) {
-        Some((start, end)) if start < end => format!("{}\n[…]\n{}", &text[..start], &text[end..]),
-        _ => text.to_owned(),
     }
 }

@@ -2,8 +2,12 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+
+use crate::digest;
+use crate::suite::Trial;
 
 /// One of `count` parts of a run, counted from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,7 +19,7 @@ pub(crate) struct Shard {
 impl Shard {
     /// Goes by the name alone, so that adding a case moves no other.
     pub(crate) fn holds(self, trial_name: &str) -> bool {
-        (name_hash(trial_name) >> 32) % u64::from(self.count) + 1 == u64::from(self.index)
+        (digest::hash(trial_name) >> 32) % u64::from(self.count) + 1 == u64::from(self.index)
     }
 }
 
@@ -42,16 +46,14 @@ impl fmt::Display for Shard {
     }
 }
 
-/// FNV-1a, then mixed so that like names spread. Shards and stored reports rely on it, so unlike
-/// the standard library's hasher it must never change.
-fn name_hash(name: &str) -> u64 {
-    let hash = name.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    });
-    (hash ^ (hash >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+/// Stands for a set of trials' names, in any order.
+pub(crate) fn names_digest<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    format!("{:016x}", digest::of_set(names.map(digest::hash)))
 }
 
-/// Stands for a set of trials, in any order.
-pub(crate) fn digest<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    format!("{:016x}", names.map(name_hash).fold(0, u64::wrapping_add))
+/// Stands for all that some trials give and ask, with their suite's rules.
+pub(crate) fn content_digest(trials: &[Arc<Trial>]) -> String {
+    let of_trial =
+        |it: &Arc<Trial>| digest::named(&it.name, it.case.fingerprint ^ it.suite.fingerprint);
+    format!("{:016x}", digest::of_set(trials.iter().map(of_trial)))
 }

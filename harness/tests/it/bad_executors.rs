@@ -48,24 +48,67 @@ fn each_breakdown_fails_its_case_by_name() {
 
 #[test]
 fn a_crash_is_never_a_rejection() {
+    let traceback = r"printf 'Traceback (most recent call last):\n  File x.py\nKeyError\n' >&2";
+    for (refusal, code, text) in [
+        ("echo no >&2; exit 1", 0, "3 passed"),
+        (
+            r#"echo "can't open file: No module named x" >&2; exit 1"#,
+            0,
+            "3 passed",
+        ),
+        ("echo no >&2; kill -KILL $$", 1, "a crash by signal"),
+        (&format!("{traceback}; exit 1"), 1, "an uncaught exception"),
+        (
+            &format!("cat \"$2\"; {traceback}; exit 1"),
+            1,
+            "an uncaught exception",
+        ),
+        (
+            r"printf '\033[31mthread \047main\047 panicked at a.rs\n' >&2; exit 1",
+            1,
+            "an uncaught exception",
+        ),
+        ("echo no >&2", 1, "no output"),
+        ("exit 1", 1, "no output"),
+        (
+            "echo 'Picked up JAVA_TOOL_OPTIONS: -Dx' >&2; exit 1",
+            1,
+            "no output",
+        ),
+    ] {
+        let project = misbehaving(refusal);
+        project.case("b", true, "env.BAD = '1'\nstderr_refusal = true");
+        project.judge("").exits(code).says(text);
+        project.judge("--filter b").exits(code);
+    }
+}
+
+#[test]
+fn an_executor_that_refuses_everything_passes_no_refusal() {
     let project = Project::new();
-    project.case("a", true, "stderr_refusal = true");
-    project.executor("echo no >&2; exit 1").judge("").exits(0);
     project
-        .executor("echo no >&2; kill -KILL $$")
-        .judge("")
-        .exits(1)
-        .says("a crash by signal");
+        .case("a", true, "stderr_refusal = true")
+        .executor(r#"cat "$2" >&2; exit 1"#);
+    let ran = project.judge("").never_says("1 passed");
+    // Where the file system keeps no time of access, nothing shows that it started.
+    assert!(
+        ran.stdout.contains("no output, whatever the input")
+            || ran.stderr.contains("does not start")
+    );
+}
+
+#[test]
+fn a_logged_exception_beside_a_refusal_is_no_crash() {
+    let project = Project::new();
+    let refusal = r#"{"errors": [{"code": "X"}]}"#;
     project
-        .executor("echo no >&2")
-        .judge("")
-        .exits(1)
-        .says("no output");
+        .case("a", true, "")
+        .write("cases/a/script.lace", refusal)
+        .write("cases/a/expected.ast.json", refusal);
     project
-        .executor("exit 1")
+        .executor(r#"cat "$2"; echo 'Traceback (most recent call last):' >&2; exit 1"#)
         .judge("")
-        .exits(1)
-        .says("no output");
+        .exits(0);
 }
 
 #[test]
@@ -144,9 +187,16 @@ fn an_executor_that_cannot_start_is_one_message() {
         .judge("")
         .refuses(&["does not start", "no-such-interpreter"]);
     project
-        .executor("echo 'No module named lace' >&2; exit 1")
+        .executor("echo 'words that no list has' >&2; exit 1")
         .judge("")
-        .refuses(&["does not start"]);
+        .refuses(&["does not start", "words that no list has"]);
+    for wrong in [
+        "echo hello",
+        "echo {}; exit 1",
+        "echo 'No module named x' >&2",
+    ] {
+        project.executor(wrong).judge("").exits(1);
+    }
 }
 
 #[test]
@@ -157,27 +207,115 @@ fn the_same_breakdown_is_shown_once() {
         .case("b", true, "")
         .case("c", true, "");
     project
-        .executor("echo oops >&2; exit 1")
+        .executor("echo oops; exit 1")
         .judge("")
         .exits(1)
         .says("2 more trials broke down just as a:parse did")
         .never_says("FAIL b");
 }
 
+/// The executor does `first` once, and then answers that 1 ms passed, where up to 5 may.
+fn slow_at_first(case_toml: &str, first: &str) -> Project {
+    let project = Project::new();
+    project
+        .case("a", true, case_toml)
+        .write("cases/a/expected.ast.json", r#"{"ms": {"@range": [1, 5]}}"#);
+    project.executor(&format!(
+        r#"if mkdir "$PROJECT/tried" 2>/dev/null; then {first}; else echo '{{"ms": 1}}'; fi"#
+    ));
+    project
+}
+
 #[test]
-fn only_a_timed_case_gets_a_second_try() {
-    for (case_toml, code) in [("timed = true", 0), ("", 1)] {
+fn only_slowness_in_a_timed_case_gets_a_second_try() {
+    for (case_toml, first, code) in [
+        ("timed = true", r#"echo '{"ms": 9}'"#, 0),
+        ("", r#"echo '{"ms": 9}'"#, 1),
+        ("timed = true", r#"echo '{"ms": 0}'"#, 1),
+        ("timed = true", "echo {}", 1),
+        ("timed = true", "echo hello", 1),
+        ("timed = true", "exit 101", 1),
+        ("timed = true", r#"echo '{"ms": 9}'; exit 101"#, 1),
+    ] {
+        let ran = slow_at_first(case_toml, first).judge("").exits(code);
+        assert_eq!(ran.stdout.contains("RETRIED a:parse"), code == 0, "{first}");
+    }
+}
+
+#[test]
+fn a_timeout_that_the_case_does_not_expect_may_be_slowness() {
+    for (outcome, code) in [("timeout", 0), ("failure", 1)] {
         let project = Project::new();
         project
-            .case("a", true, case_toml)
-            .executor(r#"if mkdir "$PROJECT/tried"; then echo {}; else cat "$2"; fi"#);
-        assert_eq!(
-            project
-                .judge("")
-                .exits(code)
-                .stdout
-                .contains("passed on a second try"),
-            code == 0
+            .run_case("a", "", "", SUCCESS)
+            .write("cases/a/case.toml", "timed = true");
+        let first = format!(r#"{{"outcome": "{outcome}", "calls": [{{"outcome": "{outcome}"}}]}}"#);
+        project.executor(&format!(
+            r#"if mkdir "$PROJECT/tried"; then echo '{first}'; else echo '{SUCCESS}'; fi"#
+        ));
+        project.judge("").exits(code);
+    }
+}
+
+#[test]
+fn every_format_names_a_second_try_and_keeps_the_first() {
+    let project = || slow_at_first("timed = true", r#"echo '{"ms": 9}'"#);
+    let shows_it = |text: &str| {
+        assert!(
+            text.contains("a:parse passed on a second try") && text.contains("got 9"),
+            "{text}"
+        )
+    };
+    shows_it(&project().judge("").stdout);
+    let tap_and_junit = project();
+    shows_it(&tap_and_junit.judge("--report tap --output a.xml").stdout);
+    shows_it(&tap_and_junit.read("a.xml"));
+    let stored = project();
+    stored.judge("--report json --output a.json").exits(0);
+    for format in ["html", "markdown", "badge"] {
+        shows_it(
+            &stored
+                .run(&format!("report a.json --format {format}"))
+                .stdout,
         );
+    }
+}
+
+#[test]
+fn an_interruption_asks_executors_to_end_and_names_their_trials() {
+    let project = misbehaving(
+        r#"trap 'echo > "$PROJECT/asked"; exit 1' TERM; echo 'stuck here' >&2; echo > "$PROJECT/ready"; sleep 600 & wait"#,
+    );
+    let child = project.start("-c 'sh executor.sh' --cases cases --jobs 1 --timeout 500");
+    project.wait_for_line("ready");
+    project
+        .interrupt(child)
+        .exits(130)
+        .says("WAS RUNNING b:parse")
+        .says("stuck here");
+    assert!(project.path("asked").exists());
+}
+
+#[test]
+fn a_hangup_ends_the_run_unless_it_is_ignored() {
+    for (prelude, code) in [("", 130), ("trap '' HUP;", 0)] {
+        let project = misbehaving(r#"kill -HUP $PPID; [ -n "$GOES_ON" ] || sleep 600; cat "$2""#);
+        let goes_on = if code == 0 { "GOES_ON=1" } else { "" };
+        project
+            .run_in_shell(&format!(
+                "{prelude} {goes_on} exec \"$KIT\" -c 'sh executor.sh' --cases cases --timeout 500"
+            ))
+            .exits(code);
+    }
+}
+
+#[test]
+fn a_long_script_and_a_missing_executor_never_hang() {
+    let project = Project::new();
+    project.run_case("a", "", &"[[exchange]]\n".repeat(125), SUCCESS);
+    for _ in 0..16 {
+        project
+            .run("-c no-such-executor --cases cases")
+            .refuses(&["cannot start"]);
     }
 }

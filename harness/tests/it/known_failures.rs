@@ -63,7 +63,98 @@ fn writing_keeps_comments_and_what_did_not_run() {
         .exits(0);
     assert_eq!(
         project.read("known.txt"),
-        "# mine\nx/bad:parse\ny/bad:parse\n"
+        "# mine\ngone\nx/bad:parse\ny/bad:parse\n# elsewhere: gone\n"
     );
     project.judge("--known-failures known.txt").exits(0);
+}
+
+#[test]
+fn writing_for_other_cases_keeps_every_entry() {
+    let project = project();
+    let list = "# ours\ncookies/*  # slow\nx/bad:parse # why\n";
+    project.write("known.txt", list);
+    for name in ["case.toml", "script.lace", "expected.ast.json"] {
+        project.write(
+            &format!("other/seed-1/{name}"),
+            project.read(&format!("cases/x/bad/{name}")),
+        );
+    }
+    let other = "-c 'sh executor.sh' --cases other";
+    for _ in 0..2 {
+        project
+            .run(&format!("{other} --write-known-failures known.txt"))
+            .exits(0);
+        assert_eq!(
+            project.read("known.txt"),
+            format!("{list}seed-1:parse\n# elsewhere: x/*\n")
+        );
+    }
+    project
+        .run(&format!("{other} --known-failures known.txt"))
+        .exits(0);
+}
+
+#[test]
+fn what_is_written_under_a_filter_makes_that_run_pass() {
+    let project = project();
+    project.case("z/later", true, "prerequisite = 'y/bad'");
+    project
+        .judge("--filter z/ --write-known-failures known.txt")
+        .exits(0);
+    assert_eq!(project.read("known.txt"), "y/bad:parse\n");
+    project
+        .judge("--filter z/ --known-failures known.txt")
+        .exits(0);
+}
+
+#[test]
+fn a_glob_that_goes_leaves_its_comment_on_what_still_fails() {
+    let project = project();
+    project
+        .write("known.txt", "x/* # see ticket\ny/bad\n")
+        .judge("--write-known-failures known.txt")
+        .exits(0);
+    assert_eq!(
+        project.read("known.txt"),
+        "y/bad\nx/bad:parse # see ticket\n"
+    );
+}
+
+#[test]
+fn some_other_file_is_not_written_as_a_list() {
+    let project = project();
+    let before = project.read("executor.sh");
+    project
+        .judge("--write-known-failures executor.sh")
+        .refuses(&["executor.sh", "not a list"]);
+    assert_eq!(project.read("executor.sh"), before);
+}
+
+#[test]
+fn a_flaky_entry_may_pass_or_fail() {
+    let project = project();
+    let list = "x/* flaky # now and then\ny/bad\n";
+    project
+        .write("known.txt", list)
+        .judge("--known-failures known.txt")
+        .exits(0);
+    project.judge("--write-known-failures known.txt").exits(0);
+    assert_eq!(project.read("known.txt"), list);
+}
+
+#[test]
+fn an_entry_follows_a_case_that_is_renamed_split_or_removed() {
+    let project = Project::new();
+    let suite = "name = 'x'\nversions = ['1.0.0']\nscript = ['script.lace']\nremoved = ['gone']\n[[operation]]\nname = 'parse'\nexpected = 'expected.ast.json'\nargs = ['parse', '{script}']";
+    project
+        .write("cases/suite.toml", suite)
+        .write("known.txt", "old:parse\nwhole\ngone:parse\n");
+    project.case("new", false, "formerly = ['old']");
+    project
+        .case("whole", true, "formerly = ['whole']")
+        .case("part", false, "formerly = ['whole']");
+    project
+        .judge("--known-failures known.txt")
+        .exits(0)
+        .says("2 known");
 }

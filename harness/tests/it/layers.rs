@@ -8,8 +8,10 @@ use regex::Regex;
 use walkdir::WalkDir;
 
 /// Bottom first. A module may use those of the layers before its own.
-const LAYERS: [&[&str]; 12] = [
-    &["error", "phrase"],
+const LAYERS: [&[&str]; 14] = [
+    &["digest", "phrase"],
+    &["error"],
+    &["platform"],
     &["files"],
     &["pattern"],
     &["suite"],

@@ -82,10 +82,25 @@ impl Project {
     }
 
     pub(crate) fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(BINARY);
+        let mut command = self.inside(BINARY);
+        command.args(shell_words::split(line).unwrap());
         command
-            .args(shell_words::split(line).unwrap())
-            .current_dir(self.0.path());
+    }
+
+    /// `$KIT` is the binary.
+    pub(crate) fn run_in_shell(&self, line: &str) -> Ran {
+        self.finish(
+            self.inside("sh")
+                .args(["-c", line])
+                .env("KIT", BINARY)
+                .output()
+                .unwrap(),
+        )
+    }
+
+    fn inside(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path());
         for (name, _) in std::env::vars_os() {
             if ["LACE_", "GITHUB_", "GIT_", "CLICOLOR", "NO_COLOR"]
                 .iter()
@@ -130,7 +145,11 @@ impl Project {
         let text = |bytes: &[u8]| String::from_utf8(bytes.to_owned()).unwrap();
         Ran {
             stdout: text(&output.stdout),
-            stderr: text(&output.stderr),
+            // A busy machine may add these to any run.
+            stderr: text(&output.stderr)
+                .split_inclusive('\n')
+                .filter(|it| !it.starts_with("progress: "))
+                .collect(),
             output,
         }
     }

@@ -191,7 +191,7 @@ fn only_a_complete_set_of_shards_is_compliant() {
 
 #[test]
 fn a_report_of_format_1_still_opens() {
-    let stored = include_str!("report-format-1.json");
+    let stored = include_str!("../format-1/failing-report.json");
     let project = Project::new();
     project
         .write("a.json", stored)

@@ -14,15 +14,15 @@ use super::input::Input;
 use crate::error::{At, Result};
 use crate::executor::ExecutorSource;
 use crate::pattern::{self, EXACT};
-use crate::session::{Runner, Settings};
+use crate::session::Settings;
 use crate::suite::{CASE_FILE, Library, SERVER_FILE, Sources, Trial};
 use crate::tools::scaffold::{CaseFiles, to_toml, write_case};
-use crate::trial::{Mismatch, Observation, judge};
+use crate::trial::{Mismatch, Observation, Rig, judge};
 
 pub(super) struct Oracle {
     pub(super) dialect: Dialect,
-    reference: Runner,
-    subject: Runner,
+    reference: Rig,
+    subject: Rig,
     /// Each case goes through the disk, so that the one written out is the one that was judged.
     library: Library,
     folder: TempDir,
@@ -46,17 +46,17 @@ impl Divergence {
 }
 
 impl Oracle {
-    pub(super) fn new(settings: &Settings) -> Result<Self> {
+    pub(super) async fn new(settings: &Settings) -> Result<Self> {
         let folder = crate::files::temporary_folder()?;
         let library = Library::open(&Sources {
             cases: Some(folder.path().to_owned()),
             ..Sources::default()
         })?;
-        let catalog = library.catalog(Vec::new())?;
-        let subject = Runner::new(settings, &library, &catalog)?;
+        let mut subject = settings.rig(&library.suite)?;
+        subject.introduce().await?;
         let mut same_spec = Settings::new(ExecutorSource::Reference);
         same_spec.overrides.spec = Some(subject.executor.spec.to_string());
-        let reference = Runner::new(&same_spec, &library, &catalog)?;
+        let reference = same_spec.rig(&library.suite)?;
         let dialect = Dialect::of(&subject.executor, &library.suite);
         Ok(Self {
             dialect,
@@ -98,10 +98,6 @@ impl Oracle {
 
         let trial = self.load(&files)?;
         let observation = self.subject.observe(&trial, None).await?;
-        if judge::never_started(&observation.process) {
-            let stderr = String::from_utf8_lossy(&observation.process.stderr);
-            return Err(self.subject.executor.does_not_start(&stderr));
-        }
         let mismatches = judge::judge(&trial, &observation)?.mismatches;
         Ok((!mismatches.is_empty()).then_some(Divergence {
             input,

@@ -5,8 +5,8 @@ use std::time::Duration;
 use serde_json::Value;
 use similar::TextDiff;
 
-use super::shorten;
 use crate::pattern::{Difference, Step};
+use crate::trial::mismatch::shorten;
 
 const MAX_DIFF_LINES: usize = 60;
 

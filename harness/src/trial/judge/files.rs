@@ -2,11 +2,16 @@
 
 use serde_json::Value;
 
-use super::{Mismatch, Observation, Subject};
+use super::Hearing;
 use crate::pattern::{self, Rules};
-use crate::suite::Trial;
+use crate::trial::{Mismatch, Subject};
 
-pub(super) fn judge(trial: &Trial, observation: &Observation) -> Vec<Mismatch> {
+pub(super) fn judge(hearing: Hearing) -> Vec<Mismatch> {
+    let Hearing {
+        trial,
+        observation,
+        skips_advice,
+    } = hearing;
     let mut mismatches = Vec::new();
     for expected in &trial.case.checks.files {
         let found: Vec<_> = observation
@@ -29,9 +34,7 @@ pub(super) fn judge(trial: &Trial, observation: &Observation) -> Vec<Mismatch> {
             let text = bytes
                 .as_deref()
                 .map(|bytes| Value::from(String::from_utf8_lossy(bytes)));
-            let json = bytes
-                .as_deref()
-                .and_then(|bytes| serde_json::from_slice(bytes).ok());
+            let json = bytes.as_deref().and_then(pattern::parse);
             let root = format!("file {name}");
             if let Some(wanted) = expected
                 .bytes
@@ -60,7 +63,14 @@ pub(super) fn judge(trial: &Trial, observation: &Observation) -> Vec<Mismatch> {
                     mismatches.push(Mismatch::new(Subject::File, &root, kind, "something else"));
                     continue;
                 };
-                let differences = pattern::differences(&pattern, &content, Rules::default());
+                let differences = pattern::differences(
+                    &pattern,
+                    &content,
+                    Rules {
+                        skips_advice,
+                        ..Rules::default()
+                    },
+                );
                 mismatches.extend(
                     differences
                         .iter()

@@ -2,32 +2,42 @@
 
 use serde_json::Value;
 
-use super::{Mismatch, Subject};
+use super::crash::has_stack_trace;
 use crate::executor::{Ending, MAX_STDERR_MIB, MAX_STDOUT_MIB, Outcome};
+use crate::pattern::Unambiguous;
 use crate::suite::Trial;
-
-/// What Python, Node and Java say when they cannot find the program that they were given.
-const LAUNCH_FAILURES: [&str; 5] = [
-    "No module named",
-    "can't open file",
-    "Cannot find module",
-    "Unable to access jarfile",
-    "Could not find or load main class",
-];
+use crate::trial::{Mismatch, Observation, Subject};
 
 /// A crash is never a rejection, even after a correct answer.
-pub(super) fn judge_ending(trial: &Trial, outcome: &Outcome) -> Option<Mismatch> {
-    let (expected, actual) = match outcome.ending {
-        Ending::Exited(code) => match trial.case.checks.exit {
-            Some(expected) if expected != code => {
-                (format!("exit code {expected}"), format!("exit code {code}"))
-            }
-            None if !trial.suite.exit_codes.contains(&code) => (
-                format!("an exit code among {:?}", trial.suite.exit_codes),
-                format!("a crash with exit code {code}"),
-            ),
-            _ => return None,
-        },
+pub(crate) fn breakdown(
+    trial: &Trial,
+    observation: &Observation,
+    answer: Option<&Value>,
+) -> Option<Mismatch> {
+    // One that answers with a refusal may well log the exception that it caught.
+    let has_refused = answer.is_some_and(|answer| trial.operation().rejects(answer));
+    let (expected, actual) = match observation.process.ending {
+        Ending::Exited(code)
+            if code != 0
+                && trial.suite.exit_codes.contains(&code)
+                && !has_refused
+                && has_stack_trace(&observation.stderr()) =>
+        {
+            (
+                "a clean exit".to_owned(),
+                format!("a crash: an uncaught exception, and exit code {code}"),
+            )
+        }
+        Ending::Stopped => ("an exit".to_owned(), "the end of the run".to_owned()),
+        Ending::Exited(code)
+            if trial.suite.exit_codes.contains(&code) || trial.case.checks.exit == Some(code) =>
+        {
+            return None;
+        }
+        Ending::Exited(code) => (
+            format!("an exit code among {:?}", trial.suite.exit_codes),
+            format!("a crash with exit code {code}"),
+        ),
         Ending::Signalled(signal) => ("an exit".to_owned(), format!("a crash by signal {signal}")),
         Ending::TimedOut(limit) => (format!("an exit within {limit:?}"), "a timeout".to_owned()),
         Ending::FloodedStdout => (
@@ -42,16 +52,30 @@ pub(super) fn judge_ending(trial: &Trial, outcome: &Outcome) -> Option<Mismatch>
     Some(Mismatch::new(Subject::Process, "process", expected, actual))
 }
 
+pub(super) fn wrong_exit_code(trial: &Trial, outcome: &Outcome) -> Option<Mismatch> {
+    let (expected, Ending::Exited(code)) = (trial.case.checks.exit?, outcome.ending) else {
+        return None;
+    };
+    (expected != code).then(|| {
+        Mismatch::new(
+            Subject::Process,
+            "process",
+            format!("exit code {expected}"),
+            format!("exit code {code}"),
+        )
+    })
+}
+
 /// The one JSON document on stdout.
 pub(crate) fn answer(outcome: &Outcome) -> Result<Value, Mismatch> {
     let stdout = outcome
         .stdout
         .strip_prefix("\u{feff}".as_bytes())
         .unwrap_or(&outcome.stdout);
-    let mut documents = serde_json::Deserializer::from_slice(stdout).into_iter::<Value>();
+    let mut documents = serde_json::Deserializer::from_slice(stdout).into_iter::<Unambiguous>();
     let (problem, shown) = match documents.next() {
         None => ("no output".to_owned(), &stdout[..0]),
-        Some(Ok(document)) => match stdout[documents.byte_offset()..].trim_ascii() {
+        Some(Ok(Unambiguous(document))) => match stdout[documents.byte_offset()..].trim_ascii() {
             [] => return Ok(document),
             rest => ("text after the JSON: ".to_owned(), rest),
         },
@@ -59,6 +83,7 @@ pub(crate) fn answer(outcome: &Outcome) -> Result<Value, Mismatch> {
         Some(Err(error)) if error.to_string().starts_with("recursion limit") => {
             ("JSON nested deeper than 128 levels: ".to_owned(), stdout)
         }
+        Some(Err(error)) if error.is_data() => (format!("{error}: "), stdout),
         Some(Err(error)) => (
             format!("text that is not JSON in UTF-8 ({error}): "),
             stdout,
@@ -73,16 +98,6 @@ pub(crate) fn answer(outcome: &Outcome) -> Result<Value, Mismatch> {
     ))
 }
 
-pub(super) fn is_refusal(outcome: &Outcome) -> bool {
-    matches!(outcome.ending, Ending::Exited(1..))
-        && outcome.stdout.trim_ascii().is_empty()
-        && !outcome.stderr.trim_ascii().is_empty()
-}
-
-/// Whether a shell, loader or interpreter gave up before any of the executor ran.
-pub(crate) fn never_started(outcome: &Outcome) -> bool {
-    let stderr = String::from_utf8_lossy(&outcome.stderr);
-    is_refusal(outcome)
-        && (matches!(outcome.ending, Ending::Exited(126 | 127))
-            || LAUNCH_FAILURES.iter().any(|phrase| stderr.contains(phrase)))
+pub(super) fn is_refusal(observation: &Observation) -> bool {
+    observation.is_mute() && !observation.stderr().is_empty()
 }

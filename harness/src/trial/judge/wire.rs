@@ -1,73 +1,80 @@
 //! The requests that arrived, against those that the server's script expects.
 
-use lace_mock_server::{Request, Traffic};
+use lace_mock_server::Request;
 use serde_json::{Map, Value, json};
 
-use super::{Mismatch, Subject};
-use crate::pattern::Placeholders;
-use crate::pattern::{self, PathGlob, Rules};
-use crate::suite::Trial;
+use super::{Hearing, Judgement};
+use crate::pattern::{self, PathGlob, Rules, Step};
+use crate::trial::{Mismatch, Subject};
 
 const GAP_KEY: &str = "min_gap_ms";
+const SEEN_GAP_KEY: &str = "gap_ms";
 
-pub(super) fn judge(
-    trial: &Trial,
-    traffic: &Traffic,
-    placeholders: &Placeholders,
-) -> Vec<Mismatch> {
+/// `is_late` says that by the executor's account, time ran out somewhere.
+pub(super) fn judge(hearing: Hearing, is_late: bool, judgement: &mut Judgement) {
+    let (trial, traffic) = (hearing.trial, &hearing.observation.traffic);
     let mismatch = |expected: &str, actual: &str| {
         Mismatch::new(Subject::Request, "requests", expected, actual)
     };
-    let mut mismatches: Vec<_> = traffic
-        .faults
-        .iter()
-        .map(|fault| mismatch("HTTP requests", fault))
-        .collect();
-    if !trial.case.checks.requests || !trial.operation().server {
-        return mismatches;
-    }
-    let (whole, caseless) = (
-        PathGlob::keys(&["query", "cookies", "json", "form"]),
-        PathGlob::keys(&["headers"]),
+    judgement.mismatches.extend(
+        traffic
+            .faults
+            .iter()
+            .map(|fault| mismatch("HTTP requests", fault)),
     );
-    let rules = Rules {
-        whole: &whole,
-        caseless: &caseless,
-        ..Rules::default()
-    };
-
-    let mut arrived = traffic.requests.iter().enumerate();
+    if !trial.case.checks.requests || !trial.operation().server {
+        return;
+    }
+    let mut arrived = 0..traffic.requests.len();
     let mut least = 0;
     for expected in trial.case.inputs.server.expected_requests() {
         least += expected.least;
-        let pattern = placeholders.fill_pattern(&request_pattern(expected.request));
-        for (index, request) in arrived.by_ref().take(expected.most.unwrap_or(usize::MAX)) {
-            let seen = describe_request(
-                request,
-                index
-                    .checked_sub(1)
-                    .map(|previous| &traffic.requests[previous]),
-            );
-            let root = format!("requests[{index}]");
-            let differences = pattern::differences(&pattern, &seen, rules);
-            mismatches.extend(
-                differences
-                    .iter()
-                    .map(|it| Mismatch::from_difference(Subject::Request, &root, it)),
-            );
+        let pattern = hearing
+            .observation
+            .placeholders
+            .fill_pattern(&request_pattern(expected.request));
+        for index in arrived.by_ref().take(expected.most.unwrap_or(usize::MAX)) {
+            judge_request(hearing, &pattern, index, judgement);
         }
     }
     let count = traffic.requests.len();
-    if let Some((index, extra)) = arrived.next() {
+    if let Some(index) = arrived.next() {
+        let extra = &traffic.requests[index];
         let actual = format!(
             "{count}; the case did not script {} {}",
             extra.method, extra.target
         );
-        mismatches.push(mismatch(&format!("at most {index}"), &actual));
+        judgement
+            .mismatches
+            .push(mismatch(&format!("at most {index}"), &actual));
     } else if count < least {
-        mismatches.push(mismatch(&format!("at least {least}"), &count.to_string()));
+        judgement
+            .mismatches
+            .push(mismatch(&format!("at least {least}"), &count.to_string()));
+        judgement.may_be_slowness |= is_late;
     }
-    mismatches
+}
+
+fn judge_request(hearing: Hearing, pattern: &Value, index: usize, judgement: &mut Judgement) {
+    let whole = PathGlob::keys(&["query", "cookies", "json", "form"]);
+    let caseless = PathGlob::keys(&["headers", "latin1_headers"]);
+    let rules = Rules {
+        whole: &whole,
+        caseless: &caseless,
+        skips_advice: hearing.skips_advice,
+        ..Rules::default()
+    };
+    let requests = &hearing.observation.traffic.requests;
+    let seen = describe_request(&requests[index], requests[..index].last());
+    for difference in pattern::differences(pattern, &seen, rules) {
+        // A server that is slow to notice one request sees the next one too soon after it.
+        judgement.may_be_slowness |= difference.path.0 == [Step::Key(SEEN_GAP_KEY.to_owned())];
+        judgement.mismatches.push(Mismatch::from_difference(
+            Subject::Request,
+            &format!("requests[{index}]"),
+            &difference,
+        ));
+    }
 }
 
 fn request_pattern(request: &Map<String, Value>) -> Value {
@@ -75,7 +82,7 @@ fn request_pattern(request: &Map<String, Value>) -> Value {
     // An empty pattern would match only an empty object.
     pattern.entry("method").or_insert("@any".into());
     if let Some(least) = pattern.shift_remove(GAP_KEY) {
-        pattern.insert("gap_ms".to_owned(), json!({ "@range": [least] }));
+        pattern.insert(SEEN_GAP_KEY.to_owned(), json!({ "@range": [least] }));
     }
     pattern.into()
 }
@@ -95,22 +102,34 @@ pub(crate) fn describe_request(request: &Request, previous: Option<&Request>) ->
         let (name, value) = pair.trim().split_once('=').unwrap_or((pair.trim(), ""));
         (name.to_owned(), value.to_owned())
     };
+    let headers = |lines: &[(String, String)]| {
+        grouped(
+            lines
+                .iter()
+                .map(|(name, value)| (name.to_ascii_lowercase(), value.clone())),
+        )
+    };
     let mut seen = json!({
         "origin": if request.other_origin { "other" } else { "main" },
         "method": request.method,
         "target": request.target,
         "path": path,
         "query": decoded(query.as_bytes()),
-        "headers": grouped(request.headers.iter().map(|(name, value)| (name.to_ascii_lowercase(), value.clone()))),
+        "headers": headers(&request.headers),
+        "latin1_headers": headers(&request.latin1_headers),
+        "connection": request.connection,
         "cookies": grouped(cookies.map(cookie)),
         "body": String::from_utf8_lossy(&request.body),
         "form": decoded(&request.body),
     });
-    if let Ok(value) = serde_json::from_slice(&request.body) {
+    if let Some(value) = pattern::parse(&request.body) {
         seen["json"] = value;
     }
+    if let Some(name) = &request.sni {
+        seen["sni"] = name.as_str().into();
+    }
     if let Some(previous) = previous {
-        seen["gap_ms"] = json!(request.arrived.saturating_sub(previous.arrived).as_millis());
+        seen[SEEN_GAP_KEY] = json!(request.arrived.saturating_sub(previous.arrived).as_millis());
     }
     seen
 }

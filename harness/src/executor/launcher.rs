@@ -1,0 +1,213 @@
+//! Commands that start an executor through a package manager, such as `npx` or `npm run`.
+//!
+//! Most look upwards from their working directory for the project, so trials are staged inside it.
+//! Those that run a `package.json` script move to the project first, where a case's files are not;
+//! for them the script's own command takes the launcher's place.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use crate::error::{At, Result, SetupError};
+use crate::files::read_text;
+
+/// These may install or build on their first start, which must not count against a trial.
+const LAUNCHERS: [&str; 17] = [
+    "npx", "npm", "pnpm", "yarn", "bun", "bunx", "deno", "uv", "uvx", "poetry", "pipenv", "pdm",
+    "hatch", "cargo", "go", "bundle", "dotnet",
+];
+const PROJECT_FILES: [&str; 15] = [
+    "package.json",
+    "deno.json",
+    "pyproject.toml",
+    "Pipfile",
+    ".venv",
+    "Cargo.toml",
+    "go.mod",
+    "Gemfile",
+    ".tool-versions",
+    "mise.toml",
+    ".mise.toml",
+    ".python-version",
+    ".node-version",
+    ".java-version",
+    ".ruby-version",
+];
+const SCRIPT_RUNNERS: [&str; 4] = ["npm", "pnpm", "yarn", "bun"];
+const QUIET_FLAGS: [&str; 5] = ["-s", "--silent", "-q", "--quiet", "--loglevel=silent"];
+
+fn program_name(words: &[String]) -> &str {
+    let stem = words.first().and_then(|word| Path::new(word).file_stem());
+    stem.and_then(|stem| stem.to_str()).unwrap_or_default()
+}
+
+pub(super) fn is_launcher(words: &[String]) -> bool {
+    LAUNCHERS.contains(&program_name(words))
+}
+
+/// Whether which program runs could depend on the working directory. Only a path to a native
+/// program is safe from launchers, version managers' shims and wrapper scripts.
+pub(super) fn may_search(words: &[String]) -> bool {
+    let Some(program) = words.first().map(Path::new) else {
+        return false;
+    };
+    let mut start = [0; 2];
+    let is_script = std::fs::File::open(program)
+        .and_then(|mut file| file.read_exact(&mut start))
+        .is_ok()
+        && start == *b"#!";
+    !program.is_absolute() || is_script || is_launcher(words)
+}
+
+pub(super) fn is_in_project(folder: &Path) -> bool {
+    folder
+        .ancestors()
+        .any(|folder| PROJECT_FILES.iter().any(|name| folder.join(name).exists()))
+}
+
+/// A script of a `package.json`, as the commands that it stands for.
+pub(super) struct PackageScript {
+    /// The folder of the `package.json`.
+    pub(super) root: PathBuf,
+    /// Shell commands that come before it, such as a build.
+    pub(super) preparations: Vec<String>,
+    pub(super) variables: Vec<(String, String)>,
+    pub(super) words: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct Package {
+    #[serde(default)]
+    scripts: BTreeMap<String, String>,
+}
+
+impl PackageScript {
+    /// Nothing, if the command runs no such script.
+    pub(super) fn of(words: &[String], folders: &[PathBuf]) -> Result<Option<Self>> {
+        let Some(call) = ScriptCall::read(words) else {
+            return Ok(None);
+        };
+        let files = folders
+            .iter()
+            .flat_map(|it| it.ancestors())
+            .map(|it| it.join("package.json"));
+        for file in files.filter(|file| file.is_file()) {
+            let package: Package = serde_json::from_str(&read_text(&file)?).at(file.display())?;
+            if package.scripts.contains_key(call.name) {
+                return Self::read(&package, &call, &file).map(Some);
+            }
+        }
+        match program_name(words) {
+            "npm" => Err(SetupError::new(format!(
+                "no package.json here has a script `{}`",
+                call.name
+            ))),
+            // The others also run files and installed programs this way.
+            _ => Ok(None),
+        }
+    }
+
+    fn read(package: &Package, call: &ScriptCall, file: &Path) -> Result<Self> {
+        let place = format!("{}: the script `{}`", file.display(), call.name);
+        let mut steps: Vec<_> = package.scripts[call.name]
+            .split(" && ")
+            .map(str::to_owned)
+            .collect();
+        let last = steps.pop().unwrap_or_default();
+        let changes_the_shell = |step: &String| {
+            ["cd ", "export ", "source ", ". "]
+                .iter()
+                .any(|it| step.trim().starts_with(it))
+        };
+        if last.contains(['|', ';', '&', '<', '>', '$', '`']) || steps.iter().any(changes_the_shell)
+        {
+            return Err(SetupError::at(
+                place,
+                format!("it needs a shell, and would run outside each trial's folder. {REMEDY}"),
+            ));
+        }
+        let mut words = shell_words::split(&last).at(&place)?;
+        let assignment = |word: &String| {
+            let (name, value) = word.split_once('=')?;
+            name.chars()
+                .all(|c| c.is_ascii_alphanumeric() || c == '_')
+                .then(|| (name.to_owned(), value.to_owned()))
+        };
+        let variables: Vec<_> = words.iter().map_while(assignment).collect();
+        words.drain(..variables.len());
+        words.extend(call.arguments.iter().cloned());
+        let before = package.scripts.get(&format!("pre{}", call.name)).cloned();
+        Ok(Self {
+            root: file.parent().unwrap_or(file).to_owned(),
+            preparations: before.into_iter().chain(steps).collect(),
+            variables,
+            words,
+        })
+    }
+
+    /// The `PATH` that a package manager gives a script.
+    pub(super) fn search_path(&self, old: Option<OsString>) -> Result<OsString> {
+        let own = self
+            .root
+            .ancestors()
+            .map(|folder| folder.join("node_modules").join(".bin"));
+        let old = old.iter().flat_map(std::env::split_paths);
+        std::env::join_paths(own.filter(|folder| folder.is_dir()).chain(old)).at("PATH")
+    }
+}
+
+const REMEDY: &str = "Give the command that starts the executor, such as `node dist/cli.js`";
+
+struct ScriptCall<'a> {
+    name: &'a str,
+    arguments: &'a [String],
+}
+
+impl<'a> ScriptCall<'a> {
+    fn read(words: &'a [String]) -> Option<Self> {
+        let runner = program_name(words);
+        let skip_flags = |words: &'a [String]| {
+            &words[words
+                .iter()
+                .take_while(|word| QUIET_FLAGS.contains(&word.as_str()))
+                .count()..]
+        };
+        let rest = skip_flags(
+            words
+                .get(1..)
+                .filter(|_| SCRIPT_RUNNERS.contains(&runner))?,
+        );
+        let rest = match rest.first()?.as_str() {
+            "run" | "run-script" => skip_flags(&rest[1..]),
+            "start" => rest,
+            _ if runner != "npm" => rest,
+            _ => return None,
+        };
+        let (name, rest) = rest
+            .split_first()
+            .filter(|(name, _)| !name.starts_with('-'))?;
+        let rest = skip_flags(rest);
+        let arguments = rest
+            .split_first()
+            .filter(|(first, _)| *first == "--")
+            .map_or(rest, |(_, after)| after);
+        Some(Self { name, arguments })
+    }
+}
+
+/// Refuses `npm run` with flags that choose another package, which [`PackageScript`] cannot follow.
+pub(super) fn check_stays_put(words: &[String]) -> Result<()> {
+    let mut own = words.iter().take_while(|word| *word != "--");
+    if program_name(words) == "npm"
+        && own.clone().all(|it| it != "exec" && it != "x")
+        && own.any(|it| it == "run" || it == "run-script")
+    {
+        return Err(SetupError::new(format!(
+            "`npm run` with these flags would run outside each trial's folder. {REMEDY}"
+        )));
+    }
+    Ok(())
+}

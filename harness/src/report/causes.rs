@@ -1,0 +1,113 @@
+//! A run's failures by their likely cause, in the order in which to mend them.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use crate::suite::Harm;
+use crate::verdict::{Report, Status, TrialReport};
+
+pub(super) struct Cause<'a> {
+    /// Never none. The first is the smallest of those that do the worst harm.
+    pub(super) trials: Vec<&'a TrialReport>,
+    pub(super) harm: Option<Harm>,
+    /// Whether it makes the executor non-compliant.
+    pub(super) binds: bool,
+    /// How many trials it keeps from running.
+    pub(super) blocks: usize,
+}
+
+impl<'a> Cause<'a> {
+    pub(super) fn example(&self) -> &'a TrialReport {
+        self.trials[0]
+    }
+
+    /// The requirements that its trials are filed under, the example's first.
+    pub(super) fn requirements(&self) -> Vec<&'a str> {
+        let first = self.example().cause();
+        let others: BTreeSet<_> = self
+            .trials
+            .iter()
+            .map(|it| it.cause())
+            .filter(|id| *id != first)
+            .collect();
+        [first].into_iter().chain(others).collect()
+    }
+
+    /// How many trials show it.
+    pub(super) fn extent(&self) -> usize {
+        self.trials
+            .iter()
+            .map(|it| it.breaches.as_ref().map_or(1, |it| it.count))
+            .sum()
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Key<'a> {
+    Symptom(&'a str),
+    Requirement(&'a str),
+}
+
+/// Failures that share a symptom across requirements are one cause, and the rest go by requirement.
+pub(super) fn of<'a>(
+    report: &'a Report,
+    is_wanted: impl Fn(&TrialReport) -> bool,
+) -> Vec<Cause<'a>> {
+    let failed: Vec<_> = report
+        .with_status(Status::Failed)
+        .filter(|it| is_wanted(it))
+        .collect();
+    let symptom = |trial: &'a TrialReport| trial.failure.as_ref()?.symptom.as_deref();
+    let mut spread = HashMap::<_, BTreeSet<_>>::new();
+    for trial in &failed {
+        spread
+            .entry((report.binds(trial), symptom(trial)))
+            .or_default()
+            .insert(trial.cause());
+    }
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for trial in failed {
+        let binds = report.binds(trial);
+        let shared = symptom(trial).filter(|&it| spread[&(binds, Some(it))].len() > 1);
+        groups
+            .entry((
+                binds,
+                shared.map_or(Key::Requirement(trial.cause()), Key::Symptom),
+            ))
+            .or_default()
+            .push(trial);
+    }
+    let mut causes: Vec<_> = groups
+        .into_iter()
+        .map(|((binds, _), trials)| cause(report, trials, binds))
+        .collect();
+    causes.sort_by_key(|it| {
+        (
+            !it.binds,
+            rank(it.harm),
+            Reverse(it.extent() + it.blocks),
+            &it.example().name,
+        )
+    });
+    causes
+}
+
+/// Where no harm is stated, the worst is assumed.
+fn rank(harm: Option<Harm>) -> Harm {
+    harm.unwrap_or(Harm::Verdict)
+}
+
+fn cause<'a>(report: &'a Report, mut trials: Vec<&'a TrialReport>, binds: bool) -> Cause<'a> {
+    let harm = |trial: &TrialReport| report.requirements.get(trial.cause())?.harm;
+    trials.sort_by_key(|trial| (rank(harm(trial)), trial.size(), &trial.name));
+    let roots = report.trials.iter().filter_map(|it| it.blocked_by.as_ref());
+    let blocks = roots
+        .filter(|root| trials.iter().any(|it| it.name == **root))
+        .count();
+    Cause {
+        harm: harm(trials[0]),
+        binds,
+        blocks,
+        trials,
+    }
+}

@@ -1,0 +1,103 @@
+//! The sentences that every format says of a run.
+
+use crate::phrase::{counted, one_line};
+use crate::verdict::{Report, Standing, Status, TrialReport};
+
+/// Which cases were run, such as `the vectors in v/01_parsing`.
+pub(super) fn cases(report: &Report) -> &str {
+    match report.cases.as_str() {
+        "" => "cases that the report does not name",
+        cases => cases,
+    }
+}
+
+/// Such as `lace 0.9.7 (the newest), on the bundled cases`.
+pub(crate) fn subject(report: &Report) -> String {
+    let reason = match report.spec_reason.as_str() {
+        "" => String::new(),
+        reason => format!(" ({reason})"),
+    };
+    one_line(&format!(
+        "{} {}{reason}, on {}",
+        report.suite,
+        report.spec,
+        cases(report)
+    ))
+}
+
+/// Such as `180 trials: 170 passed, 4 failed, 6 skipped`.
+pub(super) fn tally(report: &Report) -> String {
+    let with = |status| {
+        report
+            .own_trials()
+            .filter(move |trial| trial.status == status)
+    };
+    let excused = |standing| {
+        with(Status::Failed)
+            .filter(|it| report.standing(it) == standing)
+            .count()
+    };
+    let listed = |counts: &[(usize, &str)]| -> String {
+        let present = counts.iter().filter(|(count, _)| *count > 0);
+        present
+            .map(|(count, word)| format!(", {count} {word}"))
+            .collect()
+    };
+    let excuses = listed(&[
+        (excused(Standing::Known), "known"),
+        (excused(Standing::Advisory), "advisory"),
+    ]);
+    let excuses = excuses
+        .strip_prefix(", ")
+        .map(|list| format!(" ({list})"))
+        .unwrap_or_default();
+    let broken = report
+        .with_status(Status::Failed)
+        .filter(|it| it.is_check())
+        .count();
+    let others = listed(&[
+        (with(Status::Blocked).count(), "blocked"),
+        (with(Status::Skipped).count(), "skipped"),
+        (with(Status::NotRun).count(), "not run"),
+        (
+            broken,
+            if broken == 1 {
+                "check broken"
+            } else {
+                "checks broken"
+            },
+        ),
+    ]);
+    let total = counted(report.own_trials().count(), "trial");
+    format!(
+        "{total}: {} passed, {} failed{excuses}{others}",
+        with(Status::Passed).count(),
+        with(Status::Failed).count()
+    )
+}
+
+/// Where the known-failures file and the run disagree.
+pub(super) fn stale_known_failures(report: &Report) -> Vec<String> {
+    let passing = report
+        .trials
+        .iter()
+        .filter(|it| report.standing(it) == Standing::Stale);
+    let unmatched = report.unmatched_known_failures.iter();
+    passing
+        .map(|trial| format!("{} is listed as a known failure, and passes", trial.name))
+        .chain(unmatched.map(|entry| format!("the known failure {entry} matches no case")))
+        .collect()
+}
+
+/// For a trial that passed only on its second try.
+pub(crate) fn second_try(trial: &TrialReport) -> Option<String> {
+    let first = trial
+        .first_try
+        .as_ref()
+        .filter(|_| trial.status == Status::Passed)?;
+    Some(format!(
+        "{} passed on a second try; the first gave {}",
+        trial.name,
+        first.mismatches.first()?
+    ))
+}

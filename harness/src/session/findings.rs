@@ -1,0 +1,100 @@
+//! Gathers the suite's checks over a run, so that a broken one is one finding.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::error::Result;
+use crate::executor::Executor;
+use crate::suite::{Check, Library, Trial};
+use crate::trial::{Judgement, Observation, checks};
+use crate::verdict::{Failure, TrialReport};
+
+pub(super) struct Findings {
+    checks: Vec<Check>,
+    by_name: Mutex<BTreeMap<String, TrialReport>>,
+}
+
+impl Findings {
+    pub(super) fn new(library: &Library, executor: &Executor) -> Result<Self> {
+        checks::verify(&library.suite)?;
+        let applies = |check: &&Check| {
+            let is_due = check
+                .since
+                .as_ref()
+                .is_none_or(|since| *since <= executor.spec);
+            // Loose cases borrow a suite's way of running, and ask only what they state. A declared
+            // omission is the executor's own statement, so it holds there too.
+            is_due
+                && check
+                    .if_omitted
+                    .as_ref()
+                    .map_or(!library.is_loose(), |it| executor.omit.contains(it))
+        };
+        Ok(Self {
+            checks: library
+                .suite
+                .checks
+                .iter()
+                .filter(applies)
+                .cloned()
+                .collect(),
+            by_name: Mutex::default(),
+        })
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.checks.is_empty()
+    }
+
+    /// For a trial whose own demands held. In any other, a breach would mostly be an echo.
+    pub(super) fn examine(
+        &self,
+        trial: &Trial,
+        observation: &Observation,
+        judgement: &Judgement,
+        rerun: impl Fn() -> String,
+    ) -> Result<()> {
+        let Some(output) = judgement
+            .output
+            .as_ref()
+            .filter(|_| trial.case.checks.suite_checks)
+        else {
+            return Ok(());
+        };
+        // How a start-up error is told is open, so such a case asks nothing of its form.
+        let applies = |check: &&Check| {
+            check.operation == trial.operation().name
+                && (check.if_omitted.is_some() || !trial.case.checks.stderr_refusal)
+        };
+        for check in self.checks.iter().filter(applies) {
+            let mismatches = checks::breaches(check, trial, observation, output)?;
+            let failure = (!mismatches.is_empty()).then(|| {
+                let judgement = Judgement {
+                    mismatches,
+                    output: Some(output.clone()),
+                    ..Judgement::default()
+                };
+                Failure {
+                    hint: None,
+                    symptom: None,
+                    ..Failure::new(trial, observation, &judgement, rerun())
+                }
+            });
+            let (report, mut all) = (TrialReport::of_check(check, trial, failure), self.lock());
+            match all.get_mut(&report.name) {
+                Some(earlier) => earlier.absorb(report),
+                None => drop(all.insert(report.name.clone(), report)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Each check that some trial has tried.
+    pub(super) fn reports(&self) -> Vec<TrialReport> {
+        self.lock().values().cloned().collect()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, TrialReport>> {
+        self.by_name.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,107 @@
+//! One subcommand of an executor, and how its output is read.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::tree::Tree;
+use crate::error::{At, Result, SetupError};
+use crate::pattern::{self, PathGlob, Rules};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Operation {
+    pub(crate) name: String,
+    pub(crate) expected: String,
+    pub(crate) args: Vec<String>,
+    /// Added, under `-c`, when the case has that input.
+    #[serde(default)]
+    pub(crate) optional_args: BTreeMap<String, Vec<String>>,
+    /// Whether a manifest may leave the operation out.
+    #[serde(default)]
+    pub(crate) optional: bool,
+    #[serde(default)]
+    pub(crate) server: bool,
+    pub(crate) schema: Option<String>,
+    #[serde(default)]
+    whole: Vec<PathGlob>,
+    #[serde(default)]
+    unordered: Vec<PathGlob>,
+    #[serde(default)]
+    caseless: Vec<PathGlob>,
+    /// The key that lists an executor's reasons for turning the script down.
+    #[serde(default = "format_1_refusal")]
+    pub(crate) refusal: String,
+    /// A pattern for output that turns the script down, where it has no such list.
+    rejects: Option<Value>,
+    /// Where an executor explains itself. A failure shows what is there.
+    #[serde(default)]
+    pub(crate) remarks: Vec<PathGlob>,
+    /// Where the output gives a verdict, which many different faults can flip.
+    #[serde(default)]
+    pub(crate) verdicts: Vec<PathGlob>,
+    /// A pattern for output in which time ran out, as it can on a slow machine.
+    pub(crate) late: Option<Value>,
+    /// What to write in place of the values that an expected file should not pin.
+    #[serde(default)]
+    pub(crate) record_as: BTreeMap<PathGlob, Value>,
+    #[serde(skip)]
+    shape: OnceLock<Result<jsonschema::Validator>>,
+    #[serde(skip)]
+    pub(super) home: Tree,
+}
+
+/// Suites written before the key existed rely on this.
+fn format_1_refusal() -> String {
+    "errors".to_owned()
+}
+
+impl Operation {
+    pub(super) fn check(&self) -> std::result::Result<(), String> {
+        if !self.expected.starts_with("expected.") {
+            return Err(format!("`{}` must start with `expected.`", self.expected));
+        }
+        self.rejects
+            .iter()
+            .chain(&self.late)
+            .try_for_each(pattern::check)
+    }
+
+    pub(crate) fn rules(&self) -> Rules<'_> {
+        Rules {
+            whole: &self.whole,
+            unordered: &self.unordered,
+            caseless: &self.caseless,
+            skips_advice: false,
+        }
+    }
+
+    pub(crate) fn lists_refusals(&self, output: &Value) -> bool {
+        output
+            .get(&self.refusal)
+            .is_some_and(|it| !it.is_null() && *it != json!([]))
+    }
+
+    pub(crate) fn rejects(&self, output: &Value) -> bool {
+        match &self.rejects {
+            Some(rejects) => pattern::matches(rejects, output),
+            None => self.lists_refusals(output),
+        }
+    }
+
+    /// The schema of the output, compiled when a case first asks for it.
+    pub(crate) fn shape(&self) -> Result<&jsonschema::Validator> {
+        let compile = || {
+            let missing =
+                || SetupError::new(format!("the operation `{}` has no schema", self.name));
+            let path = self.schema.as_ref().ok_or_else(missing)?;
+            jsonschema::validator_for(&self.home.read_json(path)?).at(self.home.describe(path))
+        };
+        self.shape
+            .get_or_init(compile)
+            .as_ref()
+            .map_err(Clone::clone)
+    }
+}
