@@ -7,6 +7,7 @@ mod flags;
 mod fuzz;
 mod gaps;
 mod gate;
+mod init;
 mod judge;
 mod lint;
 mod list;
@@ -14,6 +15,7 @@ mod new;
 mod report;
 mod repro;
 mod rerun;
+mod show;
 
 use std::process::ExitCode;
 
@@ -39,7 +41,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Init),
     List(list::List),
+    Show(show::Show),
     Repro(repro::Repro),
     New(new::New),
     Bless(bless::Bless),
@@ -85,6 +89,8 @@ pub fn main(has_reference: bool) -> ExitCode {
     let build = Build { has_reference };
     let outcome = match arguments.command {
         None => arguments.judge.run(build),
+        Some(Command::Init(init)) => init.run(),
+        Some(Command::Show(show)) => show.run(),
         Some(Command::List(list)) => list.run(),
         Some(Command::Repro(repro)) => repro.run(build),
         Some(Command::New(new)) => new.run(),

@@ -2,6 +2,7 @@
 
 mod case;
 mod case_file;
+mod citations;
 mod description;
 mod directory;
 mod library;

@@ -6,6 +6,8 @@ pub(crate) mod export;
 pub(crate) mod fuzz;
 pub(crate) mod gaps;
 pub(crate) mod gate;
+pub(crate) mod init;
 pub(crate) mod lint;
 pub(crate) mod repro;
 pub(crate) mod scaffold;
+pub(crate) mod show;

@@ -21,7 +21,12 @@ fn main() -> ExitCode {
             .known_failures("known.txt")
             .run();
     }
-    let tests: [NamedTest; 5] = [
+    let tests: [NamedTest; 7] = [
+        ("libtests_arguments_are_taken", libtests_arguments_are_taken),
+        (
+            "a_problem_with_the_set_up_exits_2",
+            a_problem_with_the_set_up_exits_2,
+        ),
         ("each_trial_is_a_listed_test", each_trial_is_a_listed_test),
         ("only_a_must_failure_fails", only_a_must_failure_fails),
         (
@@ -128,5 +133,38 @@ fn a_variable_writes_the_known_failures(root: &Path) {
     assert_eq!(
         fs::read_to_string(root.join("known.txt")).unwrap(),
         "bad:parse\n"
+    );
+}
+
+fn libtests_arguments_are_taken(root: &Path) {
+    expect(
+        target(root).args(["--no-capture", "good", "advice"]),
+        0,
+        "1 passed; 0 failed; 1 ignored",
+    );
+    expect(
+        target(root).args(["good", "--report-time", "--shuffle-seed", "7", "bad"]),
+        101,
+        "1 passed; 1 failed",
+    );
+    expect(
+        target(root).args(["--skip=bad", "--show-output"]),
+        0,
+        "0 failed",
+    );
+    expect(
+        target(root).arg("a_unit_test_of_the_package"),
+        0,
+        "0 passed",
+    );
+}
+
+fn a_problem_with_the_set_up_exits_2(root: &Path) {
+    fs::write(root.join("cases/good/expected.ast.json"), "{}").unwrap();
+    expect(&mut target(root), 2, "is empty");
+    expect(
+        target(root).env("PATH", "").arg("bad"),
+        2,
+        "cannot start `sh`",
     );
 }

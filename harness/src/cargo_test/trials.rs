@@ -1,5 +1,6 @@
 //! Each trial as a libtest-mimic test, and the run's verdict as the process's exit code.
 
+use std::collections::HashSet;
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -67,9 +68,29 @@ pub(super) fn run(settings: &Settings, request: &Request) -> Result<ExitCode> {
             .lock()
             .unwrap_or_else(PoisonError::into_inner),
     );
+    let is_ordinary = !(request.is_nextest
+        || request.arguments.list
+        || request.arguments.ignored
+        || request.arguments.bench);
     // A filter meant for the package's other tests selects nothing here, and that is no error.
-    if request.is_nextest || outcomes.is_empty() {
+    let selected: Vec<_> = context
+        .run
+        .catalog
+        .trials
+        .iter()
+        .filter(|it| is_ordinary && request.selects(&it.name))
+        .collect();
+    if selected.is_empty() {
         return Ok(conclusion.exit_code());
+    }
+    // libtest-mimic does not call an ignored test.
+    let seen: HashSet<_> = outcomes.iter().map(|it| it.name.clone()).collect();
+    for trial in selected.iter().filter(|it| !seen.contains(&it.name)) {
+        outcomes.push(
+            context
+                .runtime
+                .block_on(context.run.runner.report_on(trial, None))?,
+        );
     }
     outcomes.sort_by(|a, b| a.name.cmp(&b.name));
     let mut report = context.run.report(outcomes)?;

@@ -11,9 +11,9 @@ use crate::error::{At, Result, SetupError};
 use crate::executor::{ExecutorSource, Overrides};
 use crate::session::{Filter, Schedule, Settings};
 use crate::suite::Sources;
+use crate::tools::init::MANIFEST as DEFAULT_MANIFEST;
 use crate::verdict::Shard;
 
-const DEFAULT_MANIFEST: &str = "lace-executor.toml";
 const MAX_TIMEOUT_SECONDS: f64 = 1e6;
 
 #[derive(Args)]

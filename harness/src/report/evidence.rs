@@ -81,14 +81,17 @@ impl Lines {
 }
 
 pub(super) fn statement_line(id: &str, statements: &Statements) -> String {
-    let statement = statements
-        .get(id)
-        .map(|it| format!(" ({}) {}", it.section, it.text));
-    format!(
-        "{}{}",
-        paint(BOLD, &one_line(id)),
-        one_line(&statement.unwrap_or_default())
-    )
+    let mut line = paint(BOLD, &one_line(id));
+    if let Some(statement) = statements.get(id) {
+        line += &one_line(&format!(" ({}) {}", statement.section, statement.text));
+        line.extend(
+            statement
+                .links
+                .iter()
+                .map(|link| format!(" {}", paint(DIM, &one_line(link)))),
+        );
+    }
+    line
 }
 
 /// All that is known of a trial that failed, on either try, or was stopped.

@@ -108,6 +108,10 @@ fn requirement(id: &str, row: &Row, reports: &[Report]) -> Markup {
                 }
                 @for (trials, report) in row.iter().zip(reports) { (score(trials, report)) }
             }
+            // A stored report may hold any text, and only a web address is safe to follow.
+            @for link in statement.iter().flat_map(|it| &it.links).filter(|link| link.starts_with("https://")) {
+                p { a href=(printable(link)) { (printable(link)) } }
+            }
             ul { @for (name, proves) in cases { li { code { (printable(name)) } " " span.quiet { (printable(proves)) } } } }
             @for (trials, report) in row.iter().zip(reports) {
                 @for trial in trials.iter().filter(|trial| trial.status.is_failure()) {

@@ -26,7 +26,7 @@ pub(crate) fn subject(report: &Report) -> String {
 }
 
 /// Such as `180 trials: 170 passed, 4 failed, 6 skipped`.
-pub(super) fn tally(report: &Report) -> String {
+pub(crate) fn tally(report: &Report) -> String {
     let with = |status| {
         report
             .own_trials()

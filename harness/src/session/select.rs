@@ -26,12 +26,28 @@ pub(crate) struct Among {
 }
 
 impl Filter {
-    pub(crate) fn exactly(name: &str) -> Self {
-        Self {
+    /// A trial by its name, or a case's last trial by its name or by a part that no other case has.
+    pub(crate) fn one_case(all: &[Arc<Trial>], name: &str) -> Result<Arc<Trial>> {
+        let exact = Self {
             texts: vec![name.to_owned()],
             exact: true,
             ..Self::default()
+        };
+        let trials = exact.apply(all).or_else(|_| {
+            Self {
+                exact: false,
+                ..exact.clone()
+            }
+            .apply(all)
+        })?;
+        let (first, last) = (&trials[0], &trials[trials.len() - 1]);
+        if first.case.name != last.case.name {
+            let names = format!("{} and {}", first.case.name, last.case.name);
+            return Err(SetupError::new(format!(
+                "`{name}` matches several cases, such as {names}"
+            )));
         }
+        Ok(last.clone())
     }
 
     pub(crate) fn selects_all(&self) -> bool {

@@ -12,6 +12,8 @@ use serde_json::Value;
 use super::description::Suite;
 use super::operation::Operation;
 use super::requirements::Level;
+use super::tree::Tree;
+use crate::error::Result;
 use crate::pattern::LongIntegers;
 
 #[derive(Debug, Default)]
@@ -21,8 +23,7 @@ pub(crate) struct Case {
     pub(crate) alias: Option<String>,
     /// The file that defines it, for messages.
     pub(crate) defined_in: String,
-    /// Its directory, when that is on disk.
-    pub(crate) directory: Option<PathBuf>,
+    pub(super) origin: Origin,
     pub(crate) proves: String,
     pub(crate) requirements: Vec<String>,
     /// The advisory requirements that its `@should` parts prove.
@@ -45,6 +46,14 @@ pub(crate) struct Case {
     pub(crate) timed: bool,
     pub(crate) inputs: Inputs,
     pub(crate) checks: Checks,
+}
+
+#[derive(Debug, Default)]
+pub(super) enum Origin {
+    Folder(Tree, String),
+    File(Tree, String),
+    #[default]
+    Made,
 }
 
 /// What the executor is given.
@@ -114,6 +123,28 @@ pub(crate) struct Trial {
 }
 
 impl Case {
+    /// Its directory, when that is on disk.
+    pub(crate) fn directory(&self) -> Option<PathBuf> {
+        match &self.origin {
+            Origin::Folder(tree, folder) => tree.disk_path(folder),
+            _ => None,
+        }
+    }
+
+    /// The name and text of each of its files, as they are written.
+    pub(crate) fn source_files(&self) -> Result<Vec<(String, String)>> {
+        let (tree, paths, folder) = match &self.origin {
+            Origin::Folder(tree, folder) => (tree, tree.files_under(folder)?, format!("{folder}/")),
+            Origin::File(tree, path) => (tree, vec![path.clone()], String::new()),
+            Origin::Made => return Ok(Vec::new()),
+        };
+        let read = |path: String| {
+            let text = String::from_utf8_lossy(&tree.read(&path)?).into_owned();
+            Ok((path[folder.len()..].to_owned(), text))
+        };
+        paths.into_iter().map(read).collect()
+    }
+
     /// The cases whose outcome decides whether this one runs.
     pub(crate) fn dependencies(&self) -> impl Iterator<Item = &String> {
         self.prerequisite.iter().chain(&self.given)

@@ -7,7 +7,7 @@ use lace_mock_server::Script;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::case::{Case, Inputs, Trial, name_from_path};
+use super::case::{Case, Inputs, Origin, Trial, name_from_path};
 use super::case_file::CaseFile;
 use super::description::Suite;
 use super::tree::Tree;
@@ -86,7 +86,7 @@ pub(super) fn load(
 
     let mut case = Case {
         name: name_from_path(folder),
-        directory: tree.disk_path(folder),
+        origin: Origin::Folder(tree.clone(), folder.to_owned()),
         server_source: parts.server_source,
         fingerprint: parts.fingerprint,
         ..file.into_case(parts.inputs, suite).at(&defined_in)?

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use semver::Version;
 use serde::{Deserialize, Serialize};
 
+use super::citations::Citations;
 use super::tree::Tree;
 use crate::error::{Result, SetupError};
 
@@ -84,12 +85,16 @@ pub(crate) struct Registry {
     /// In the order of their files.
     pub(crate) requirements: Vec<Requirement>,
     pub(crate) gaps: Vec<Gap>,
+    pub(crate) citations: Citations,
     positions: HashMap<String, usize>,
 }
 
 impl Registry {
     pub(super) fn read(tree: &Tree) -> Result<Self> {
-        let mut registry = Self::default();
+        let mut registry = Self {
+            citations: Citations::read(tree)?,
+            ..Self::default()
+        };
         let twice =
             |path, id| SetupError::at(tree.describe(path), format!("the id `{id}` is used twice"));
         let requirement_files = toml_files(tree, FOLDER)?;
@@ -129,6 +134,15 @@ impl Registry {
         self.positions
             .get(id)
             .map(|&position| &self.requirements[position])
+    }
+
+    /// Where a requirement's rule can be read.
+    pub(crate) fn links(&self, requirement: &Requirement) -> Vec<String> {
+        self.citations
+            .links(&requirement.section)
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     pub(crate) fn gap(&self, id: &str) -> Option<&Gap> {

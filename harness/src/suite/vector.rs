@@ -10,7 +10,7 @@ use lace_mock_server::Script;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::case::{Case, Checks, EnvValue, Inputs, Trial, name_from_path};
+use super::case::{Case, Checks, EnvValue, Inputs, Origin, Trial, name_from_path};
 use super::description::Suite;
 use super::requirements::Level;
 use super::tree::Tree;
@@ -86,7 +86,10 @@ pub(super) fn load(
         fingerprint: digest::hash(&text),
         ..serde_json::from_str(&text).at(&defined_in)?
     };
-    let trial = vector.to_trial(name, defined_in, suite)?;
+    let mut trial = vector.to_trial(name, defined_in, suite)?;
+    if let Some(case) = Arc::get_mut(&mut trial.case) {
+        case.origin = Origin::File(tree.clone(), path.to_owned());
+    }
     Ok(vec![Arc::new(trial)])
 }
 

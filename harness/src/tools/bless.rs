@@ -51,8 +51,7 @@ fn bless_one(
     };
     if let Some(directory) = trial
         .case
-        .directory
-        .as_ref()
+        .directory()
         .filter(|_| expected != trial.expected)
     {
         let (file, text) = (

@@ -16,7 +16,7 @@ pub(crate) struct Reproduction {
 
 pub(crate) async fn stage(settings: &Settings, name: &str) -> Result<Reproduction> {
     let library = Library::open(&settings.sources)?;
-    let trial = find(&library.load()?.trials, name)?;
+    let trial = Filter::one_case(&library.load()?.trials, name)?;
     let mut rig = settings.rig(&library.suite)?;
     if !rig.executor.supports(trial.operation()) {
         let cause = format!("no {} command", trial.operation().name);
@@ -29,23 +29,4 @@ pub(crate) async fn stage(settings: &Settings, name: &str) -> Result<Reproductio
         staged,
         _rig: rig,
     })
-}
-
-fn find(all: &[Arc<Trial>], name: &str) -> Result<Arc<Trial>> {
-    let exact = Filter::exactly(name);
-    let trials = exact.apply(all).or_else(|_| {
-        Filter {
-            exact: false,
-            ..exact.clone()
-        }
-        .apply(all)
-    })?;
-    let (first, last) = (&trials[0], &trials[trials.len() - 1]);
-    if first.case.name != last.case.name {
-        let names = format!("{} and {}", first.case.name, last.case.name);
-        return Err(SetupError::new(format!(
-            "`{name}` matches several cases, such as {names}"
-        )));
-    }
-    Ok(last.clone())
 }

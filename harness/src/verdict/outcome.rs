@@ -81,7 +81,9 @@ impl TrialReport {
         }
     }
 
-    pub(crate) fn failed(trial: &Trial, failure: Failure, advice_only: bool) -> Self {
+    pub(crate) fn failed(trial: &Trial, failure: Failure, is_advice: bool) -> Self {
+        // An advisory case demands nothing, so no part of it is more advisory than the rest.
+        let advice_only = is_advice && trial.case.checks.level == Level::Must;
         let mut report = Self {
             failure: Some(failure),
             advice_only,

@@ -65,6 +65,9 @@ pub(crate) struct Statement {
     pub(crate) section: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) harm: Option<Harm>,
+    /// Where the section can be read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) links: Vec<String>,
 }
 
 /// The statements of the requirements that some trials name.
@@ -84,6 +87,7 @@ pub(crate) fn statements(
                     text: it.text.clone(),
                     section: it.section.clone(),
                     harm: it.harm,
+                    links: registry.links(it),
                 },
             )
         })

@@ -17,6 +17,7 @@ mod project;
 mod reports;
 mod rerunning;
 mod selection;
+mod starting_out;
 mod suites;
 mod users_files;
 mod vectors;

@@ -120,7 +120,7 @@ fn the_digest_has_one_entry_a_cause_worst_first() {
         entries,
         [
             "FAIL d/small:parse [harm: verdict; and 1 more trial]",
-            "FAIL b/kept:parse [harm: data; and 1 more trial; under 2 requirements]",
+            "FAIL c/also:parse [harm: data; and 1 more trial; under 2 requirements]",
             "FAIL a/looks-0:parse [harm: cosmetic; and 19 more trials]",
             "ADVISORY e/advice:parse $.ast: expected 1, got 2",
         ]
@@ -140,7 +140,7 @@ fn the_page_and_the_annotations_follow_the_same_order() {
     assert!(
         is_in_order(
             &ran.stderr,
-            ["title=d/small", "title=b/kept", "title=a/looks-0"]
+            ["title=d/small", "title=c/also", "title=a/looks-0"]
         ) && ran.stderr.lines().count() == 4
     );
     let page = project.run("report a.json --format html").stdout;

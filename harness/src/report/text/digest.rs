@@ -42,7 +42,7 @@ pub(super) fn render(report: &Report, other_lines: usize) -> Vec<String> {
     );
     lines.push(paint(
         DIM,
-        "--filter NAME shows a trial in full, and --verbose all of them.",
+        "More: --filter NAME or --verbose for failures in full; `show NAME` for a case; --last-failed to run these again.",
     ));
     lines
 }

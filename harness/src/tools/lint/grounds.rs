@@ -116,6 +116,17 @@ pub(super) fn registry_problems(registry: &Registry) -> Vec<String> {
         Some(id) if requirement.level == Level::Must && is_open(id, registry) => Some(format!(
             "it is a `must`, and takes a side on the gap `{id}`"
         )),
+        _ if !registry.citations.is_empty()
+            && registry
+                .citations
+                .links(&requirement.section)
+                .contains(&None) =>
+        {
+            Some(format!(
+                "citations.toml has no link for `{}`",
+                requirement.section
+            ))
+        }
         _ => (states_harm && requirement.harm.is_none()).then(|| "`harm` is missing".to_owned()),
     };
     let requirements = registry.requirements.iter();
