@@ -120,7 +120,9 @@ impl Scenario {
         ) {
             (Answer::Unasked, _) => None,
             (_, Some(is_known)) => Some(is_known || own),
-            (answer, None) => (answer == Answer::Wrong || answer == Answer::Unadvised && !case.is_must).then_some(own),
+            (answer, None) => (answer == Answer::Wrong
+                || answer == Answer::Unadvised && !case.is_must)
+                .then_some(own),
         }
     }
 

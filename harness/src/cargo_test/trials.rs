@@ -199,7 +199,9 @@ impl Context {
             request.filter.clone()
         };
         let run = Run::on(library, catalog, settings, filter)?;
-        if only.is_none()
+        // Any other run ends in a verdict, but under nextest a list of ignored tests would pass.
+        if request.arguments.list
+            && only.is_none()
             && run
                 .catalog
                 .trials
