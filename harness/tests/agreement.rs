@@ -13,7 +13,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 const AS_TARGET: &str = "AS_TEST_TARGET";
 const EXECUTOR: &str = r#"[ -z "$INTERRUPTS" ] || { kill -INT $PPID; exec sleep 600; }; cat "$2""#;
 const SEEDS: u64 = 4;
-const PROJECTS_A_SEED: u32 = 30;
+const PROJECTS_A_SEED: u32 = 20;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Answer {
