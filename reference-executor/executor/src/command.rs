@@ -10,8 +10,9 @@ use lace_validate::omissions::Omissions;
 use lace_validate::output::{self, EXIT_INTERNAL};
 use serde_json::{Map, Value};
 
+use crate::inputs::Inputs;
 use crate::record::{self, Outcome};
-use crate::runner::{self, Inputs};
+use crate::runner;
 use crate::storage::StorageArguments;
 
 #[derive(clap::Args)]

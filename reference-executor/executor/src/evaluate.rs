@@ -9,7 +9,7 @@ use lace_validate::ast::{BinaryOp, Expr, ExprKind, Field, Fields, Step, UnaryOp}
 use lace_validate::strings::{Piece, pieces};
 use serde_json::{Map, Value};
 
-use crate::runner::Inputs;
+use crate::inputs::Inputs;
 
 /// `None` is indeterminate: an ordered comparison or arithmetic met a null (§5.4).
 type Operand<'a> = Option<Cow<'a, Value>>;

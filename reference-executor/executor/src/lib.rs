@@ -7,6 +7,7 @@ mod command;
 mod cookies;
 mod evaluate;
 mod http;
+mod inputs;
 mod record;
 mod request;
 mod response;

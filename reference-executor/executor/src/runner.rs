@@ -11,28 +11,18 @@ use lace_extensions::hook::{Block, Hook};
 use lace_extensions::session::Session;
 use lace_extensions::value::{NULL, object};
 use lace_validate::ast::Call;
-use lace_validate::cli::Setup;
 use lace_validate::output;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use crate::clock::Clock;
 use crate::cookies::Jar;
 use crate::evaluate::Evaluator;
 use crate::http::Client;
+use crate::inputs::Inputs;
 use crate::record::{self, CallRecord, Outcome, Stored};
-use crate::storage::Storage;
 
 /// For everything that a run builds and records.
 const MAX_VALUE_MEBIBYTES: usize = 96;
-
-/// What stays the same throughout a run.
-#[derive(Clone, Copy)]
-pub(crate) struct Inputs<'a> {
-    pub(crate) setup: &'a Setup,
-    pub(crate) variables: &'a Map<String, Value>,
-    pub(crate) prev: &'a Value,
-    pub(crate) storage: &'a Storage,
-}
 
 struct Runner<'a> {
     inputs: Inputs<'a>,

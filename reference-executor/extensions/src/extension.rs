@@ -8,8 +8,8 @@ use toml::Spanned;
 
 use crate::bundled::{self, Bundled};
 use crate::hook::Registration;
-use crate::manifest::{self, Companion, Manifest, SECTIONS, Sections};
-use crate::registry::{LoadError, Request, Target};
+use crate::manifest::{self, Companion, Manifest, SECTIONS, Sections, Target};
+use crate::request::{LoadError, Request};
 use crate::rule::{self, Body, BodyKind};
 use crate::toml_text::{self, MAX_FILE_BYTES, line_at};
 use crate::types::{Type, Types};

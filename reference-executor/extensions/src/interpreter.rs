@@ -6,12 +6,13 @@ use std::cell::{Cell, RefCell};
 
 use serde_json::Value;
 
-use crate::budget::{Budget, Exhausted};
+use crate::budget::Budget;
+use crate::emitted::Output;
 use crate::extension::Extension;
+use crate::fault::Fault;
 use crate::hook::Hook;
 use crate::registry::Registry;
 use crate::rule::{Action, Body, Expr, Statement};
-use crate::session::Output;
 use crate::value::NULL;
 
 const MAX_STEPS: usize = 1_000_000;
@@ -26,39 +27,6 @@ pub(crate) struct Context<'a> {
     pub(crate) names: &'a Value,
     pub(crate) this: &'a Value,
     pub(crate) prev: &'a Value,
-}
-
-/// A run-time error, which ends the rule.
-pub(crate) struct Fault {
-    /// The file and line of the innermost statement.
-    pub(crate) place: String,
-    pub(crate) message: String,
-    pub(crate) is_limit: bool,
-}
-
-impl Fault {
-    fn limit(message: String) -> Self {
-        Self {
-            is_limit: true,
-            ..message.into()
-        }
-    }
-}
-
-impl From<String> for Fault {
-    fn from(message: String) -> Self {
-        Self {
-            place: String::new(),
-            message,
-            is_limit: false,
-        }
-    }
-}
-
-impl From<Exhausted> for Fault {
-    fn from(limit: Exhausted) -> Self {
-        Self::limit(limit.to_string())
-    }
 }
 
 pub(crate) struct Interpreter<'a> {

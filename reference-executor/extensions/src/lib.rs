@@ -17,11 +17,14 @@ pub mod toml_text;
 pub mod value;
 
 mod bundled;
+mod emitted;
 mod extension;
+mod fault;
 mod graph;
 mod interpreter;
 mod manifest;
 mod primitives;
+mod request;
 mod rule;
 mod schedule;
 mod types;

@@ -6,8 +6,6 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::{Spanned, Table};
 
-use crate::registry::Target;
-
 pub(crate) const SECTIONS: [&str; 6] = [
     "extension",
     "schema",
@@ -16,6 +14,24 @@ pub(crate) const SECTIONS: [&str; 6] = [
     "functions",
     "rules",
 ];
+
+/// Where an extension may register a field (§3.1).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Target {
+    /// The `options` of a scope.
+    ScopeOptions,
+    /// The `options` of a condition.
+    ConditionOptions,
+    /// A call's `timeout`.
+    Timeout,
+    /// A call's `redirects`.
+    Redirects,
+    /// A call's `security`.
+    Security,
+    /// A call's config itself.
+    Call,
+}
 
 /// The names of a file's top-level sections.
 pub(crate) type Sections = BTreeMap<String, IgnoredAny>;

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use serde_json::Value;
 
 use crate::budget::{Budget, Exhausted};
-use crate::interpreter::Fault;
+use crate::fault::Fault;
 use crate::value::{self, NULL};
 
 /// `None` when there is no primitive of that name.

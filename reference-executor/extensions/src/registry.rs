@@ -1,55 +1,17 @@
 //! The active extensions, checked against one another.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use serde::Deserialize;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use crate::extension::Extension;
 use crate::graph::find_cycle;
 use crate::hook::{Block, Hook};
+pub use crate::manifest::Target;
+pub use crate::request::{LoadError, Request};
 use crate::schedule::{self, RuleId};
 use crate::{bundled, types};
-
-/// An extension to activate.
-pub struct Request {
-    pub name: String,
-    /// A path or a `builtin:` name. `None` means the bundled extension of that name.
-    pub location: Option<String>,
-    /// The folder that a relative path starts from.
-    pub base: PathBuf,
-    /// The extension's table in `lace.config`.
-    pub overrides: Map<String, Value>,
-}
-
-/// Why start-up failed. The message names the file and, where there is one, the rule and the line.
-#[derive(Debug, thiserror::Error)]
-pub enum LoadError {
-    #[error("{0}")]
-    UnknownHook(String),
-    #[error("{0}")]
-    Invalid(String),
-}
-
-impl From<String> for LoadError {
-    fn from(message: String) -> Self {
-        Self::Invalid(message)
-    }
-}
-
-/// Where an extension may register a field (§3.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Target {
-    ScopeOptions,
-    ConditionOptions,
-    Timeout,
-    Redirects,
-    Security,
-    Call,
-}
 
 #[derive(Default)]
 pub struct Registry {

@@ -3,16 +3,13 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use crate::budget::{Budget, Exhausted};
-use crate::extension::Extension;
-use crate::hook::{Block, Hook};
+use crate::emitted::Output;
+use crate::hook::Hook;
 use crate::interpreter::{Context, Interpreter};
 use crate::registry::Registry;
 use crate::schedule::RuleId;
-
-const MAX_EMITTED_MEBIBYTES: usize = 64;
 
 pub struct Session<'a> {
     registry: &'a Registry,
@@ -24,17 +21,10 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(registry: &'a Registry, prev: &'a Value) -> Self {
-        let output = Output {
-            actions: Map::new(),
-            run_vars: Map::new(),
-            warnings: Vec::new(),
-            notices: Vec::new(),
-            budget: Budget::new(MAX_EMITTED_MEBIBYTES),
-        };
         Self {
             registry,
             prev,
-            output: RefCell::new(output),
+            output: RefCell::new(Output::new()),
             stopped: HashSet::new(),
         }
     }
@@ -91,109 +81,4 @@ impl<'a> Session<'a> {
     pub fn into_notices(self) -> Vec<String> {
         self.output.into_inner().notices
     }
-}
-
-pub(crate) struct Output {
-    actions: Map<String, Value>,
-    run_vars: Map<String, Value>,
-    warnings: Vec<String>,
-    notices: Vec<String>,
-    budget: Budget,
-}
-
-impl Output {
-    /// Carries out an `emit` (§10), or rejects it with a warning. `target` is the path after `result`.
-    pub(crate) fn emit(
-        &mut self,
-        owner: &Extension,
-        hook: Hook,
-        target: &[String],
-        fields: Value,
-    ) -> Result<(), Exhausted> {
-        self.budget.spend_on(&fields)?;
-        let refusal = match (target, fields) {
-            ([section], Value::Object(fields)) if section == "runVars" => {
-                self.merge_run_vars(owner, hook, fields);
-                return Ok(());
-            }
-            ([section, key], fields) if section == "actions" && key != "variables" => {
-                match self.append(owner, key, fields) {
-                    Ok(()) => return Ok(()),
-                    Err(refusal) => refusal,
-                }
-            }
-            _ => "it is not a target for extensions",
-        };
-        let (name, target) = (&owner.name, target.join("."));
-        self.warnings.push(format!(
-            "EXT_EMIT_FORBIDDEN_TARGET: {name} cannot emit to result.{target}: {refusal}"
-        ));
-        Ok(())
-    }
-
-    fn append(&mut self, owner: &Extension, key: &str, entry: Value) -> Result<(), &'static str> {
-        let declared = owner
-            .actions
-            .get(key)
-            .ok_or("its [result] section does not declare it")?;
-        let item = owner
-            .types
-            .item_of(declared)
-            .ok_or("it is not declared as an array")?;
-        if !owner.types.accepts(item, &entry) {
-            return Err("the fields do not conform to the declared type");
-        }
-        if let Value::Array(entries) = self
-            .actions
-            .entry(key)
-            .or_insert_with(|| Value::Array(Vec::new()))
-        {
-            entries.push(entry);
-        }
-        Ok(())
-    }
-
-    fn merge_run_vars(&mut self, owner: &Extension, hook: Hook, fields: Map<String, Value>) {
-        let name = &owner.name;
-        let Some(key) = fields.keys().find(|key| !is_owned_by(key, name)) else {
-            return self.run_vars.extend(fields);
-        };
-        let warning = format!(
-            "EXT_RUN_VAR_NAMESPACE: {name} cannot emit `{key}`: keys must start with `{name}.`"
-        );
-        // The official vector extension_emit_namespace_rejected wants no warning from this one hook.
-        let list = if hook == Hook::After(Block::Call) {
-            &mut self.notices
-        } else {
-            &mut self.warnings
-        };
-        list.push(warning);
-    }
-
-    /// The value of `require` for one extension (§9.1).
-    pub(crate) fn required_by(&self, reader: &Extension) -> Value {
-        let variables_of = |name: &String| {
-            let owned = self
-                .run_vars
-                .iter()
-                .filter(|(key, _)| is_owned_by(key, name));
-            let variables: Map<_, _> = owned
-                .map(|(key, value)| (key.clone(), value.clone()))
-                .collect();
-            (
-                name.clone(),
-                if variables.is_empty() {
-                    Value::Null
-                } else {
-                    variables.into()
-                },
-            )
-        };
-        reader.require.iter().map(variables_of).collect()
-    }
-}
-
-fn is_owned_by(key: &str, extension: &str) -> bool {
-    key.strip_prefix(extension)
-        .is_some_and(|rest| rest.starts_with('.'))
 }

@@ -4,7 +4,6 @@ use serde::Serialize;
 
 use crate::ast::Position;
 use crate::omissions::Omissions;
-use crate::parser::SyntaxError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
@@ -82,25 +81,6 @@ impl Diagnostic {
             lace_extensions::value::text(&code),
             self.message
         )
-    }
-}
-
-impl From<SyntaxError> for Diagnostic {
-    fn from(
-        SyntaxError {
-            at,
-            message,
-            code,
-            call_index,
-        }: SyntaxError,
-    ) -> Self {
-        let chain_method = (code == Code::ExpressionSyntax).then_some("assert");
-        Self {
-            at: Some(at),
-            call_index,
-            chain_method,
-            ..Self::new(code, message)
-        }
     }
 }
 

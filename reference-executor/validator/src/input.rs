@@ -1,5 +1,7 @@
 //! Reads scripts and JSON, within limits.
 
+mod drawing;
+
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
@@ -28,7 +30,7 @@ impl Source {
 
     /// Parses the script, and draws a syntax error if standard error is a terminal.
     pub fn parse(&self) -> Result<Vec<Call>, SyntaxError> {
-        parser::parse(&self.text).inspect_err(|error| crate::output::draw_on_terminal(self, error))
+        parser::parse(&self.text).inspect_err(|error| drawing::draw_on_terminal(self, error))
     }
 }
 

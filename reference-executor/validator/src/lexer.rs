@@ -1,7 +1,7 @@
 //! Splits a script into tokens (§2.2).
 
 use crate::ast::{Located, Position};
-use crate::strings::{self, Piece};
+use crate::strings::{self, Piece, identifier_length};
 
 /// A token can become a node of a few hundred bytes, so the limit on file size is not enough.
 const MAX_TOKENS: usize = 200_000;
@@ -102,16 +102,6 @@ pub(crate) fn tokenize(source: &str) -> Vec<Located<Token<'_>>> {
         if is_last {
             return tokens;
         }
-    }
-}
-
-pub(crate) fn identifier_length(text: &str) -> usize {
-    match text.as_bytes() {
-        [b'0'..=b'9', ..] => 0,
-        bytes => bytes
-            .iter()
-            .take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_')
-            .count(),
     }
 }
 

@@ -5,7 +5,7 @@ mod config;
 mod expression;
 
 use crate::ast::{Call, Located, Position};
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::lexer::{METHODS, Token, is_keyword, tokenize};
 
 #[derive(Debug)]
@@ -15,6 +15,25 @@ pub struct SyntaxError {
     /// `PARSE_ERROR`, or the narrower code that §12 gives to this mistake.
     pub code: Code,
     pub call_index: Option<usize>,
+}
+
+impl From<SyntaxError> for Diagnostic {
+    fn from(
+        SyntaxError {
+            at,
+            message,
+            code,
+            call_index,
+        }: SyntaxError,
+    ) -> Self {
+        let chain_method = (code == Code::ExpressionSyntax).then_some("assert");
+        Self {
+            at: Some(at),
+            call_index,
+            chain_method,
+            ..Self::new(code, message)
+        }
+    }
 }
 
 type Parsed<T> = Result<T, SyntaxError>;

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::ast::{BinaryOp, Expr, ExprKind, Precedence, Step, UnaryOp};
-use crate::lexer::identifier_length;
+use crate::strings::identifier_length;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Parentheses {

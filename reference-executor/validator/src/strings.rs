@@ -1,7 +1,5 @@
 //! The small languages inside strings: interpolation, sizes and cookie jar modes.
 
-use crate::lexer::identifier_length;
-
 /// A part of a string (§3.5).
 #[derive(Debug, PartialEq, Eq)]
 pub enum Piece<'a> {
@@ -105,5 +103,15 @@ impl<'a> JarMode<'a> {
         };
         (!parsed.jar.is_empty() && parsed.jar.bytes().all(|byte| byte.is_ascii_alphanumeric()))
             .then_some(parsed)
+    }
+}
+
+pub(crate) fn identifier_length(text: &str) -> usize {
+    match text.as_bytes() {
+        [b'0'..=b'9', ..] => 0,
+        bytes => bytes
+            .iter()
+            .take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            .count(),
     }
 }

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use serde_json::{Map, Value};
 
-use super::{Fault, Frame, Interpreter};
+use super::{Frame, Interpreter};
 use crate::extension::{Extension, Function};
+use crate::fault::Fault;
 use crate::rule::{Callee, Expr, Operator, Step};
 use crate::value::{self, NULL};
 use crate::{primitives, types};

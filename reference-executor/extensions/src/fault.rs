@@ -1,0 +1,36 @@
+//! Why a rule stopped.
+
+use crate::budget::Exhausted;
+
+/// A run-time error, which ends the rule.
+pub(crate) struct Fault {
+    /// The file and line of the innermost statement.
+    pub(crate) place: String,
+    pub(crate) message: String,
+    pub(crate) is_limit: bool,
+}
+
+impl Fault {
+    pub(crate) fn limit(message: String) -> Self {
+        Self {
+            is_limit: true,
+            ..message.into()
+        }
+    }
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Self {
+            place: String::new(),
+            message,
+            is_limit: false,
+        }
+    }
+}
+
+impl From<Exhausted> for Fault {
+    fn from(limit: Exhausted) -> Self {
+        Self::limit(limit.to_string())
+    }
+}
