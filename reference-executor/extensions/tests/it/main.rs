@@ -1,6 +1,6 @@
 //! Tests of the extension system, through files on disk.
 
-mod chapters;
+mod language;
 mod limits;
 mod loading;
 mod properties;
