@@ -1,11 +1,15 @@
 //! Reads text files as editors save them, and makes text safe to print.
 
+mod pasted;
+
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+pub use pasted::{paste_hint, unexpected_character};
 
 /// Why a file could not be read. The message starts with the file's path.
 #[derive(Debug, thiserror::Error)]

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use lace_extensions::number;
 use lace_validate::checks::{self, Context};
 use lace_validate::cli::ScriptArguments;
 use lace_validate::diagnostic::Diagnostic;
@@ -129,9 +130,8 @@ fn variable(argument: &str) -> Result<(String, Value), &'static str> {
         .split_once('=')
         .filter(|(key, _)| !key.is_empty())
         .ok_or("write KEY=VALUE")?;
-    // A number that would not be sent as it was typed, such as the version 1.10, stays a string.
-    let survives =
-        |value: &Value| !value.is_number() || lace_extensions::value::text(value) == text;
+    // A number that is not in its plainest form, such as the version 1.10, stays a string.
+    let survives = |value: &Value| !number::is_number(value) || number::survives(text);
     Ok((
         key.to_owned(),
         input::parse_json(text)

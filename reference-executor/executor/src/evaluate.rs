@@ -5,6 +5,7 @@ use std::cell::RefCell;
 
 use lace_extensions::budget::{Budget, Exhausted};
 use lace_extensions::value::{self, Comparison, NULL};
+use lace_extensions::{json, number};
 use lace_validate::ast::{BinaryOp, Expr, ExprKind, Field, Fields, Step, UnaryOp};
 use lace_validate::strings::{Piece, pieces};
 use serde_json::{Map, Value};
@@ -178,7 +179,7 @@ impl<'a> Evaluator<'a> {
         let borrowed = |arg| Ok(self.operand(arg)?.unwrap_or(Cow::Borrowed(&NULL)));
         let encoded = |text: String| self.budget.spend(text.len()).map(|()| text.into());
         match (name, args) {
-            ("json", [object]) => encoded(self.value(object)?.to_string()),
+            ("json", [object]) => encoded(json::compact(&self.value(object)?)),
             ("form", [object]) => encoded(self.form(&self.value(object)?)),
             ("schema", [variable]) => self.value(variable),
             ("count", [items]) => Ok(borrowed(items)?.as_array().map_or(1, Vec::len).into()),
@@ -270,10 +271,10 @@ fn truth(operand: &Operand) -> Option<bool> {
     operand.as_deref().map(|value| match value {
         Value::Null => false,
         Value::Bool(flag) => *flag,
-        Value::Number(number) => number.as_f64() != Some(0.0),
+        Value::Object(fields) if number::written(value).is_none() => !fields.is_empty(),
+        Value::Number(_) | Value::Object(_) => !value::equal(value, &0.into()),
         Value::String(text) => !text.is_empty(),
         Value::Array(items) => !items.is_empty(),
-        Value::Object(fields) => !fields.is_empty(),
     })
 }
 

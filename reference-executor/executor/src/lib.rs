@@ -8,6 +8,7 @@ mod cookies;
 mod evaluate;
 mod http;
 mod inputs;
+mod octets;
 mod record;
 mod request;
 mod response;
@@ -33,9 +34,8 @@ enum Command {
 
 /// Runs the command line. `args` starts with the program's name.
 pub fn main(args: impl IntoIterator<Item = OsString>) -> ExitCode {
-    match cli::arguments(args) {
-        Ok(Command::Check(command)) => command.execute(),
-        Ok(Command::Run(arguments)) => arguments.execute().into(),
-        Err(code) => code,
-    }
+    cli::start(args, |command| match command {
+        Command::Check(command) => command.execute(),
+        Command::Run(arguments) => arguments.execute().into(),
+    })
 }

@@ -2,10 +2,9 @@
 
 mod structure;
 
-use std::borrow::Cow;
-
 use jsonschema::error::{TypeKind, ValidationErrorKind};
-use jsonschema::{Draft, ValidationError, Validator};
+use jsonschema::{Draft, ValidationError, ValidationOptions, Validator};
+use lace_extensions::number::approximate_all;
 use lace_extensions::value::{text, type_name};
 use lace_validate::input::parse_json;
 use serde_json::{Value, json};
@@ -22,16 +21,18 @@ pub(crate) fn validate(
     is_strict: bool,
 ) -> Result<Option<Value>, Value> {
     let obstacle = |detail: String| violation("", &detail);
-    let schema = match schema {
+    let mut schema = match schema {
         Value::Null => return Err(obstacle("the schema is null".to_owned())),
         Value::String(text) => {
-            Cow::Owned(parse_json(text).map_err(|cause| obstacle(format!("the schema: {cause}")))?)
+            parse_json(text).map_err(|cause| obstacle(format!("the schema: {cause}")))?
         }
-        document => Cow::Borrowed(document),
+        document => document.clone(),
     };
+    approximate_all(&mut schema);
     let (validator, structure) =
         compile(&schema).map_err(|cause| obstacle(format!("the schema is not usable: {cause}")))?;
-    let body = parse_json(body).map_err(|cause| obstacle(format!("the body: {cause}")))?;
+    let mut body = parse_json(body).map_err(|cause| obstacle(format!("the body: {cause}")))?;
+    approximate_all(&mut body);
     Ok(match validator.validate(&body) {
         Err(error) => Some(describe(&error, &body)),
         Ok(()) if is_strict => structure
@@ -53,12 +54,23 @@ fn compile(schema: &Value) -> Result<(Validator, Structure), String> {
             ));
         }
         let structure = Structure::new(schema, draft)?;
-        match jsonschema::options().with_draft(draft).build(schema) {
+        match options().with_draft(draft).build(schema) {
             Ok(validator) => return Ok((validator, structure)),
             Err(error) => first_error.get_or_insert_with(|| error.to_string()),
         };
     }
     Err(first_error.unwrap_or_default())
+}
+
+/// `format` and the `content` keywords only annotate, as 2020-12 says and the older drafts allow.
+/// A verdict must not hang on which draft a schema happens to fit.
+fn options() -> ValidationOptions<'static> {
+    let options = jsonschema::options()
+        .should_validate_formats(false)
+        .without_content_media_type_support("application/json");
+    ["base16", "base32", "base32hex", "base64", "base64url"]
+        .into_iter()
+        .fold(options, ValidationOptions::without_content_encoding_support)
 }
 
 fn describe(error: &ValidationError, body: &Value) -> Value {

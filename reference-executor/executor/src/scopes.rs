@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use lace_extensions::number;
 use lace_extensions::value::{self, Comparison, NULL};
 use lace_validate::ast::{ExprKind, Scope};
 use lace_validate::strings::size_in_bytes;
@@ -106,8 +107,8 @@ fn body<'a>(scope: &Scope, expected: &Value, response: &'a Response) -> Judgemen
     if !matches!(&scope.value.value, ExprKind::FuncCall { name, .. } if name == "schema") {
         let holds = match expected {
             Value::Null | Value::String(_) => compare(op, raw, expected),
-            Value::Array(_) | Value::Object(_) => compare(op, &response.this["body"], expected),
-            scalar => compare(op, raw, &scalar.to_string().into()),
+            _ if is_written_as_text(expected) => compare(op, raw, &value::text(expected).into()),
+            _ => compare(op, &response.this["body"], expected),
         };
         return Judgement::of(raw, holds);
     }
@@ -131,13 +132,18 @@ fn body<'a>(scope: &Scope, expected: &Value, response: &'a Response) -> Judgemen
     }
 }
 
+/// A body or a header is text, so a number or a boolean is compared with it as text.
+fn is_written_as_text(expected: &Value) -> bool {
+    number::is_number(expected) || expected.is_boolean()
+}
+
 /// A repeated header matches by any of its lines, by all of them joined, or by an array of them.
 fn headers(op: Comparison, actual: &Value, expected: &Value) -> bool {
     let (op, wanted) = positive(op);
     let matches = |(name, expected): (&String, &Value)| {
         let found = &actual[name.to_ascii_lowercase()];
         let expected = match expected {
-            Value::Number(_) | Value::Bool(_) => Cow::Owned(expected.to_string().into()),
+            _ if is_written_as_text(expected) => Cow::Owned(value::text(expected).into()),
             _ => Cow::Borrowed(expected),
         };
         let lines = found.as_array().map_or(&[][..], Vec::as_slice);
@@ -155,9 +161,7 @@ fn headers(op: Comparison, actual: &Value, expected: &Value) -> bool {
             .chain(&joined)
             .any(|candidate| op.holds(candidate, &expected) == Some(true))
     };
-    expected
-        .as_object()
-        .is_some_and(|listed| listed.iter().all(matches) == wanted)
+    number::fields(expected).is_some_and(|listed| listed.iter().all(matches) == wanted)
 }
 
 fn redirects<'a>(hop: &str, all: &'a Value, expected: &Value) -> Judgement<'a> {

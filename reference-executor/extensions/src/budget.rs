@@ -5,6 +5,8 @@ use std::cell::Cell;
 
 use serde_json::Value;
 
+use crate::number;
+
 /// About what one array item or object field occupies, apart from its text.
 pub const NODE_BYTES: usize = 160;
 /// Keeps a result within the 128 levels that a JSON reader, ours included, may stop at.
@@ -62,6 +64,9 @@ impl Budget {
             return Err(Exhausted::Depth);
         }
         self.spend(NODE_BYTES)?;
+        if let Some(digits) = number::written(value) {
+            return self.spend(NODE_BYTES + digits.len());
+        }
         match value {
             Value::String(text) => self.spend(text.len()),
             Value::Array(items) => items

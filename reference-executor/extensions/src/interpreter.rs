@@ -11,6 +11,7 @@ use crate::emitted::Output;
 use crate::extension::Extension;
 use crate::fault::Fault;
 use crate::hook::Hook;
+use crate::number;
 use crate::registry::Registry;
 use crate::rule::{Action, Body, Expr, Statement};
 use crate::value::NULL;
@@ -151,11 +152,13 @@ impl<'a> Interpreter<'a> {
         block: &'f [Statement],
         frame: &mut Frame<'f>,
     ) -> Flow {
-        let items = match self.owned(items, frame)? {
+        let items = self.owned(items, frame)?;
+        let is_map = number::fields(&items).is_some();
+        let items = match items {
             Value::Array(items) => items,
             Value::Null => Vec::new(),
             // §9.1 iterates over `require`, which is a map.
-            Value::Object(map) => map.into_iter().map(|(key, _)| key.into()).collect(),
+            Value::Object(map) if is_map => map.into_iter().map(|(key, _)| key.into()).collect(),
             _ => return Err("`for` needs an array or null".to_owned().into()),
         };
         for item in items {

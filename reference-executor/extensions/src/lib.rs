@@ -8,6 +8,10 @@ pub mod budget;
 #[doc(hidden)]
 pub mod hook;
 #[doc(hidden)]
+pub mod json;
+#[doc(hidden)]
+pub mod number;
+#[doc(hidden)]
 pub mod registry;
 #[doc(hidden)]
 pub mod session;

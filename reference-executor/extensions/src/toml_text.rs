@@ -10,7 +10,11 @@ pub const MAX_FILE_BYTES: u64 = 1 << 20;
 /// Parses `text`, which came from `file`.
 pub fn parse<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, String> {
     toml::from_str(text).map_err(|error| match error.span() {
-        Some(span) => format!("{file}:{}: {}", line_at(text, span.start), error.message()),
+        Some(span) => {
+            let line = line_at(text, span.start);
+            let hint = lace_text::paste_hint(text.lines().nth(line - 1).unwrap_or_default());
+            format!("{file}:{line}: {}{hint}", error.message())
+        }
         None => format!("{file}: {}", error.message()),
     })
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Map, Value};
 
 use crate::manifest::{Record, TypeDefinition};
+use crate::number;
 use crate::rule::is_identifier;
 
 const MAX_NESTING: usize = 32;
@@ -131,8 +132,7 @@ impl Types {
             Some((Type::Array(item), _)) => value
                 .as_array()
                 .is_some_and(|items| items.iter().all(|each| self.accepts(item, each))),
-            Some((Type::Map(item), _)) => value
-                .as_object()
+            Some((Type::Map(item), _)) => number::fields(value)
                 .is_some_and(|map| map.values().all(|each| self.accepts(item, each))),
             Some((Type::Named(name), _)) => self.named_accepts(name, value),
             _ => false,
@@ -141,7 +141,7 @@ impl Types {
 
     fn named_accepts(&self, name: &str, value: &Value) -> bool {
         let conform = |fields: &Fields| {
-            value.is_object()
+            number::fields(value).is_some()
                 && fields.iter().all(|(key, declared)| {
                     value
                         .get(key)
@@ -155,8 +155,8 @@ impl Types {
                 .and_then(|tag| variant(variants, tag))
                 .is_some_and(conform),
             ("string", _) => value.is_string(),
-            ("int", _) => value.is_i64() || value.is_u64(),
-            ("float", _) => value.is_number(),
+            ("int", _) => number::is_integer(value),
+            ("float", _) => number::is_number(value),
             ("bool", _) => value.is_boolean(),
             ("null", _) => value.is_null(),
             _ => true,

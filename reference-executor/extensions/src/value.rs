@@ -5,6 +5,8 @@ use std::cmp::Ordering;
 
 use serde_json::{Number, Value};
 
+use crate::{json, number};
+
 /// A null to borrow.
 pub static NULL: Value = Value::Null;
 
@@ -21,7 +23,7 @@ pub fn object<const N: usize>(fields: [(&str, Value); N]) -> Value {
 /// Deep equality with no coercion, except that numbers compare by value.
 pub fn equal(left: &Value, right: &Value) -> bool {
     match (left, right) {
-        (Value::Number(_), Value::Number(_)) => order(left, right) == Some(Ordering::Equal),
+        _ if number::is_number(left) => order(left, right) == Some(Ordering::Equal),
         (Value::Array(left), Value::Array(right)) => {
             left.len() == right.len() && left.iter().zip(right).all(|(a, b)| equal(a, b))
         }
@@ -39,11 +41,7 @@ pub fn equal(left: &Value, right: &Value) -> bool {
 pub fn order(left: &Value, right: &Value) -> Option<Ordering> {
     match (left, right) {
         (Value::String(left), Value::String(right)) => Some(left.cmp(right)),
-        (Value::Number(left), Value::Number(right)) => match (left.as_i128(), right.as_i128()) {
-            (Some(left), Some(right)) => Some(left.cmp(&right)),
-            _ => left.as_f64()?.partial_cmp(&right.as_f64()?),
-        },
-        _ => None,
+        _ => number::order(left, right),
     }
 }
 
@@ -52,8 +50,9 @@ pub fn type_name(value: &Value) -> &'static str {
     match value {
         Value::Null => "null",
         Value::Bool(_) => "bool",
-        Value::Number(number) if number.is_f64() => "float",
-        Value::Number(_) => "int",
+        _ if number::is_integer(value) => "int",
+        Value::Number(_) => "float",
+        _ if number::is_number(value) => "float",
         Value::String(_) => "string",
         Value::Array(_) => "array",
         Value::Object(_) => "object",
@@ -64,7 +63,7 @@ pub fn type_name(value: &Value) -> &'static str {
 pub fn text(value: &Value) -> Cow<'_, str> {
     match value {
         Value::String(text) => Cow::Borrowed(text),
-        other => Cow::Owned(other.to_string()),
+        other => Cow::Owned(json::compact(other)),
     }
 }
 
@@ -83,7 +82,7 @@ pub fn arithmetic(
     {
         return exact.into();
     }
-    let operands = left.as_f64().zip(right.as_f64());
+    let operands = number::approximate(left).zip(number::approximate(right));
     operands
         .and_then(|(a, b)| Number::from_f64(float(a, b)))
         .map_or(Value::Null, Value::Number)
@@ -109,7 +108,21 @@ pub fn multiply(left: &Value, right: &Value) -> Value {
 
 /// Negates a number.
 pub fn negate(operand: &Value) -> Value {
-    subtract(&Value::from(0), operand)
+    if operand.as_i64().is_some_and(|small| small != i64::MIN)
+        || operand.is_f64()
+        || !number::is_number(operand)
+    {
+        return subtract(&Value::from(0), operand);
+    }
+    // Only its text can hold the result whole.
+    let digits = text(operand);
+    let negated = digits
+        .strip_prefix('-')
+        .map_or_else(|| format!("-{digits}"), str::to_owned);
+    match negated.parse() {
+        Ok(plain) if number::survives(&negated) => Value::Number(plain),
+        _ => number::verbatim(&negated),
+    }
 }
 
 /// One of the six comparison keywords.

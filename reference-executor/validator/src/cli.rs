@@ -4,9 +4,11 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::{panic, thread};
 
 use lace_extensions::registry::{LoadError, Registry};
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use crate::ast::Call;
 use crate::checks::{self, Context};
@@ -50,6 +52,32 @@ pub struct ValidateArguments {
     /// The previous result, with which `prev` raises no warning
     #[arg(long, visible_alias = "prev", value_name = "FILE")]
     prev_results: Option<PathBuf>,
+}
+
+/// Enough for the limits on nesting in a debug build. Windows gives a main thread only 1 MiB.
+const STACK_BYTES: usize = 16 << 20;
+
+/// Parses the command line and runs `execute`, whatever stack the caller has.
+pub fn start<T: clap::Parser + Send>(
+    args: impl IntoIterator<Item = OsString>,
+    execute: impl FnOnce(T) -> ExitCode + Send,
+) -> ExitCode {
+    let command = match arguments(args) {
+        Ok(command) => command,
+        Err(code) => return code,
+    };
+    thread::scope(|scope| {
+        let builder = thread::Builder::new().stack_size(STACK_BYTES);
+        match builder.spawn_scoped(scope, || execute(command)) {
+            Ok(worker) => worker
+                .join()
+                .unwrap_or_else(|payload| panic::resume_unwind(payload)),
+            Err(cause) => {
+                output::error(&format!("cannot start a thread: {cause}"));
+                EXIT_INTERNAL.into()
+            }
+        }
+    })
 }
 
 /// Parses the command line, or prints help or a usage error and gives the exit code.
@@ -111,10 +139,10 @@ impl Command {
             };
             let errors = vec![Diagnostic::new(code, error.to_string())];
             output::print_json(
-                &Report {
+                &json!(Report {
                     errors,
-                    warnings: Vec::new(),
-                },
+                    warnings: Vec::new()
+                }),
                 pretty,
                 1,
             )
@@ -131,13 +159,13 @@ fn parse(script: &Path, pretty: bool) -> Result<u8, LoadError> {
     }
     let version = SpecVersion::from_environment()?.of_ast();
     Ok(match Source::read(script)?.parse() {
-        Ok(calls) => output::print_json(&Parsed::Ast { version, calls }, pretty, 0),
+        Ok(calls) => output::print_json(&json!(Parsed::Ast { version, calls }), pretty, 0),
         Err(error) => {
             let error = Diagnostic {
                 at: Some(error.at),
                 ..Diagnostic::new(Code::ParseError, error.message)
             };
-            output::print_json(&Parsed::Errors([error]), pretty, 1)
+            output::print_json(&json!(Parsed::Errors([error])), pretty, 1)
         }
     })
 }
@@ -186,7 +214,7 @@ fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
         },
     };
     Ok(output::print_json(
-        &report,
+        &json!(report),
         arguments.script.pretty,
         u8::from(!report.errors.is_empty()),
     ))

@@ -9,7 +9,9 @@ use serde_json::{Map, Value};
 use crate::omissions::Omissions;
 use crate::output;
 
-const KNOWN_KEYS: [(&str, &[&str]); 3] = [
+const KNOWN_KEYS: [(&str, &[&str]); 5] = [
+    ("", &["executor", "result", "extensions", "lace"]),
+    ("lace", &["config"]),
     (
         "executor",
         &["extensions", "maxRedirects", "maxTimeoutMs", "user_agent"],
@@ -132,31 +134,34 @@ impl File {
             merge(&mut settings, section);
         }
         let file = Self { path, settings };
-        for (section, known) in KNOWN_KEYS {
-            let table = file.raw(section);
-            if !table.is_null() && !table.is_object() {
-                return Err(format!(
-                    "{}: {section} must be a table",
-                    file.path.display()
-                ));
-            }
-            for key in table
-                .as_object()
-                .into_iter()
-                .flat_map(Map::keys)
-                .filter(|key| !known.contains(&key.as_str()))
-            {
-                output::warn(&format!(
-                    "{}: the unknown key {section}.{key} is ignored",
-                    file.path.display()
-                ));
-            }
-        }
+        file.check_keys()?;
         Ok(file)
     }
 
+    fn check_keys(&self) -> Result<(), String> {
+        let path = self.path.display();
+        for (section, known) in KNOWN_KEYS {
+            let table = self.raw(section);
+            if !table.is_null() && !table.is_object() {
+                return Err(format!("{path}: {section} must be a table"));
+            }
+            let keys = table.as_object().into_iter().flat_map(Map::keys);
+            for key in keys.filter(|key| !known.contains(&key.as_str())) {
+                let dot = if section.is_empty() { "" } else { "." };
+                let hint = known.iter().find(|name| letters(name) == letters(key));
+                let hint = hint
+                    .map(|name| format!("; write {name}"))
+                    .unwrap_or_default();
+                output::warn(&format!(
+                    "{path}: the unknown key {section}{dot}{key} is ignored{hint}"
+                ));
+            }
+        }
+        Ok(())
+    }
+
     fn raw(&self, key: &str) -> &Value {
-        key.split('.')
+        key.split_terminator('.')
             .fold(&self.settings, |table, name| &table[name])
     }
 
@@ -212,6 +217,11 @@ impl File {
             overrides,
         })
     }
+}
+
+/// A key without its letter case and its separators.
+fn letters(key: &str) -> String {
+    key.replace(['_', '-', ' '], "").to_lowercase()
 }
 
 fn merge(base: &mut Value, overlay: Value) {

@@ -1,6 +1,7 @@
 //! Reads scripts and JSON, within limits.
 
 mod drawing;
+mod json;
 
 use std::path::{Path, PathBuf};
 
@@ -8,11 +9,10 @@ use serde_json::Value;
 
 use crate::ast::Call;
 use crate::parser::{self, SyntaxError};
+pub use json::{JsonError, MAX_JSON_VALUES, parse_json};
 
 const MAX_SCRIPT_BYTES: u64 = 1 << 20;
 const MAX_JSON_BYTES: u64 = 16 << 20;
-/// Parsed JSON takes up to a hundred times the space of its text, so its values are counted first.
-pub const MAX_JSON_VALUES: usize = 250_000;
 
 pub struct Source {
     pub path: PathBuf,
@@ -34,31 +34,6 @@ impl Source {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum JsonError {
-    #[error("not valid JSON: {0}")]
-    Invalid(serde_json::Error),
-    #[error("the JSON holds more than the limit of {MAX_JSON_VALUES} values")]
-    TooManyValues,
-}
-
-pub fn parse_json(text: &str) -> Result<Value, JsonError> {
-    let (mut values, mut in_string, mut escaped) = (0, false, false);
-    for byte in text.bytes() {
-        match byte {
-            _ if escaped => escaped = false,
-            b'\\' => escaped = true,
-            b'"' => in_string = !in_string,
-            b',' | b'[' | b'{' if !in_string => values += 1,
-            _ => {}
-        }
-    }
-    if values > MAX_JSON_VALUES {
-        return Err(JsonError::TooManyValues);
-    }
-    serde_json::from_str(text).map_err(JsonError::Invalid)
-}
-
 /// Reads a file that must hold `wanted`, or `null`, which harnesses write for an absent input.
 pub fn read_json<T>(
     path: Option<&Path>,
@@ -67,7 +42,8 @@ pub fn read_json<T>(
 ) -> Result<Option<T>, String> {
     let Some(path) = path else { return Ok(None) };
     let text = lace_text::read(path, MAX_JSON_BYTES).map_err(|error| error.to_string())?;
-    match parse_json(&text).map_err(|error| format!("{}: {error}", path.display()))? {
+    let describe = |error: JsonError| format!("{}: {error}{}", path.display(), error.hint(&text));
+    match parse_json(&text).map_err(describe)? {
         Value::Null => Ok(None),
         value => convert(value)
             .map(Some)

@@ -1,5 +1,8 @@
 //! Splits a script into tokens (§2.2).
 
+use lace_extensions::{number, value};
+use serde_json::Value;
+
 use crate::ast::{Located, Position};
 use crate::strings::{self, Piece, identifier_length};
 
@@ -59,7 +62,8 @@ pub(crate) enum Token<'a> {
     RunVar(&'a str),
     String(String),
     Integer(u64),
-    Float(f64),
+    /// A decimal, or an integer past 64 bits.
+    Number(Box<Value>),
     Symbol(&'a str),
     /// Text that is no token, with the reason. Nothing is read after it.
     Invalid(String),
@@ -74,7 +78,7 @@ impl std::fmt::Display for Token<'_> {
             Self::RunVar(name) => write!(out, "`$${name}`"),
             Self::String(_) => out.write_str("a string"),
             Self::Integer(number) => write!(out, "`{number}`"),
-            Self::Float(number) => write!(out, "`{number:?}`"),
+            Self::Number(number) => write!(out, "`{}`", value::text(number)),
             Self::Invalid(reason) => out.write_str(reason),
             Self::End => out.write_str("the end of the script"),
         }
@@ -145,15 +149,13 @@ impl<'a> Lexer<'a> {
                 Ok(Token::Symbol(self.take(1)))
             }
             'a'..='z' | 'A'..='Z' | '_' => Ok(Token::Word(self.take(identifier_length(self.rest)))),
-            '0'..='9' => self
-                .number()
-                .ok_or_else(|| "the number is too large".to_owned()),
+            '0'..='9' => Ok(self.number()),
             '"' => self.string(),
             '$' => self.variable(),
             '=' | '!' | '<' | '>' => Err(format!(
                 "unexpected character {first:?}; compare with eq, neq, lt, lte, gt or gte"
             )),
-            _ => Err(format!("unexpected character {first:?}")),
+            _ => Err(lace_text::unexpected_character(first)),
         }
     }
 
@@ -167,18 +169,17 @@ impl<'a> Lexer<'a> {
         Ok(token)
     }
 
-    fn number(&mut self) -> Option<Token<'a>> {
+    fn number(&mut self) -> Token<'a> {
         let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
         let whole = digits(self.rest);
-        let fraction = self.rest[whole..].strip_prefix('.').map_or(0, digits);
-        if fraction == 0 {
-            return self.take(whole).parse().ok().map(Token::Integer);
-        }
-        self.take(whole + 1 + fraction)
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite())
-            .map(Token::Float)
+        let text = match self.rest[whole..].strip_prefix('.').map_or(0, digits) {
+            0 => self.take(whole),
+            fraction => self.take(whole + 1 + fraction),
+        };
+        text.parse().map_or_else(
+            |_| Token::Number(number::literal(text).into()),
+            Token::Integer,
+        )
     }
 
     fn string(&mut self) -> Result<Token<'a>, String> {

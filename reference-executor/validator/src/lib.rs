@@ -43,8 +43,5 @@ struct Arguments {
 
 /// Runs the command line. `args` starts with the program's name.
 pub fn main(args: impl IntoIterator<Item = OsString>) -> ExitCode {
-    match cli::arguments::<Arguments>(args) {
-        Ok(arguments) => arguments.command.execute(),
-        Err(code) => code,
-    }
+    cli::start(args, |arguments: Arguments| arguments.command.execute())
 }

@@ -2,24 +2,26 @@
 
 use std::io::{self, BufWriter, Write};
 
-use serde::Serialize;
+use lace_extensions::json;
+use serde_json::Value;
+use serde_json::ser::{CompactFormatter, PrettyFormatter};
 
 /// The exit code when the work could not be done at all. 2 means a timeout, so it is not used.
 pub const EXIT_INTERNAL: u8 = 3;
 
-pub fn write_json(out: impl Write, value: &impl Serialize, pretty: bool) -> io::Result<()> {
+pub fn write_json(out: impl Write, value: &Value, pretty: bool) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     if pretty {
-        serde_json::to_writer_pretty(&mut out, value)?;
+        json::write(&mut out, value, &mut PrettyFormatter::new())?;
     } else {
-        serde_json::to_writer(&mut out, value)?;
+        json::write(&mut out, value, &mut CompactFormatter)?;
     }
     writeln!(out)?;
     out.flush()
 }
 
 /// Prints `value` and returns `exit_code`, unless standard output cannot take it.
-pub fn print_json(value: &impl Serialize, pretty: bool, exit_code: u8) -> u8 {
+pub fn print_json(value: &Value, pretty: bool, exit_code: u8) -> u8 {
     match write_json(io::stdout().lock(), value, pretty) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             error(&format!("cannot write to standard output: {cause}"));

@@ -94,7 +94,7 @@ impl Printer {
             // The grammar has no exponents, which JSON would write.
             (_, Some(float)) if float.fract() == 0.0 => self.text += &format!("{float}.0"),
             (_, Some(float)) => self.text += &float.to_string(),
-            _ => self.text += &value.to_string(),
+            _ => self.text += &lace_extensions::value::text(value),
         }
     }
 

@@ -148,7 +148,7 @@ impl<'a> Lexer<'a> {
                 Ok(Token::Binding(self.take(identifier_length(self.rest))))
             }
             'a'..='z' | 'A'..='Z' | '_' => Ok(Token::Word(self.take(identifier_length(self.rest)))),
-            other => Err(format!("unexpected character {other:?}")),
+            other => Err(lace_text::unexpected_character(other)),
         }
     }
 

@@ -190,7 +190,7 @@ impl Parser<'_> {
                 _ => literal(text.as_str().into()),
             },
             Token::Integer(number) => literal((*number).into()),
-            Token::Float(number) => literal((*number).into()),
+            Token::Number(number) => Some(ExprKind::Literal(number.clone())),
             Token::Word("true") => literal(true.into()),
             Token::Word("false") => literal(false.into()),
             Token::Word("null") => literal(Value::Null),
