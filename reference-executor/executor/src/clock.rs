@@ -1,5 +1,6 @@
 //! Timestamps and durations, in whole milliseconds.
 
+use std::io;
 use std::time::{Duration, Instant};
 
 use time::OffsetDateTime;
@@ -30,6 +31,23 @@ impl Clock {
     pub(crate) fn after(&self, elapsed_ms: u64) -> String {
         let moment = self.origin + Duration::from_millis(elapsed_ms);
         format!("{}.{:03}Z", to_the_second(moment), moment.millisecond())
+    }
+}
+
+/// When an attempt's time is up. One too far off to represent never comes.
+#[derive(Clone, Copy)]
+pub(crate) struct Deadline(Option<Instant>);
+
+impl Deadline {
+    pub(crate) fn after(limit: Duration) -> Self {
+        Self(Instant::now().checked_add(limit))
+    }
+
+    pub(crate) fn check(self) -> io::Result<()> {
+        match self.0 {
+            Some(end) if Instant::now() >= end => Err(io::ErrorKind::TimedOut.into()),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -1,20 +1,25 @@
 //! A cookie jar (§3.3), which scopes and expires cookies as RFC 6265 says.
 
+mod date;
+mod line;
+
 use time::OffsetDateTime;
 use url::Url;
 
-use crate::request::Pairs;
+use line::Line;
 
 /// The least that RFC 6265 §6.1 asks for. Past it, the oldest cookie goes.
 const MAX_COOKIES: usize = 3000;
-const MAX_COOKIE_BYTES: usize = 16 << 10;
+
+/// The names and values of cookies, in the bytes that the server chose.
+pub(crate) type CookiePairs = Vec<(Vec<u8>, Vec<u8>)>;
 
 #[derive(Default)]
 pub(crate) struct Jar(Vec<Cookie>);
 
 struct Cookie {
-    name: String,
-    value: String,
+    name: Vec<u8>,
+    value: Vec<u8>,
     domain: String,
     includes_subdomains: bool,
     path: String,
@@ -24,8 +29,8 @@ struct Cookie {
 
 impl Jar {
     /// Takes in one `Set-Cookie` line. One that is malformed or names a foreign domain is ignored.
-    pub(crate) fn receive(&mut self, line: &str, from: &Url) {
-        let Some(cookie) = Cookie::parse(line, from) else {
+    pub(crate) fn receive(&mut self, line: &[u8], from: &Url) {
+        let Some(cookie) = Line::parse(line).and_then(|line| Cookie::new(line, from)) else {
             return;
         };
         let same = |old: &&mut Cookie| {
@@ -35,17 +40,20 @@ impl Jar {
             Some(old) => *old = cookie,
             None => self.0.push(cookie),
         }
+        let now = OffsetDateTime::now_utc();
+        self.0.retain(|cookie| cookie.is_alive(now));
         if self.0.len() > MAX_COOKIES {
             self.0.remove(0);
         }
     }
 
     pub(crate) fn remove(&mut self, names: &[String]) {
-        self.0.retain(|cookie| !names.contains(&cookie.name));
+        self.0
+            .retain(|cookie| names.iter().all(|name| name.as_bytes() != cookie.name));
     }
 
     /// The cookies to send, those with longer paths first.
-    pub(crate) fn for_url(&self, url: &Url) -> Pairs {
+    pub(crate) fn for_url(&self, url: &Url) -> CookiePairs {
         let mut cookies: Vec<&Cookie> = self
             .0
             .iter()
@@ -60,37 +68,27 @@ impl Jar {
 }
 
 impl Cookie {
-    fn parse(line: &str, from: &Url) -> Option<Self> {
-        let parsed = cookie::Cookie::parse(line)
-            .ok()
-            .filter(|_| line.len() <= MAX_COOKIE_BYTES)?;
+    fn new(line: Line, from: &Url) -> Option<Self> {
         let host = from.host_str()?;
-        let domain = parsed
-            .domain()
-            .filter(|domain| !domain.is_empty())
-            .map(str::to_ascii_lowercase);
-        if domain.as_ref().is_some_and(|domain| {
+        if line.domain.as_ref().is_some_and(|domain| {
             domain != host && !(domain.contains('.') && is_subdomain(from, domain))
         }) {
             return None;
         }
-        let expires = parsed
-            .max_age()
-            .map(|age| OffsetDateTime::now_utc().saturating_add(age));
         Some(Self {
-            name: parsed.name().to_owned(),
-            value: parsed.value().to_owned(),
-            includes_subdomains: domain.is_some(),
-            domain: domain.unwrap_or_else(|| host.to_owned()),
+            expires: line.expiry(),
+            name: line.name,
+            value: line.value,
+            includes_subdomains: line.domain.is_some(),
+            domain: line.domain.unwrap_or_else(|| host.to_owned()),
             // Without a path the cookie serves the whole host, as §3.3 lets a script expect.
-            path: parsed
-                .path()
-                .filter(|path| path.starts_with('/'))
-                .unwrap_or("/")
-                .to_owned(),
-            secure: parsed.secure() == Some(true),
-            expires: expires.or(parsed.expires_datetime()),
+            path: line.path.unwrap_or_else(|| "/".to_owned()),
+            secure: line.secure,
         })
+    }
+
+    fn is_alive(&self, now: OffsetDateTime) -> bool {
+        self.expires.is_none_or(|expires| expires > now)
     }
 
     fn applies_to(&self, url: &Url) -> bool {
@@ -100,9 +98,7 @@ impl Cookie {
         }) && (url.host_str() == Some(&self.domain)
             || (self.includes_subdomains && is_subdomain(url, &self.domain)))
             && (!self.secure || url.scheme() == "https")
-            && self
-                .expires
-                .is_none_or(|expires| expires > OffsetDateTime::now_utc())
+            && self.is_alive(OffsetDateTime::now_utc())
     }
 }
 
@@ -119,7 +115,7 @@ mod tests {
     /// No request is made, so the names need not resolve.
     fn is_sent(line: &str, from: &str, to: &str) -> bool {
         let mut jar = Jar::default();
-        jar.receive(line, &from.parse().unwrap());
+        jar.receive(line.as_bytes(), &from.parse().unwrap());
         !jar.for_url(&to.parse().unwrap()).is_empty()
     }
 

@@ -1,26 +1,30 @@
 //! Sends a request: its attempts, their deadline, and redirects (§3.2, §3.7).
 
 mod body;
+mod coding;
 mod connection;
+mod exchange;
+mod head;
 mod message;
 mod tls;
+mod wording;
 
 use std::time::{Duration, Instant};
 
-use hyper::StatusCode;
-use hyper::header::SET_COOKIE;
 use tokio::runtime::{Builder, Runtime};
 use url::Url;
 
-use crate::clock::milliseconds;
+use crate::clock::{Deadline, milliseconds};
 use crate::cookies::Jar;
 use crate::request::{Policy, Request};
 use connection::Route;
-pub(crate) use message::{header_text, parse_url};
+use exchange::{Received, exchange};
+pub(crate) use head::Head;
+pub(crate) use message::parse_url;
 
 /// A final response. Its times count from the start of the attempt, redirects included.
 pub(crate) struct Reply {
-    pub(crate) head: hyper::http::response::Parts,
+    pub(crate) head: Head,
     pub(crate) body: Vec<u8>,
     pub(crate) route: Route,
     pub(crate) ttfb_ms: u64,
@@ -63,15 +67,19 @@ impl Client {
         if url.scheme() == "https" {
             tls::load_roots();
         }
-        let deadline = Duration::from_millis(policy.timeout_ms);
+        let limit = Duration::from_millis(policy.timeout_ms);
         for _ in 0..=policy.retries {
             *trail = Trail::default();
-            let attempt = attempt(request.clone(), url.clone(), policy, jar, trail);
-            if let Ok(finished) = self
+            let deadline = Deadline::after(limit);
+            let attempt = attempt(request.clone(), url.clone(), policy, deadline, jar, trail);
+            match self
                 .runtime
-                .block_on(async { tokio::time::timeout(deadline, attempt).await })
+                .block_on(async { tokio::time::timeout(limit, attempt).await })
             {
-                return finished.map_err(Failure::Other);
+                Ok(Ok(reply)) => return Ok(reply),
+                // A decoder does not yield to the timer. It watches the deadline, and fails.
+                Ok(Err(cause)) if deadline.check().is_ok() => return Err(Failure::Other(cause)),
+                _ => {}
             }
         }
         let retried = if policy.retries > 0 {
@@ -95,6 +103,7 @@ async fn attempt(
     mut request: Request,
     mut url: Url,
     policy: &Policy,
+    deadline: Deadline,
     jar: &mut Jar,
     trail: &mut Trail,
 ) -> Result<Reply, String> {
@@ -103,20 +112,24 @@ async fn attempt(
         let message = message::build(&request, &url, jar.for_url(&url))?;
         let (stream, route) =
             connection::open(&url, policy.reject_invalid_certs, &mut trail.warnings).await?;
-        let (response, _connection) = connection::exchange(stream, message).await?;
-        let first_byte = Instant::now();
-        let (head, incoming) = response.into_parts();
-        for line in head.headers.get_all(SET_COOKIE) {
-            jar.receive(&message::header_text(line.as_bytes()), &url);
-        }
-        let Some(location) = message::redirect_target(&head).filter(|_| policy.follow_redirects)
-        else {
-            let body = body::receive(&head, incoming).await?;
+        let mut location = None;
+        let wants_body = |head: &Head| {
+            head.all("set-cookie")
+                .for_each(|line| jar.receive(line, &url));
+            location = message::redirect_target(head).filter(|_| policy.follow_redirects);
+            location.is_none()
+        };
+        let Received {
+            head,
+            head_came,
+            body,
+        } = exchange(stream, message, wants_body).await?;
+        let Some(location) = location else {
             let ended = Instant::now();
             let [ttfb_ms, transfer_ms, total_ms] =
-                [first_byte - started, ended - first_byte, ended - started].map(milliseconds);
+                [head_came - started, ended - head_came, ended - started].map(milliseconds);
             return Ok(Reply {
-                body: body::decode(&head, body)?,
+                body: coding::decode(&head, body, deadline, &mut trail.warnings)?,
                 head,
                 route,
                 ttfb_ms,
@@ -132,7 +145,7 @@ async fn attempt(
         }
         let next = url
             .join(&location)
-            .map_err(|cause| format!("cannot follow the redirect to {location:?}: {cause}"))?;
+            .map_err(|cause| format!("cannot follow the redirect to {location}: {cause}"))?;
         redirect(&mut request, head.status, next.origin() == url.origin());
         trail.redirects.push(next.to_string());
         url = message::parse_url(next.as_str())?;
@@ -140,9 +153,8 @@ async fn attempt(
 }
 
 /// Changes the request for its next hop, as RFC 9110 §15.4 describes.
-fn redirect(request: &mut Request, status: StatusCode, same_origin: bool) {
-    let was_moved = matches!(status, StatusCode::MOVED_PERMANENTLY | StatusCode::FOUND);
-    if status == StatusCode::SEE_OTHER || (was_moved && request.method == "post") {
+fn redirect(request: &mut Request, status: u16, same_origin: bool) {
+    if status == 303 || (matches!(status, 301 | 302) && request.method == "post") {
         (request.method, request.body) = ("get", None);
         request.remove_headers(&[
             "content-type",
@@ -155,13 +167,4 @@ fn redirect(request: &mut Request, status: StatusCode, same_origin: bool) {
         request.cookies.clear();
         request.remove_headers(&["authorization", "proxy-authorization", "cookie", "host"]);
     }
-}
-
-/// An error with its causes, which is where hyper keeps the detail.
-fn explain(error: &(dyn std::error::Error + 'static)) -> String {
-    let causes = std::iter::successors(Some(error), |error| error.source());
-    causes
-        .map(ToString::to_string)
-        .collect::<Vec<_>>()
-        .join(": ")
 }

@@ -1,9 +1,12 @@
 //! Resolves a call's URL and config into the request to send (§3.2, §3.6).
 
+use std::rc::Rc;
+
 use lace_extensions::value::object;
 use lace_validate::ast::{Body, Call, Config, Fields};
 use serde_json::{Map, Value, json};
 
+use crate::cookies::CookiePairs;
 use crate::evaluate::{Evaluated, Evaluator};
 
 const DEFAULT_TIMEOUT_MS: u64 = 30_000;
@@ -22,7 +25,7 @@ pub(crate) struct Request {
     pub(crate) url: String,
     pub(crate) headers: Pairs,
     pub(crate) cookies: Pairs,
-    pub(crate) body: Option<hyper::body::Bytes>,
+    pub(crate) body: Option<Rc<str>>,
 }
 
 /// How a request is sent.
@@ -169,7 +172,11 @@ fn encode(
         Body::Raw(text) => evaluator.interpolate(&text.value)?.into(),
     };
     let (kind, text, content_type) = match body {
-        Body::Json(_) => ("json", value.to_string(), Some("application/json")),
+        Body::Json(_) => (
+            "json",
+            lace_extensions::json::compact(&value),
+            Some("application/json"),
+        ),
         Body::Form(_) => (
             "form",
             evaluator.form(&value),
@@ -196,21 +203,32 @@ fn add_default(headers: &mut Pairs, name: &str, value: &str) {
 
 impl Request {
     /// The headers, with one `Cookie` for the jar's cookies and the call's own, which win.
-    pub(crate) fn headers_with(&self, mut cookies: Pairs) -> Pairs {
-        cookies.retain(|(name, _)| self.cookies.iter().all(|(own, _)| own != name));
-        let joined: Vec<String> = cookies
-            .iter()
-            .chain(&self.cookies)
-            .map(|(name, value)| format!("{name}={value}"))
+    pub(crate) fn headers_with(&self, mut cookies: CookiePairs) -> Vec<(String, Vec<u8>)> {
+        cookies.retain(|(name, _)| self.cookies.iter().all(|(own, _)| own.as_bytes() != name));
+        cookies.extend(
+            self.cookies
+                .iter()
+                .cloned()
+                .map(|(name, value)| (name.into(), value.into())),
+        );
+        let joined: Vec<_> = cookies
+            .into_iter()
+            .map(|(name, value)| [name, value].join(&b'='))
             .collect();
-        let mut headers = self.headers.clone();
+        let joined = joined.join(&b"; "[..]);
+        let mut headers: Vec<(String, Vec<u8>)> = self
+            .headers
+            .iter()
+            .cloned()
+            .map(|(name, value)| (name, value.into()))
+            .collect();
         if !joined.is_empty() {
             match headers
                 .iter_mut()
                 .find(|(name, _)| name.eq_ignore_ascii_case("cookie"))
             {
-                Some((_, written)) => *written = format!("{written}; {}", joined.join("; ")),
-                None => headers.push(("Cookie".to_owned(), joined.join("; "))),
+                Some((_, written)) => written.extend([b"; ", &joined[..]].concat()),
+                None => headers.push(("Cookie".to_owned(), joined)),
             }
         }
         headers

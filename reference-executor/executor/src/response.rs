@@ -1,13 +1,12 @@
 //! A response as chain methods see it (§3.4), and as the result records it (§9.2).
 
 use encoding_rs::{Encoding, UTF_8};
-use hyper::ext::ReasonPhrase;
-use hyper::header::{CONTENT_TYPE, HeaderMap};
 use lace_extensions::value::object;
 use lace_validate::input::{JsonError, parse_json};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
-use crate::http::{Reply, header_text};
+use crate::http::{Head, Reply};
+use crate::octets::header_text;
 
 /// The fields that `this` and the record share: each one's name in the first, then in the second.
 const RECORDED: [(&str, &str); 12] = [
@@ -45,9 +44,9 @@ impl Response {
             total_ms,
         } = reply;
         let content_type = head
-            .headers
-            .get(CONTENT_TYPE)
-            .map(|value| header_text(value.as_bytes()).to_ascii_lowercase());
+            .all("content-type")
+            .next()
+            .map(|value| header_text(value).to_ascii_lowercase());
         let mut parameters = content_type
             .as_deref()
             .unwrap_or_default()
@@ -67,22 +66,11 @@ impl Response {
             }
             _ => (text.into(), None),
         };
-        let reason = head
-            .extensions
-            .get::<ReasonPhrase>()
-            .map(|phrase| header_text(phrase.as_bytes()));
         let this = object([
-            ("status", head.status.as_u16().into()),
-            (
-                "statusText",
-                reason
-                    .as_deref()
-                    .or(head.status.canonical_reason())
-                    .unwrap_or_default()
-                    .into(),
-            ),
+            ("status", head.status.into()),
+            ("statusText", head.reason.as_str().into()),
             ("body", body),
-            ("headers", headers(&head.headers)),
+            ("headers", headers(&head)),
             ("responseTime", total_ms.into()),
             ("connect", route.connect_ms.into()),
             ("ttfb", ttfb_ms.into()),
@@ -136,21 +124,15 @@ fn decode(bytes: &[u8], declared: &'static Encoding) -> String {
 }
 
 /// A header that came several times is an array.
-fn headers(headers: &HeaderMap) -> Value {
-    let entry = |name| {
-        let mut values: Vec<Value> = headers
-            .get_all(name)
-            .iter()
-            .map(|value| header_text(value.as_bytes()).into())
-            .collect();
-        if values.len() == 1 {
-            values.remove(0)
-        } else {
-            values.into()
+fn headers(head: &Head) -> Value {
+    let mut headers = Map::new();
+    for (name, value) in &head.headers {
+        let value = header_text(value).into();
+        match headers.entry(name).or_insert(Value::Null) {
+            new @ Value::Null => *new = value,
+            Value::Array(values) => values.push(value),
+            first => *first = vec![first.take(), value].into(),
         }
-    };
-    headers
-        .keys()
-        .map(|name| (name.as_str(), entry(name)))
-        .collect()
+    }
+    headers.into()
 }

@@ -89,7 +89,7 @@ impl Storage {
     }
 }
 
-/// Writes a body into `folder`, and returns the file's absolute path.
+/// Writes a body into `folder`, and returns the file's absolute path, without Windows' `\\?\`.
 pub(crate) fn save_body(
     folder: &Path,
     index: usize,
@@ -109,7 +109,7 @@ pub(crate) fn save_body(
         .and_then(|()| fs::write(&path, body))
         .and_then(|()| std::path::absolute(&path));
     saved
-        .map(|path| path.display().to_string())
+        .map(|path| dunce::simplified(&path).display().to_string())
         .map_err(|cause| format!("{}: cannot save the body: {cause}", path.display()))
 }
 

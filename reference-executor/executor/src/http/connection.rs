@@ -1,22 +1,19 @@
-//! Opens a connection, timing each phase, and carries one exchange over it.
+//! Opens a connection, timing each phase.
 
 use std::net::{IpAddr, SocketAddr};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use hyper::body::Incoming;
-use hyper::client::conn::http1;
-use hyper_util::rt::TokioIo;
 use serde_json::Value;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpStream, lookup_host};
 use tokio::task::JoinSet;
+use tokio::time::timeout;
 use url::{Host, Url};
 
-use super::message::Message;
-use super::{explain, tls};
+use super::tls;
 use crate::clock::milliseconds;
 
-const MAX_HEADERS: usize = 1000;
+const HEAD_START: Duration = Duration::from_millis(250);
 
 pub(super) trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
 impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
@@ -86,40 +83,27 @@ async fn resolve(url: &Url) -> Result<(Vec<IpAddr>, u64), String> {
     Ok((addresses, milliseconds(started.elapsed())))
 }
 
+/// An address that does not answer at once is joined by the next (RFC 8305 §5). `localhost` needs
+/// this on Windows, which takes two seconds to refuse a connection.
 async fn connect(addresses: &[IpAddr], port: u16) -> Result<(TcpStream, IpAddr), String> {
     let mut failure = "the name has no address".to_owned();
-    for &address in addresses {
-        let target = SocketAddr::new(address, port);
-        match TcpStream::connect(target)
-            .await
-            .and_then(|socket| socket.set_nodelay(true).map(|()| socket))
-        {
-            Ok(socket) => return Ok((socket, address)),
-            Err(cause) => failure = format!("cannot connect to {target}: {cause}"),
+    let (mut untried, mut attempts) = (addresses.iter(), JoinSet::new());
+    loop {
+        if let Some(&address) = untried.next() {
+            attempts.spawn(connect_to(SocketAddr::new(address, port)));
+        }
+        match timeout(HEAD_START, attempts.join_next()).await {
+            Ok(Some(Ok(Ok(connected)))) => return Ok(connected),
+            Ok(Some(Ok(Err(cause)))) => failure = cause,
+            Ok(None) => return Err(failure),
+            Ok(Some(Err(_))) | Err(_) => {}
         }
     }
-    Err(failure)
 }
 
-/// The task that drives a connection. Dropping it closes the connection.
-pub(super) type Driver = JoinSet<hyper::Result<()>>;
-
-/// Sends the request and waits for the head of the response.
-pub(super) async fn exchange(
-    stream: Box<dyn Stream>,
-    message: Message,
-) -> Result<(hyper::Response<Incoming>, Driver), String> {
-    let failed = |error: hyper::Error| format!("no valid response: {}", explain(&error));
-    let mut builder = http1::Builder::new();
-    builder
-        .title_case_headers(true)
-        .allow_obsolete_multiline_headers_in_responses(true)
-        .max_headers(MAX_HEADERS);
-    let (mut sender, connection) = builder
-        .handshake(TokioIo::new(stream))
-        .await
-        .map_err(failed)?;
-    let mut driver = Driver::new();
-    driver.spawn(connection);
-    Ok((sender.send_request(message).await.map_err(failed)?, driver))
+async fn connect_to(target: SocketAddr) -> Result<(TcpStream, IpAddr), String> {
+    let connected = TcpStream::connect(target).await;
+    connected
+        .and_then(|socket| socket.set_nodelay(true).map(|()| (socket, target.ip())))
+        .map_err(|cause| format!("cannot connect to {target}: {cause}"))
 }

@@ -1,22 +1,17 @@
 //! Builds one HTTP request, refusing any text that would change its structure.
 
-use std::borrow::Cow;
-
-use http_body_util::Full;
-use hyper::body::Bytes;
-use hyper::header::{CONTENT_LENGTH, HOST, HeaderName, HeaderValue, LOCATION, TRANSFER_ENCODING};
-use hyper::http::response::Parts;
 use url::{Position, Url};
 
-use crate::request::{Pairs, Request};
-
-pub(super) type Message = hyper::Request<Full<Bytes>>;
+use super::head::Head;
+use crate::cookies::CookiePairs;
+use crate::octets::{has_control, header_text};
+use crate::request::Request;
 
 pub(crate) fn parse_url(text: &str) -> Result<Url, String> {
     let invalid = |cause: &str| {
         format!(
-            "cannot request {:?}: {cause}",
-            text.chars().take(200).collect::<String>()
+            "cannot request \"{}\": {cause}",
+            lace_text::printable(&text.chars().take(200).collect::<String>())
         )
     };
     // The URL parser would silently drop these, and so request something else.
@@ -30,54 +25,70 @@ pub(crate) fn parse_url(text: &str) -> Result<Url, String> {
     }
 }
 
-pub(super) fn build(request: &Request, url: &Url, jar_cookies: Pairs) -> Result<Message, String> {
+/// The request's head, with each header's name as the script wrote it, and its body.
+pub(super) fn build<'r>(
+    request: &'r Request,
+    url: &Url,
+    jar_cookies: CookiePairs,
+) -> Result<(Vec<u8>, &'r [u8]), String> {
     let breaks_out =
         |(name, value): &&(String, String)| name.contains(['=', ';']) || value.contains(';');
     if let Some((name, _)) = request.cookies.iter().find(breaks_out) {
         return Err(format!(
-            "cannot send the cookie {name:?}: a `;`, or a `=` in its name, would start another"
+            "cannot send the cookie \"{}\": a `;`, or a `=` in its name, would start another",
+            lace_text::printable(name)
         ));
     }
-    let body = request.body.clone().unwrap_or_default();
-    let mut message = hyper::Request::builder()
-        .method(request.method.to_ascii_uppercase().as_str())
-        .uri(&url[Position::BeforePath..Position::AfterQuery]);
-    let headers = request.headers_with(jar_cookies);
+    let body = request.body.as_deref().unwrap_or_default().as_bytes();
+    let mut headers = request.headers_with(jar_cookies);
     if !headers
         .iter()
         .any(|(name, _)| name.eq_ignore_ascii_case("host"))
     {
-        message = message.header(HOST, &url[Position::BeforeHost..Position::AfterPort]);
+        let host = &url[Position::BeforeHost..Position::AfterPort];
+        headers.insert(0, ("Host".to_owned(), host.into()));
     }
+    let method = request.method.to_ascii_uppercase();
+    let target = &url[Position::BeforePath..Position::AfterQuery];
+    let mut head = format!("{method} {target} HTTP/1.1\r\n").into_bytes();
     for (name, value) in headers {
-        let refused = |cause: &str| format!("cannot send the header {name:?}: {cause}");
-        let key = HeaderName::from_bytes(name.as_bytes())
-            .map_err(|_| refused("it is not a valid name"))?;
-        let value = HeaderValue::from_bytes(value.as_bytes())
-            .map_err(|_| refused("its value holds a line break or another control character"))?;
+        check_header(&name, &value)?;
         // The body's framing is ours to state.
-        if key != CONTENT_LENGTH && key != TRANSFER_ENCODING {
-            message = message.header(key, value);
+        if !matches!(
+            &*name.to_ascii_lowercase(),
+            "content-length" | "transfer-encoding"
+        ) {
+            head.extend([name.as_bytes(), b": ", &value, b"\r\n"].concat());
         }
     }
     if request.body.is_some() || matches!(request.method, "post" | "put" | "patch") {
-        message = message.header(CONTENT_LENGTH, body.len());
+        head.extend(format!("Content-Length: {}\r\n", body.len()).bytes());
     }
-    message
-        .body(Full::new(body))
-        .map_err(|cause| format!("cannot build the request: {cause}"))
+    head.extend(b"\r\n");
+    Ok((head, body))
 }
 
-pub(super) fn redirect_target(head: &Parts) -> Option<String> {
-    let location = head
-        .headers
-        .get(LOCATION)
-        .filter(|_| matches!(head.status.as_u16(), 301..=303 | 307 | 308))?;
-    Some(header_text(location.as_bytes()).into_owned())
+fn check_header(name: &str, value: &[u8]) -> Result<(), String> {
+    let is_token = |c: char| c.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(c);
+    let cause = if name.is_empty() || !name.chars().all(is_token) {
+        "it is not a valid name"
+    } else if has_control(value) {
+        "its value holds a line break or another control character"
+    } else {
+        return Ok(());
+    };
+    let name = lace_text::printable(name);
+    Err(format!("cannot send the header \"{name}\": {cause}"))
 }
 
-/// UTF-8 where it is valid, and otherwise HTTP's historical Latin-1.
-pub(crate) fn header_text(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes)
-        .map_or_else(|_| encoding_rs::mem::decode_latin1(bytes), Cow::Borrowed)
+/// Each byte that a URL cannot hold is percent-encoded as it came, whatever its charset.
+pub(super) fn redirect_target(head: &Head) -> Option<String> {
+    let location = head.all("location").find(|value| !value.is_empty());
+    let encoded = |&byte: &u8| match byte {
+        b' '..=b'~' => header_text(&[byte]),
+        _ => format!("%{byte:02X}"),
+    };
+    location
+        .filter(|_| matches!(head.status, 301..=303 | 307 | 308))
+        .map(|location| location.iter().map(encoded).collect())
 }

@@ -13,6 +13,7 @@ use super::Runner;
 use super::chain::Chain;
 use crate::cookies::Jar;
 use crate::http::{self, Failure, Trail};
+use crate::octets::header_text;
 use crate::record::{self, CallRecord, Outcome};
 use crate::request::{self, Request};
 use crate::response::Response;
@@ -123,7 +124,10 @@ impl Runner<'_> {
             self.warnings.borrow_mut().push(warning.to_owned());
         }
         let headers = request.headers_with(url.map(|url| jar.for_url(&url)).unwrap_or_default());
-        let headers = headers.into_iter().collect();
+        let headers = headers
+            .into_iter()
+            .map(|(name, value)| (name, header_text(&value)))
+            .collect();
         object([
             ("url", request.url.as_str().into()),
             ("method", request.method.into()),

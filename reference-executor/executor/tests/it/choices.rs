@@ -114,3 +114,22 @@ fn parentheses_are_recorded_from_0_9_6() {
         );
     }
 }
+
+#[test]
+fn format_and_content_keywords_never_decide() {
+    for draft in [
+        "http://json-schema.org/draft-04/schema#",
+        "http://json-schema.org/draft-07/schema#",
+        "https://json-schema.org/draft/2020-12/schema",
+    ] {
+        let schema = json!({
+            "$schema": draft, "format": "email", "contentEncoding": "base64", "contentMediaType": "application/json",
+        });
+        let recorded = assertions(
+            ".check(body: schema($s))",
+            r#""no!""#,
+            &["--var", &format!("s={schema}")],
+        );
+        assert_eq!(recorded[0]["outcome"], "passed", "{draft}");
+    }
+}

@@ -126,3 +126,78 @@ fn utf_16_files_and_a_latin_1_body_give_the_clean_text() {
         (0, &json!("é"))
     );
 }
+
+#[test]
+fn a_misspelt_section_or_key_of_the_config_is_warned_of() {
+    let config = "[Executor]\n[result]\nPath = 1\n[lace.configs]\n[lace.config.ci.executor]\nmax_redirects = 1";
+    let probe = Probe::new(STORE, Server::json("{}")).with("lace.config", config);
+    let output = probe.command().args(["--env", "ci"]).output().unwrap();
+    let warnings = String::from_utf8_lossy(&output.stderr);
+    for words in [
+        "lace.config: the unknown key Executor is ignored; write executor\n",
+        "result.Path is ignored; write path\n",
+        "lace.configs is ignored\n",
+        "executor.max_redirects is ignored; write maxRedirects\n",
+    ] {
+        assert!(warnings.contains(words), "{warnings}");
+    }
+}
+
+#[test]
+fn a_character_that_only_looks_right_is_named() {
+    for (file, text, words) in [
+        (
+            "lace.config",
+            "[executor]\nmaxRedirects\u{a0}= 1",
+            "a no-break space (U+00A0)",
+        ),
+        (
+            "vars.json",
+            "{\n“v”: 1.50 }",
+            "line 2 column 1. The line holds a curly quote",
+        ),
+        (
+            "s.lace",
+            "get(\"a\")\u{200b}.wait(1)",
+            "an invisible character (U+200B)",
+        ),
+    ] {
+        let probe = Probe::new(STORE, Server::json("{}"))
+            .with("vars.json", "{}")
+            .with(file, text);
+        let (_, result) = probe.run(&["--vars", "vars.json"]);
+        assert_says(&result["error"], file);
+        assert_says(&result["error"], words);
+    }
+}
+
+#[test]
+fn a_saved_body_has_an_ordinary_absolute_path() {
+    let probe = Probe::new(STORE, Server::json("{}"));
+    // On Windows a canonical path starts with `\\?\`.
+    let canonical = probe.folder.path().canonicalize().unwrap();
+    for folder in ["bodies", canonical.to_str().unwrap()] {
+        let (_, result) = probe.run(&["--bodies-dir", folder]);
+        let path = result["calls"][0]["response"]["bodyPath"].as_str().unwrap();
+        assert!(
+            std::path::Path::new(path).is_absolute() && !path.starts_with(r"\\?\"),
+            "{path}"
+        );
+        assert_eq!(std::fs::read(path).unwrap(), b"{}");
+    }
+}
+
+#[test]
+fn a_slip_in_a_json_file_is_named() {
+    for (text, words) in [
+        ("", "The file is empty"),
+        ("{\n  // é\n}", "no comments"),
+        ("```json\n{}\n```", "Markdown fence"),
+        (r#"{ "é": -Infinity }"#, "no NaN or Infinity"),
+        ("{ 'v': 1 }", "double quotes"),
+        ("{ \"v\": 1.50,\n}", "Remove the comma"),
+    ] {
+        let probe = Probe::new(STORE, Server::json("{}")).with("vars.json", text);
+        assert_says(&probe.run(&["--vars", "vars.json"]).1["error"], words);
+    }
+}

@@ -1,20 +1,12 @@
 //! Hostile servers and scripts meet a stated limit, within the memory cap.
 
-use std::io::Write;
 use std::time::Duration;
 
-use flate2::{Compression, write::GzEncoder};
 use serde_json::json;
 
 use super::*;
 
 const GET: &str = r#"get("$base").expect(status: 200)"#;
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
 
 #[track_caller]
 fn assert_call_fails(script: &str, server: Server, wanted: &str) {
@@ -37,26 +29,6 @@ fn an_endless_body_is_cut() {
         }
     });
     assert_call_fails(GET, server, "larger than the limit of 32 MiB");
-}
-
-#[test]
-fn gzip_is_decoded_under_the_same_limit() {
-    let gzipped = |bytes: &[u8]| Server::replying("Content-Encoding: gzip", bytes);
-    assert_eq!(
-        Probe::new(
-            r#"get("$base").expect(body: "plain", size: 5)"#,
-            gzipped(&gzip(b"plain"))
-        )
-        .run(&[])
-        .0,
-        0
-    );
-    assert_call_fails(
-        GET,
-        gzipped(&gzip(&vec![0; 1 << 20]).repeat(1024)),
-        "decompressed response body is larger",
-    );
-    assert_call_fails(GET, gzipped(b"not gzip at all"), "not valid gzip");
 }
 
 #[test]

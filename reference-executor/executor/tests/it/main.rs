@@ -1,17 +1,29 @@
 //! Tests of `lace-executor run`, for what conformance cases cannot pin.
 
 mod choices;
+mod codings;
 mod command;
+mod cookies;
+mod heads;
 mod injection;
 mod limits;
+mod numbers;
 mod omissions;
 mod server;
+mod tls;
+mod uploads;
+
+use std::io::Write;
 
 use assert_cmd::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
 use server::Server;
+
+const OK: &str = "HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n";
+/// A script whose record shows the body to [`body_of`].
+const KEEP_BODY: &str = r#"get("$base").assert({ check: [this.body] })"#;
 
 /// A scratch folder that holds a script, and a server that the script knows as `$base`.
 struct Probe {
@@ -33,7 +45,7 @@ impl Probe {
         self
     }
 
-    /// On Linux the executor gets 512 MiB of address space.
+    /// On Linux the executor gets 512 MiB of address space, and less stack than Windows gives.
     fn command(&self) -> Command {
         let executor = env!("CARGO_BIN_EXE_lace-executor");
         let mut command = Command::new(if cfg!(target_os = "linux") {
@@ -42,7 +54,11 @@ impl Probe {
             executor
         });
         if cfg!(target_os = "linux") {
-            command.args(["-c", "ulimit -v 524288 && exec \"$0\" \"$@\"", executor]);
+            command.args([
+                "-c",
+                "ulimit -v 524288 && ulimit -s 512 && exec \"$0\" \"$@\"",
+                executor,
+            ]);
         }
         for name in [
             "LACE_ENV",
@@ -66,6 +82,21 @@ impl Probe {
     fn run(&self, args: &[&str]) -> (i32, Value) {
         finish(self.command().env("LACE_RESULT_PATH", "false").args(args))
     }
+
+    fn first_call(&self) -> Value {
+        self.run(&[]).1["calls"][0].take()
+    }
+}
+
+/// The record of a call that gets exactly these bytes.
+fn call_to(reply: &[u8]) -> Value {
+    Probe::new(KEEP_BODY, Server::in_turn([reply.to_vec()])).first_call()
+}
+
+#[track_caller]
+fn body_of(call: &Value) -> &str {
+    let body = call["assertions"][0]["actualLhs"].as_str();
+    body.unwrap_or_else(|| panic!("no body: {}", call["error"]))
 }
 
 fn finish(command: &mut Command) -> (i32, Value) {

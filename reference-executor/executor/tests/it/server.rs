@@ -1,7 +1,8 @@
 //! A loopback server that answers every request with bytes of the test's choosing.
 
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, Read, Write};
 use std::net::{TcpListener, TcpStream};
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, channel};
 
 pub(crate) struct Server {
@@ -10,22 +11,39 @@ pub(crate) struct Server {
 }
 
 impl Server {
-    /// For requests that have no body.
+    /// `answer` gets the connection after the request's head, and after its body if that is small.
     pub(crate) fn new(answer: impl Fn(&mut TcpStream) -> io::Result<()> + Send + 'static) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let origin = format!("http://{}", listener.local_addr().unwrap());
         let (sender, heads) = channel();
+        let server = Self::raw("http", move |stream| {
+            let _ = sender.send(read_request(stream)?);
+            answer(stream)
+        });
+        Self { heads, ..server }
+    }
+
+    /// `serve` gets each connection untouched.
+    pub(crate) fn raw(
+        scheme: &str,
+        serve: impl Fn(&mut TcpStream) -> io::Result<()> + Send + 'static,
+    ) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let origin = format!("{scheme}://{}", listener.local_addr().unwrap());
         std::thread::spawn(move || {
             for mut stream in listener.incoming().flatten() {
-                let lines = BufReader::new(&stream)
-                    .lines()
-                    .map_while(Result::ok)
-                    .take_while(|line| !line.is_empty());
-                let _ = sender.send(lines.collect::<Vec<_>>().join("\n"));
-                let _ = answer(&mut stream);
+                let _ = serve(&mut stream);
             }
         });
-        Self { origin, heads }
+        Self {
+            origin,
+            heads: channel().1,
+        }
+    }
+
+    pub(crate) fn in_turn<const N: usize>(replies: [Vec<u8>; N]) -> Self {
+        let replies = Mutex::new(replies.into_iter());
+        Self::new(move |stream| {
+            stream.write_all(&replies.lock().unwrap().next().unwrap_or_default())
+        })
     }
 
     pub(crate) fn replying(header: &str, body: &[u8]) -> Self {
@@ -41,8 +59,27 @@ impl Server {
         Self::replying("Content-Type: application/json", body.as_bytes())
     }
 
-    /// The heads of the requests since the last time this was asked.
+    /// The requests since the last time this was asked.
     pub(crate) fn requests(&self) -> Vec<String> {
         self.heads.try_iter().collect()
     }
+}
+
+/// Each byte becomes the character of that number, and each CRLF a line feed.
+fn read_request(stream: &mut TcpStream) -> io::Result<String> {
+    let (mut request, mut byte) = (String::new(), [0]);
+    while !request.ends_with("\r\n\r\n") {
+        stream.read_exact(&mut byte)?;
+        request.push(byte[0].into());
+    }
+    let length = request
+        .lines()
+        .find_map(|line| line.strip_prefix("Content-Length: "));
+    if let Some(Ok(small @ ..4096)) = length.map(str::parse) {
+        stream.take(small).read_to_string(&mut request)?;
+    }
+    Ok(request
+        .replace("\r\n", "\n")
+        .trim_end_matches('\n')
+        .to_owned())
 }
