@@ -175,3 +175,31 @@ fn zstd_blocks(mut frame: FrameDecoder, input: &mut Input, output: &mut Vec<u8>)
         _ => Ok(()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn no_decoder_reads_after_the_deadline() {
+        let empty_streams: [(Decoder, &[u8]); 4] = [
+            (gzip, b"\x1f\x8b\x08\0\0\0\0\0\0\xff\x03\0\0\0\0\0\0\0\0\0"),
+            (deflate, b"\x03\0"),
+            (brotli, b"\x06"),
+            (zstd, b"\x50\x2a\x4d\x18\0\0\0\0"),
+        ];
+        for (decoder, rest) in empty_streams {
+            let decodes = |limit| {
+                let deadline = Deadline::after(limit);
+                decoder(Input { rest, deadline }, &mut Vec::new()).is_ok()
+            };
+            assert_eq!(
+                [Duration::MAX, Duration::ZERO].map(decodes),
+                [true, false],
+                "{rest:?}"
+            );
+        }
+    }
+}

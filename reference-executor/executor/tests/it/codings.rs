@@ -132,7 +132,8 @@ fn each_decoder_stops_at_the_size_limit() {
     }
 }
 
-/// Each body is some 30 MiB of pieces that decode to nothing, and has no proper end.
+/// Each body is 30 MiB of pieces that decode to nothing. Working through them takes far longer than
+/// the call may.
 #[test]
 fn each_decoder_stops_at_the_deadline() {
     let table: [(&str, &[u8], &[u8]); 4] = [
@@ -142,10 +143,9 @@ fn each_decoder_stops_at_the_deadline() {
         ("zstd", ZSTD_START, b"\0\0\0"),
     ];
     for (coding, start, nothing) in table {
-        let mebibyte = gzip(&nothing.repeat((1 << 20) / nothing.len()));
-        let body = [gzip(start), mebibyte.repeat(30)].concat();
-        let script = r#"get("$base", { timeout: { ms: 40 } }).wait(0)"#;
-        let call = Probe::new(script, coded(&format!("{coding}, gzip"), &body)).first_call();
+        let body = [start, &nothing.repeat((30 << 20) / nothing.len())].concat();
+        let script = r#"get("$base", { timeout: { ms: 100 } }).wait(0)"#;
+        let call = Probe::new(script, coded(coding, &body)).first_call();
         assert_eq!(call["outcome"], "timeout", "{coding}");
     }
 }
