@@ -218,6 +218,14 @@ impl TermsFlags {
 }
 
 impl SourceFlags {
+    pub(super) fn folders(&self) -> impl Iterator<Item = &Path> {
+        self.cases
+            .iter()
+            .chain(&self.vectors)
+            .chain(&self.extensions_dir)
+            .map(PathBuf::as_path)
+    }
+
     pub(super) fn sources(&self) -> Result<Sources> {
         let (suite, cases) = (only("--suite", &self.suite)?, only("--cases", &self.cases)?);
         let is_unasked = cases.is_none() && suite.is_none();

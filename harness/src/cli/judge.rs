@@ -120,9 +120,11 @@ impl Judge {
             .iter()
             .chain(&self.write_known_failures)
             .map(PathBuf::as_path);
-        self.output_file().map_or(Ok(()), |file| {
-            destination::claim(file, lists.chain(self.executor.manifests()))
-        })
+        let inputs = lists
+            .chain(self.executor.manifests())
+            .chain(self.sources.folders());
+        self.output_file()
+            .map_or(Ok(()), |file| destination::claim(file, inputs))
     }
 
     fn settings(&self, build: Build) -> Result<Settings> {
@@ -170,19 +172,22 @@ pub(super) fn discard_earlier_report(arguments: &[OsString]) {
         .filter_map(|it| it.to_str())
         .flat_map(|it| it.splitn(2, '='))
         .collect();
-    let value = |flag| {
+    let value = |flags: &[&str]| {
         words
             .array_windows()
-            .rfind(|[name, _]| *name == flag)
+            .rfind(|[name, _]| flags.contains(name))
             .map(|[_, value]| *value)
     };
-    let default = (value("--report") == Some("junit")).then_some(DEFAULT_JUNIT_PATH);
-    // A subcommand's --output is another flag, and the file may be among its inputs.
-    if let Some(file) = value("--output")
-        .or(default)
-        .filter(|_| words.first().is_some_and(|it| it.starts_with('-')))
+    let is_junit = value(&["--report"])
+        .is_some_and(|it| ["junit", "xml"].contains(&it.to_lowercase().as_str()));
+    let file = value(&["--output", "-o"])
+        .or(is_junit.then_some(DEFAULT_JUNIT_PATH))
+        .map(Path::new);
+    // To `report`, a JSON report is an input.
+    if let Some(file) =
+        file.filter(|file| !(words.contains(&"report") && destination::holds_json_report(file)))
     {
-        let _ = destination::claim(Path::new(file), []);
+        let _ = destination::claim(file, []);
     }
 }
 

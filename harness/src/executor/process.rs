@@ -6,8 +6,10 @@ use std::io;
 use std::path::PathBuf;
 use std::pin::pin;
 use std::process::{ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use serde::de::IgnoredAny;
 use tokio::io::{AsyncRead, AsyncReadExt};
 use tokio::process::{Child, Command};
 use tokio::time::{sleep, timeout};
@@ -22,6 +24,8 @@ const KEPT_STDERR_BYTES: usize = 4096;
 const GRACE: Duration = Duration::from_millis(500);
 /// The same when the whole run is stopped, where an executor has done nothing wrong.
 const GRACE_WHEN_STOPPED: Duration = Duration::from_secs(2);
+/// How long output may trail the process, as it does through a `tee` that a wrapper started.
+const TRAILING_OUTPUT: Duration = Duration::from_secs(2);
 const POLL: Duration = Duration::from_millis(5);
 
 #[derive(Debug)]
@@ -119,14 +123,15 @@ impl Invocation {
         let pipes = running.child.stdout.take().zip(running.child.stderr.take());
         let (out_pipe, error_pipe) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+        let is_whole = AtomicBool::new(false);
         let reading = async {
             tokio::try_join!(
-                read_stdout(out_pipe, &mut stdout),
+                read_stdout(out_pipe, &mut stdout, &is_whole),
                 read_stderr(error_pipe, &mut stderr)
             )
             .err()
         };
-        let ending = watch(&mut running, reading, limit, stop).await?;
+        let ending = watch(&mut running, reading, &is_whole, limit, stop).await?;
         Ok(Outcome {
             ending,
             stdout,
@@ -176,27 +181,35 @@ impl Invocation {
     }
 }
 
-/// Waits for the process's end. `reading` gives the flood that it met, if any.
+/// Waits for the process's end. `reading` gives the flood that it met, if any, and `is_whole` says
+/// when stdout has ended or holds a whole document.
 async fn watch(
     running: &mut Running,
     reading: impl Future<Output = Option<Ending>>,
+    is_whole: &AtomicBool,
     limit: Duration,
     stop: impl Future<Output = ()>,
 ) -> io::Result<Ending> {
     let (mut reading, mut deadline, mut stop) = (pin!(reading), pin!(sleep(limit)), pin!(stop));
-    let mut is_read = false;
+    let (mut is_read, mut exited) = (false, None::<(Ending, Instant)>);
     let ending = loop {
+        if let Some((ending, at)) = exited
+            && (is_whole.load(Ordering::Relaxed) || at.elapsed() > TRAILING_OUTPUT)
+        {
+            break ending;
+        }
         tokio::select! {
             biased;
-            status = running.child.wait() => break status?.into(),
+            status = running.child.wait(), if exited.is_none() => exited = Some((status?.into(), Instant::now())),
             flood = &mut reading, if !is_read => {
                 is_read = true;
                 if let Some(flood) = flood {
                     break flood;
                 }
             }
-            () = &mut deadline => break Ending::TimedOut(limit),
-            () = &mut stop => break Ending::Stopped,
+            () = sleep(POLL), if exited.is_some() => {}
+            () = &mut deadline, if exited.is_none() => break Ending::TimedOut(limit),
+            () = &mut stop, if exited.is_none() => break Ending::Stopped,
         }
     };
     match ending {
@@ -215,13 +228,21 @@ async fn watch(
         .unwrap_or(ending))
 }
 
-async fn read_stdout(mut pipe: impl AsyncRead + Unpin, kept: &mut Vec<u8>) -> Result<(), Ending> {
+async fn read_stdout(
+    mut pipe: impl AsyncRead + Unpin,
+    kept: &mut Vec<u8>,
+    is_whole: &AtomicBool,
+) -> Result<(), Ending> {
     kept.reserve(4096);
     while pipe.read_buf(kept).await.is_ok_and(|count| count > 0) {
         if kept.len() > MAX_STDOUT_MIB << 20 {
             return Err(Ending::FloodedStdout);
         }
+        let is_document = kept.trim_ascii_end().ends_with(b"}")
+            && serde_json::from_slice::<IgnoredAny>(kept).is_ok();
+        is_whole.store(is_document, Ordering::Relaxed);
     }
+    is_whole.store(true, Ordering::Relaxed);
     Ok(())
 }
 

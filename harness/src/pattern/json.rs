@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use regex::bytes::Regex;
+use regex::bytes::{Captures, Regex};
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
@@ -101,6 +101,27 @@ impl LongIntegers {
                 .map(str::to_owned)
                 .collect(),
         )
+    }
+
+    /// Puts their digits back into JSON that was written from floats.
+    pub(crate) fn restore_in(&self, json: &str) -> String {
+        let as_written = |integer: &&String, number: &[u8]| {
+            serde_json::from_str::<Value>(integer)
+                .is_ok_and(|it| it.to_string().as_bytes() == number)
+        };
+        let restore = |found: &Captures| {
+            let integer = found
+                .get(1)
+                .and_then(|number| self.0.iter().find(|it| as_written(it, number.as_bytes())));
+            integer.map_or(&found[0], |it| it.as_bytes()).to_owned()
+        };
+        let restored = STRING_OR_NUMBER
+            .iter()
+            .map(|it| it.replace_all(json.as_bytes(), restore))
+            .next();
+        restored.map_or(json.to_owned(), |it| {
+            String::from_utf8_lossy(&it).into_owned()
+        })
     }
 
     /// One that `json` holds only as another number with the same float, and that number.

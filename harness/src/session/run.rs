@@ -1,6 +1,6 @@
 //! A whole run, from settings to report.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -102,11 +102,15 @@ impl Run {
     pub(crate) fn report(&self, mut trials: Vec<TrialReport>) -> Result<Report> {
         let (executor, selection) = (&self.runner.rig.executor, self.selection());
         let stopped = self.runner.rig.stop_reason();
-        let is_whole = self.filter.selects_all()
-            && self.shard.is_none()
-            && selection.part.is_none()
-            && stopped.is_none();
-        trials.extend(self.runner.checks(is_whole));
+        let is_whole = self.filter.selects_all() && selection.part.is_none() && stopped.is_none();
+        for check in self.runner.checks() {
+            // Only a whole run shows that a listed check is no longer broken. A shard leaves that to the merge.
+            match (check.has_held(), check.known && is_whole, self.shard) {
+                (false, ..) | (true, true, None) => trials.push(check),
+                (true, true, Some(_)) => trials.push(check.held_in_shard()),
+                (true, false, _) => {}
+            }
+        }
         Ok(Report {
             executor: executor.name.clone(),
             suite: self.library.suite.name.clone(),
@@ -152,9 +156,27 @@ impl Run {
                 .map(|it| it.name.clone())
                 .filter(has_trials)
                 .collect(),
+            unknown_versions: self.unknown_versions(),
             digest: verdict::names_digest(self.selected.iter().map(|it| it.name.as_str())),
             content: verdict::content_digest(&self.selected),
         }
+    }
+
+    /// A slip in a version would switch a case or a check off for every executor.
+    fn unknown_versions(&self) -> Vec<String> {
+        let suite = &self.library.suite;
+        let cases = self.selected.iter().map(|trial| &trial.case);
+        let idle = cases.filter(|case| !suite.versions.iter().any(|it| case.holds_for(it)));
+        let of_checks = suite
+            .checks
+            .iter()
+            .flat_map(|it| &it.since)
+            .filter(|since| *since > suite.newest());
+        let versions = idle
+            .flat_map(|case| case.since.iter().chain(&case.until))
+            .chain(of_checks);
+        let unknown: BTreeSet<_> = versions.filter(|it| !suite.versions.contains(it)).collect();
+        unknown.iter().map(ToString::to_string).collect()
     }
 
     /// Brings the file up to date with a report, which becomes that of a run with the new file.

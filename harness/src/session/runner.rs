@@ -86,15 +86,14 @@ impl Runner {
         !self.findings.is_empty()
     }
 
-    /// The suite's checks that were broken. Only a whole run shows that a listed one no longer is.
-    pub(super) fn checks(&self, is_whole_run: bool) -> Vec<TrialReport> {
+    /// Each of the suite's checks that some trial has tried.
+    pub(super) fn checks(&self) -> Vec<TrialReport> {
         let mut reports = self.findings.reports();
         for report in &mut reports {
             report.known = self
                 .known_failures
                 .marks(&report.name, None, report.has_held());
         }
-        reports.retain(|report| !report.has_held() || report.known && is_whole_run);
         reports
     }
 

@@ -115,7 +115,10 @@ impl Schedule {
         progress.failed += usize::from(fails_run(report));
         let has_failed = || {
             fails_run(report) && report.status != Status::Blocked
-                || runner.checks(false).iter().any(fails_run)
+                || runner
+                    .checks()
+                    .iter()
+                    .any(|it| !it.has_held() && fails_run(it))
         };
         if self.fail_fast && has_failed() {
             runner.rig.stop("fail-fast");

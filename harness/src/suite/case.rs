@@ -8,6 +8,7 @@ use lace_mock_server::Script;
 use semver::Version;
 use serde::Deserialize;
 use serde_json::Value;
+use wildmatch::WildMatch;
 
 use super::description::Suite;
 use super::operation::Operation;
@@ -161,8 +162,30 @@ impl Case {
 }
 
 impl ExpectedFiles {
+    /// Takes a glob as people write one: a glob that can match nothing would pass `count = 0`.
     pub(crate) fn matches(&self, path: &str) -> bool {
-        wildmatch::WildMatch::new(&self.path).matches(path)
+        let glob = self.path.replace('\\', "/").replace("**/", "*");
+        let glob = glob
+            .trim_start_matches("{script_dir}/")
+            .trim_end_matches('/');
+        let matches = |glob: &str| {
+            WildMatch::new(glob).matches(path) || path.starts_with(&format!("{glob}/"))
+        };
+        alternatives(glob).iter().any(|glob| matches(glob))
+    }
+}
+
+/// The globs that one with `{a,b}` stands for.
+fn alternatives(glob: &str) -> Vec<String> {
+    let parts = glob
+        .split_once('{')
+        .and_then(|(before, rest)| Some((before, rest.split_once('}')?)));
+    match parts {
+        Some((before, (choices, after))) if choices.contains(',') => choices
+            .split(',')
+            .flat_map(|choice| alternatives(&format!("{before}{choice}{after}")))
+            .collect(),
+        _ => vec![glob.to_owned()],
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads case directories.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use lace_mock_server::Script;
@@ -13,7 +13,7 @@ use super::description::Suite;
 use super::tree::Tree;
 use crate::digest;
 use crate::error::{At, Result, SetupError};
-use crate::pattern::{self, LongIntegers, Placeholders};
+use crate::pattern::{self, LongIntegers, Placeholders, Unambiguous};
 
 pub(crate) const CASE_FILE: &str = "case.toml";
 pub(crate) const SERVER_FILE: &str = "server.toml";
@@ -181,7 +181,8 @@ impl Parts {
         let others = files
             .keys()
             .filter(|name| !name.contains('/') && inputs().all(|it| it != *name));
-        let mut slips = others.filter_map(|name| Some((name.as_str(), meant_by(name, suite)?)));
+        let mut slips =
+            others.filter_map(|name| Some((name.as_str(), meant_by(name, files, suite)?)));
         slips.find(|(name, _)| !is_named(name))
     }
 
@@ -208,7 +209,7 @@ impl Parts {
     }
 }
 
-fn meant_by(name: &str, suite: &Suite) -> Option<String> {
+fn meant_by(name: &str, files: &BTreeMap<String, Vec<u8>>, suite: &Suite) -> Option<String> {
     let squash = |name: &str| {
         name.to_lowercase()
             .trim_end_matches(".txt")
@@ -224,7 +225,7 @@ fn meant_by(name: &str, suite: &Suite) -> Option<String> {
     let mut inputs = suite.inputs.values().map(|input| input.file.as_str());
     let near = checks
         .find(|it| is_within(it, 2))
-        .or_else(|| inputs.find(|it| is_within(it, 0)));
+        .or_else(|| inputs.find(|it| is_within(it, usize::from(!files.contains_key(*it)))));
     let is_some_expectation = squashed.contains("expected") && squashed.ends_with("json");
     near.map(str::to_owned)
         .or_else(|| is_some_expectation.then(|| format!("one of {}", expected_names(suite))))
@@ -248,7 +249,7 @@ fn read_expected(name: &str, text: &str, suite: &Suite) -> Checked<Expectation> 
             expected_names(suite)
         )
     })?;
-    let pattern = serde_json::from_str(text)?;
+    let Unambiguous(pattern) = serde_json::from_str(text)?;
     pattern::check(&pattern)?;
     Ok(Expectation {
         operation_index,

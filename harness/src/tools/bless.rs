@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use crate::error::Result;
 use crate::files::write_atomically;
-use crate::pattern::{self, EXACT, PathGlob, Recorder};
+use crate::pattern::{self, EXACT, LongIntegers, PathGlob, Recorder};
 use crate::session::{Run, skip_reason};
 use crate::suite::Trial;
 use crate::trial::{Mismatch, Observation, judge};
@@ -49,23 +49,24 @@ fn bless_one(
             return Ok(());
         }
     };
-    if let Some(directory) = trial
-        .case
-        .directory()
-        .filter(|_| expected != trial.expected)
-    {
-        let (file, text) = (
-            directory.join(&trial.operation().expected),
-            format!("{expected:#}\n"),
-        );
+    let printed = LongIntegers::of(&String::from_utf8_lossy(&observation.process.stdout));
+    let text = printed.restore_in(&trial.long_integers.restore_in(&format!("{expected:#}\n")));
+    let old_text = trial
+        .long_integers
+        .restore_in(&format!("{:#}\n", trial.expected));
+    if let Some(directory) = trial.case.directory().filter(|_| text != old_text) {
+        let file = directory.join(&trial.operation().expected);
         if !is_dry {
             write_atomically(&file, &text)?;
         }
-        let diff = judge::unified(&format!("{:#}\n", trial.expected), &text);
-        tell(Blessing::Recorded { file, diff });
+        tell(Blessing::Recorded {
+            file,
+            diff: judge::unified(&old_text, &text),
+        });
     }
     let blessed = Trial {
         expected,
+        long_integers: LongIntegers::of(&text),
         ..trial.clone()
     };
     if let Some(mismatch) = judge::judge(&blessed, observation)?
@@ -101,31 +102,32 @@ fn record(trial: &Trial, observation: &Observation) -> std::result::Result<Value
         .into_iter()
         .any(|fields| operation.rejects(&fields.clone().into()));
     let updated = recorder.update(&trial.expected, &output, false);
+    let (old, new) = (without_exact(&trial.expected), without_exact(&updated));
     let flips = |place: &PathGlob| {
-        verdicts(&trial.expected, place)
-            .zip(verdicts(&updated, place))
-            .any(|(old, new)| old != new)
+        let kept = place.find(&new);
+        !place
+            .find(&old)
+            .iter()
+            .all(|verdict| kept.contains(verdict))
     };
+    let lost = old
+        .as_object()
+        .into_iter()
+        .flat_map(Map::keys)
+        .find(|key| new.get(key).is_none());
     let why = match (case_rejects, operation.rejects(&output)) {
         (false, true) => "the executor rejects and the case does not say so",
         (true, false) => "the case rejects and the executor accepts",
         _ if operation.verdicts.iter().any(flips) => {
             "the executor gives another verdict than the case"
         }
+        _ if lost.is_some() => &format!(
+            "the executor prints no `{}`",
+            lost.map_or("", String::as_str)
+        ),
         _ => return Ok(updated),
     };
     Err(format!("{why}; if that is right, edit the case"))
-}
-
-/// What a pattern has at a place, whatever stands under `@exact`.
-fn verdicts(pattern: &Value, place: &PathGlob) -> impl Iterator<Item = Value> {
-    let plain = without_exact(pattern);
-    let found: Vec<_> = place
-        .find(&plain)
-        .into_iter()
-        .map(|(_, value)| value.clone())
-        .collect();
-    found.into_iter()
 }
 
 fn without_exact(pattern: &Value) -> Value {

@@ -165,6 +165,7 @@ fn left_out(report: &Report) -> Vec<String> {
             .iter()
             .map(|name| format!("no {name} command")),
     );
+    left_out.extend(list("unknown versions", &selection.unknown_versions));
     left_out.extend(list("only", selection.part.as_slice()));
     left_out.extend(list("filter", selection.filter.as_slice()));
     left_out.extend(list("skip", &selection.skip));

@@ -81,6 +81,11 @@ fn close(run: &mut Report) {
             return;
         }
         run.shards.clear();
+        if run.stopped.is_none() {
+            run.trials
+                .iter_mut()
+                .for_each(TrialReport::settle_across_shards);
+        }
     }
     if names_digest(run.own_trials().map(|trial| trial.name.as_str())) != run.selection.digest {
         run.stopped = Some("the trials are not those that were selected".to_owned());

@@ -139,6 +139,22 @@ impl TrialReport {
         self.breaches.get_or_insert_default().count = count;
     }
 
+    /// For a listed check that no trial of a shard broke. Another shard's trials may.
+    pub(crate) fn held_in_shard(self) -> Self {
+        Self {
+            status: Status::Skipped,
+            note: Some("a listed check that holds in this shard".to_owned()),
+            ..self
+        }
+    }
+
+    /// The reverse, once all shards are in.
+    pub(super) fn settle_across_shards(&mut self) {
+        if self.is_check() && self.status == Status::Skipped {
+            (self.status, self.note) = (Status::Passed, None);
+        }
+    }
+
     pub(crate) fn is_check(&self) -> bool {
         self.breaches.is_some()
     }

@@ -50,6 +50,9 @@ pub(crate) struct Selection {
     pub(crate) among: Option<String>,
     /// The folder that was run, when it is a part of its suite.
     pub(crate) part: Option<String>,
+    /// Versions that cases or checks are for, and that the suite does not have.
+    #[serde(default)]
+    pub(crate) unknown_versions: Vec<String>,
     /// Operations that have trials and no command.
     pub(crate) missing_commands: Vec<String>,
     /// Stands for the names of the trials of all shards.

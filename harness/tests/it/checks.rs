@@ -87,6 +87,17 @@ fn a_broken_check_can_be_known_sharded_and_mended() {
         .exits(0)
         .has_label("non-compliant");
     editing(&project, "");
+    for shard in 1..=2 {
+        project
+            .judge(&format!(
+                "--known-failures known.txt --shard {shard}/2 --report json --output {shard}.json"
+            ))
+            .exits(0);
+    }
+    project
+        .run("report 1.json 2.json")
+        .exits(1)
+        .says("every-trial/call-indexes is listed");
     project
         .judge("--known-failures known.txt --filter a")
         .exits(0);

@@ -172,3 +172,13 @@ fn a_case_is_skipped_where_what_it_is_given_fails() {
         .exits(1)
         .says("FAIL then:parse");
 }
+
+#[test]
+fn output_may_trail_the_process() {
+    let project = Project::new();
+    project
+        .case("a", true, "")
+        .executor(r#"(while kill -0 $$ 2>/dev/null; do :; done; cat "$2") &"#)
+        .judge("")
+        .exits(0);
+}

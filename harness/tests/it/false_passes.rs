@@ -154,6 +154,7 @@ fn a_misnamed_file_is_refused_and_an_editors_leftover_ignored() {
         "server.tml",
         "server.toml.txt",
         "vars_list.json",
+        "var.json",
     ] {
         let project = Project::new();
         project
@@ -344,4 +345,41 @@ fn a_case_may_run_twice_and_be_fed_its_own_output() {
         .run("--reference --cases cases")
         .exits(1)
         .says("$.runVars.n");
+}
+
+#[test]
+fn a_slip_in_a_case_switches_no_demand_off() {
+    for path in [
+        "{script_dir}/out/*",
+        "out",
+        "out/",
+        r"out\*",
+        "out/**/*",
+        "out/*.{json,txt}",
+    ] {
+        let project = Project::new();
+        project
+            .case(
+                "a",
+                true,
+                &format!("files = [{{ path = '{path}', count = 0 }}]"),
+            )
+            .judge("")
+            .exits(0);
+        project
+            .executor(r#"mkdir out; touch out/b.txt; cat "$2""#)
+            .judge("")
+            .exits(1);
+    }
+    let project = Project::new();
+    project
+        .case("a", true, "")
+        .case("b", false, "since = '9.0.4'");
+    project
+        .judge("")
+        .has_label("compliant-partial (unknown versions: 9.0.4)");
+    project
+        .write("cases/a/expected.ast.json", r#"{"ast": 2, "ast": 1}"#)
+        .judge("")
+        .refuses(&["expected.ast.json", "twice"]);
 }

@@ -84,3 +84,72 @@ fn an_input_is_never_the_output() {
         assert_eq!(project.read(file), "# mine\n");
     }
 }
+
+#[test]
+fn a_file_that_is_no_report_is_not_taken_for_one() {
+    let project = Project::new();
+    project
+        .case("a", true, "")
+        .judge("--report json --output 1.json")
+        .exits(0);
+    project
+        .write("README.md", "# Mine\n## Conformance\n")
+        .write("plan.json", r#"{"format_version": 1}"#)
+        .write("list.txt", "a # mine");
+    let judge = "-c 'sh executor.sh' --cases cases";
+    for (line, file) in [
+        ("report missing.json -o README.md".to_owned(), "README.md"),
+        (
+            format!("{judge} --filter typo --output plan.json"),
+            "plan.json",
+        ),
+        ("-v report --output 1.json 2.json".to_owned(), "1.json"),
+        (format!("{judge} --output executor.sh"), "executor.sh"),
+        (format!("{judge} --output list.txt"), "list.txt"),
+        (
+            format!("{judge} --report json --output cases/a/expected.ast.json"),
+            "cases/a/expected.ast.json",
+        ),
+    ] {
+        let before = project.read(file);
+        project.run(&line).exits(2);
+        assert_eq!(project.read(file), before, "{line}");
+    }
+    for line in ["report 1.json --format svg -o b.svg", "report -o b.svg"] {
+        project.run("report 1.json -o b.svg").exits(0);
+        project.run(line).exits(2);
+        assert!(!project.path("b.svg").exists(), "{line}");
+    }
+}
+
+#[test]
+fn bless_drops_no_demand_and_no_digit() {
+    for (expected, output) in [
+        (
+            r#"{"outcome": "success", "runVars": {"x": 1}}"#,
+            r#"{"error": "not implemented"}"#,
+        ),
+        (r#"{"runVars": {"x": 1}}"#, r#"{"outcome": "success"}"#),
+        (r#"{"calls": [{"outcome": "success"}]}"#, r#"{"calls": []}"#),
+    ] {
+        let project = Project::new();
+        project
+            .run_case("a", output, "", expected)
+            .run("bless cases -c 'sh executor.sh'")
+            .exits(1)
+            .says("refused");
+        assert_eq!(project.read("cases/a/expected.result.json"), expected);
+    }
+    let (long, project) = ("123456789012345678901234567890", Project::new());
+    project.run_case(
+        "a",
+        &format!(r#"{{"big": {long}, "x": {long}1}}"#),
+        "",
+        &format!(r#"{{"big": {long}, "x": 1}}"#),
+    );
+    project.run("bless cases -c 'sh executor.sh'").exits(0);
+    assert_eq!(
+        project.read("cases/a/expected.result.json"),
+        format!("{{\n  \"big\": {long},\n  \"x\": {long}1\n}}\n")
+    );
+}
