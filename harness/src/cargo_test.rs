@@ -114,6 +114,13 @@ impl Harness {
         self
     }
 
+    /// Keeps the executor's runtime alive between trials, as `--warm` does. Such a run is at best
+    /// `compliant-partial`. Under nextest, where each trial has a process of its own, it does nothing.
+    pub fn warm(mut self) -> Self {
+        self.0.warm = Some(console::note);
+        self
+    }
+
     /// Runs the tests that the process's arguments select. Return the code from `main`: it is 101
     /// when a test fails, and 2 when the set-up is wrong.
     #[must_use = "return this from `main`, or a failure will pass unnoticed"]
@@ -121,6 +128,9 @@ impl Harness {
         let Self(mut settings) = self;
         settings.rerun = ["cargo", "test", "--", "--exact"].map(String::from).into();
         let request = Request::from_process();
+        settings.warm = settings
+            .warm
+            .filter(|_| !request.is_nextest && !request.arguments.list);
         let is_writing = !request.arguments.list
             && std::env::var_os(WRITE_VARIABLE).is_some_and(|value| value == "1");
         let outcome = match settings.known_failures.clone().filter(|_| is_writing) {

@@ -5,6 +5,7 @@ mod launcher;
 mod manifest;
 mod paths;
 mod process;
+mod warm;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -14,6 +15,7 @@ use std::time::Duration;
 use semver::Version;
 
 pub(crate) use process::{Ending, Invocation, MAX_STDERR_MIB, MAX_STDOUT_MIB, Outcome};
+pub(crate) use warm::{Folders, Hosts, Lease, Notify};
 
 use crate::error::{At, Result, SetupError};
 use crate::suite::{Operation, Suite, Trial};
@@ -50,6 +52,8 @@ pub(crate) struct Executor {
     commands: Commands,
     /// Whether its manifest says that it lacks on purpose the commands that it lacks.
     disowns_missing_commands: bool,
+    /// The command that its manifest names for `--warm`.
+    host: Option<Vec<String>>,
     pub(crate) launch: Launch,
     /// The spec version that it is judged by, and why that one.
     pub(crate) spec: Version,
@@ -108,6 +112,7 @@ impl Executor {
             defined_in: defined_in.to_owned(),
             commands,
             disowns_missing_commands: false,
+            host: None,
             launch: Launch::default(),
             spec,
             spec_reason: "the newest".to_owned(),

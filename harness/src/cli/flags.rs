@@ -34,6 +34,9 @@ pub(super) struct ExecutorFlags {
     /// Use these certificates, and not new ones [env: LACE_CONFORMANCE_CERTS]
     #[arg(long, value_name = "DIR")]
     certs_dir: Option<PathBuf>,
+    /// Keep its runtime alive between trials: several times as fast, and never the bare `compliant`
+    #[arg(long)]
+    warm: bool,
     #[command(flatten)]
     terms: TermsFlags,
 }
@@ -202,6 +205,7 @@ impl ExecutorFlags {
             },
             sources,
             certs_dir: self.certs_dir(),
+            warm: self.warm.then_some(crate::console::note),
             ..Settings::new(executor)
         })
     }

@@ -48,6 +48,7 @@ pub(super) fn rerun_words(settings: &Settings) -> Vec<String> {
             .filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
             .flatten(),
     );
+    words.extend(settings.warm.map(|_| "--warm".to_owned()));
     words.extend(settings.strict.then(|| "--strict".to_owned()));
     words.extend(["--exact".to_owned(), "--filter".to_owned()]);
     words

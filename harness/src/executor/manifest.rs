@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::claim::Claim;
 use super::paths::{Bases, Launch};
 use super::{Commands, Executor};
-use crate::error::{At, Result};
+use crate::error::{At, Result, SetupError};
 use crate::files::read_text;
 use crate::suite::Suite;
 
@@ -22,6 +22,13 @@ struct Manifest {
     adapter: Adapter,
     #[serde(default)]
     conformance: Conformance,
+    warm: Option<Warm>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Warm {
+    host: String,
 }
 
 #[derive(Default, Deserialize)]
@@ -58,11 +65,12 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
         executor: identity,
         adapter,
         conformance,
+        warm,
     } = toml::from_str(&read_text(path)?).at(&place)?;
     suite.check_features(&conformance.omit).at(&place)?;
-    let (commands, launch) = adapter
-        .resolve(&Bases::new(Some(path), suite)?, suite)
-        .at(&place)?;
+    let bases = Bases::new(Some(path), suite)?;
+    let (commands, mut launch) = adapter.resolve(&bases, suite).at(&place)?;
+    let host = warm.map(|warm| warm.resolve(&bases, &mut launch));
 
     let mut executor = Executor::new(
         identity.name(&place),
@@ -70,6 +78,7 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
         Commands::ByOperation(commands),
         suite,
     );
+    executor.host = host.transpose().at(format!("{place}: warm.host"))?;
     executor.launch = launch;
     executor.omit = conformance.omit;
     executor.disowns_missing_commands = conformance.types.is_some();
@@ -94,6 +103,15 @@ impl Identity {
         self.version
             .as_ref()
             .map_or(name.to_owned(), |version| format!("{name} {version}"))
+    }
+}
+
+impl Warm {
+    fn resolve(&self, bases: &Bases, launch: &mut Launch) -> Result<Vec<String>> {
+        match shell_words::split(&self.host).map_err(SetupError::new)? {
+            words if words.is_empty() => Err(SetupError::new("the command is empty")),
+            words => bases.resolve_command(&words, launch),
+        }
     }
 }
 

@@ -21,9 +21,9 @@ pub(crate) const MAX_STDERR_MIB: usize = 64;
 /// Of stderr, this much of the start and of the end is kept.
 const KEPT_STDERR_BYTES: usize = 4096;
 /// Between SIGTERM and SIGKILL, and the longest wait for a pipe that outlives its group.
-const GRACE: Duration = Duration::from_millis(500);
+pub(super) const GRACE: Duration = Duration::from_millis(500);
 /// The same when the whole run is stopped, where an executor has done nothing wrong.
-const GRACE_WHEN_STOPPED: Duration = Duration::from_secs(2);
+pub(super) const GRACE_WHEN_STOPPED: Duration = Duration::from_secs(2);
 /// How long output may trail the process, as it does through a `tee` that a wrapper started.
 const TRAILING_OUTPUT: Duration = Duration::from_secs(2);
 const POLL: Duration = Duration::from_millis(5);
@@ -55,14 +55,28 @@ pub(crate) enum Ending {
 }
 
 /// Ends the whole family when dropped, so that a cancelled trial leaves nothing running.
-struct Running {
-    child: Child,
+pub(super) struct Running {
+    pub(super) child: Child,
     family: Family,
     is_ended: bool,
 }
 
 impl Running {
-    async fn end_gently(&mut self, grace: Duration) {
+    pub(super) fn start(command: &mut Command) -> io::Result<Self> {
+        let (child, family) = Family::spawn(command)?;
+        Ok(Self {
+            child,
+            family,
+            is_ended: false,
+        })
+    }
+
+    /// Dropping it then waits only for the system to take it away.
+    pub(super) fn end_at_once(&self) {
+        self.family.kill();
+    }
+
+    pub(super) async fn end_gently(&mut self, grace: Duration) {
         self.family.ask_to_end();
         let started = Instant::now();
         while self.is_alive() && started.elapsed() < grace {
@@ -74,7 +88,7 @@ impl Running {
         matches!(self.child.try_wait(), Ok(None)) || self.family.is_alive()
     }
 
-    async fn kill(&mut self) -> io::Result<()> {
+    pub(super) async fn kill(&mut self) -> io::Result<()> {
         self.is_ended = true;
         self.family.kill();
         self.child
@@ -114,12 +128,7 @@ impl Invocation {
         limit: Duration,
         stop: impl Future<Output = ()>,
     ) -> io::Result<Outcome> {
-        let (child, family) = Family::spawn(&mut self.command()?)?;
-        let mut running = Running {
-            child,
-            family,
-            is_ended: false,
-        };
+        let mut running = Running::start(&mut self.command()?)?;
         let pipes = running.child.stdout.take().zip(running.child.stderr.take());
         let (out_pipe, error_pipe) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
@@ -139,7 +148,7 @@ impl Invocation {
         })
     }
 
-    fn command(&self) -> io::Result<Command> {
+    pub(super) fn command(&self) -> io::Result<Command> {
         let (program, arguments) = self
             .words
             .split_first()
@@ -235,9 +244,7 @@ async fn read_stdout(
 ) -> Result<(), Ending> {
     kept.reserve(4096);
     while pipe.read_buf(kept).await.is_ok_and(|count| count > 0) {
-        if kept.len() > MAX_STDOUT_MIB << 20 {
-            return Err(Ending::FloodedStdout);
-        }
+        limit_stdout(kept)?;
         let is_document = kept.trim_ascii_end().ends_with(b"}")
             && serde_json::from_slice::<IgnoredAny>(kept).is_ok();
         is_whole.store(is_document, Ordering::Relaxed);
@@ -246,17 +253,29 @@ async fn read_stdout(
     Ok(())
 }
 
+pub(super) fn limit_stdout(kept: &[u8]) -> Result<(), Ending> {
+    match kept.len() > MAX_STDOUT_MIB << 20 {
+        true => Err(Ending::FloodedStdout),
+        false => Ok(()),
+    }
+}
+
 async fn read_stderr(mut pipe: impl AsyncRead + Unpin, kept: &mut Vec<u8>) -> Result<(), Ending> {
     let mut total = 0;
     while let Ok(count @ 1..) = pipe.read_buf(kept).await {
         total += count;
-        if total > MAX_STDERR_MIB << 20 {
-            return Err(Ending::FloodedStderr);
-        }
-        if kept.len() > 2 * KEPT_STDERR_BYTES {
-            kept.drain(KEPT_STDERR_BYTES..kept.len() - KEPT_STDERR_BYTES);
-            kept.reserve(16 * KEPT_STDERR_BYTES);
-        }
+        limit_stderr(kept, total)?;
+    }
+    Ok(())
+}
+
+pub(super) fn limit_stderr(kept: &mut Vec<u8>, total: usize) -> Result<(), Ending> {
+    if total > MAX_STDERR_MIB << 20 {
+        return Err(Ending::FloodedStderr);
+    }
+    if kept.len() > 2 * KEPT_STDERR_BYTES {
+        kept.drain(KEPT_STDERR_BYTES..kept.len() - KEPT_STDERR_BYTES);
+        kept.reserve(16 * KEPT_STDERR_BYTES);
     }
     Ok(())
 }

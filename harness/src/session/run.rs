@@ -116,7 +116,7 @@ impl Run {
             suite: self.library.suite.name.clone(),
             spec: executor.spec.to_string(),
             spec_reason: executor.spec_reason.clone(),
-            cases: self.sources.describe(),
+            cases: self.sources.describe() + if selection.warm { ", run warm" } else { "" },
             is_bundled: self.sources.is_bundled(),
             selection,
             shards: self.shard.into_iter().collect(),
@@ -143,6 +143,7 @@ impl Run {
             .filter(|it| !executor.supports(it));
         Selection {
             strict: self.runner.strict,
+            warm: self.runner.rig.is_warm(),
             omit: executor.omit.clone(),
             filter: Some(self.filter.texts.join(",")).filter(|it| !it.is_empty()),
             skip: self.filter.skips.clone(),

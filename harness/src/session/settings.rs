@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::executor::{Executor, ExecutorSource, Overrides};
+use crate::executor::{Executor, ExecutorSource, Notify, Overrides};
 use crate::suite::{Sources, Suite};
 use crate::trial::Rig;
 
@@ -16,6 +16,8 @@ pub(crate) struct Settings {
     pub(crate) strict: bool,
     pub(crate) known_failures: Option<PathBuf>,
     pub(crate) certs_dir: Option<PathBuf>,
+    /// Keeps the executor's runtime alive between trials, and says through this where it cannot.
+    pub(crate) warm: Option<Notify>,
     /// The words that, followed by a trial's name, repeat just that trial.
     pub(crate) rerun: Vec<String>,
 }
@@ -29,6 +31,7 @@ impl Settings {
             strict: false,
             known_failures: None,
             certs_dir: None,
+            warm: None,
             rerun: Vec::new(),
         }
     }
@@ -36,6 +39,6 @@ impl Settings {
     /// The executor on its stage. It has yet to be introduced.
     pub(crate) fn rig(&self, suite: &Arc<Suite>) -> Result<Rig> {
         let executor = Executor::resolve(&self.executor, &self.overrides, suite)?;
-        Rig::new(executor, suite, self.certs_dir.as_deref())
+        Rig::new(executor, suite, self.certs_dir.as_deref())?.warmed(self.warm)
     }
 }

@@ -1,5 +1,7 @@
 //! An executor on its stage: runs trials on it, and tells one that cannot start from one that fails.
 
+mod warm;
+
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,10 +14,11 @@ use super::judge::{self, Judgement};
 use super::observation::Observation;
 use super::stage::{Stage, Staged, files_left};
 use crate::error::{At, Result, SetupError};
-use crate::executor::{Ending, Executor, Outcome};
+use crate::executor::{Ending, Executor, Lease, Outcome};
 use crate::files::write_file;
 use crate::platform;
 use crate::suite::{Suite, Trial};
+use warm::Warm;
 
 /// A launcher's first start may be a whole build.
 const FIRST_START_LIMIT: Duration = Duration::from_secs(900);
@@ -31,6 +34,8 @@ pub(crate) type Core = Option<OwnedSemaphorePermit>;
 pub(crate) struct Rig {
     pub(crate) executor: Executor,
     suite: Arc<Suite>,
+    /// Before the stage, so that hosts end before their folders go.
+    warm: Option<Warm>,
     stage: Stage,
     /// Ordinary trials, to try on an executor that has so far done nothing but fail.
     pub(crate) controls: Vec<Arc<Trial>>,
@@ -54,6 +59,7 @@ impl Rig {
         let room = (spare / (DESCRIPTORS_PER_SERVER + DESCRIPTORS_PER_TRIAL)).max(1);
         Ok(Self {
             stage: Stage::new(suite, &executor, certs_dir)?,
+            warm: None,
             executor,
             suite: suite.clone(),
             controls: Vec::new(),
@@ -89,7 +95,7 @@ impl Rig {
             true => FIRST_START_LIMIT,
             false => self.executor.timeout,
         };
-        let answer = judge::answer(&self.observe_within(&probe, limit, None).await?.process)
+        let answer = judge::answer(&self.observe_on(None, &probe, limit, None).await?.process)
             .unwrap_or_default();
         let found = mark.and_then(|mark| mark.place.find(&answer).pop());
         if let (Some(claim), Some((place, said))) = (&self.executor.claim, found) {
@@ -104,7 +110,8 @@ impl Rig {
     }
 
     pub(crate) async fn stage(&self, trial: &Trial) -> Result<Staged> {
-        self.stage.prepare(trial, &self.executor).await
+        let folders = self.stage.new_folders()?;
+        self.stage.prepare(trial, &self.executor, folders).await
     }
 
     /// Fails on a problem with the set-up, an executor that cannot start included.
@@ -155,10 +162,24 @@ impl Rig {
         &self,
         trial: &Trial,
         limit: Duration,
+        core: Core,
+    ) -> Result<Observation> {
+        self.observe_on(self.lease(trial).await?, trial, limit, core)
+            .await
+    }
+
+    async fn observe_on(
+        &self,
+        mut lease: Option<Lease<'_>>,
+        trial: &Trial,
+        limit: Duration,
         mut core: Core,
     ) -> Result<Observation> {
         let _room = self.room.acquire().await.at("a trial")?;
-        let mut staged = self.stage(trial).await?;
+        let mut staged = match &lease {
+            Some(lease) => self.stage_on(lease, trial).await?,
+            None => self.stage(trial).await?,
+        };
         // Starting up is what costs; from its first request on, a timed case mostly waits.
         let step_aside = async {
             if let Some(server) = staged.server.as_ref().filter(|_| trial.case.timed) {
@@ -173,7 +194,7 @@ impl Rig {
             lifetime,
             started,
         } = tokio::select! {
-            ran = self.run_in_a_row(trial, &staged, limit) => ran?,
+            ran = self.run_in_a_row(lease.as_mut(), trial, &staged, limit) => ran?,
             never = step_aside => never,
         };
         drop(core);
@@ -204,10 +225,16 @@ impl Rig {
     }
 
     /// The last run that the case asks for, or an earlier one that broke down.
-    async fn run_in_a_row(&self, trial: &Trial, staged: &Staged, limit: Duration) -> Result<Ran> {
+    async fn run_in_a_row(
+        &self,
+        mut lease: Option<&mut Lease<'_>>,
+        trial: &Trial,
+        staged: &Staged,
+        limit: Duration,
+    ) -> Result<Ran> {
         let inputs = &trial.case.inputs;
         for _ in 0..inputs.earlier_runs {
-            let ran = self.run(staged, limit).await?;
+            let ran = self.run(lease.as_deref_mut(), staged, limit).await?;
             let has_exited = matches!(ran.process.ending, Ending::Exited(code) if trial.suite.exit_codes.contains(&code));
             if !has_exited || judge::answer(&ran.process).is_err() {
                 return Ok(ran);
@@ -223,22 +250,31 @@ impl Rig {
                 )?;
             }
         }
-        self.run(staged, limit).await
+        self.run(lease, staged, limit).await
     }
 
-    async fn run(&self, staged: &Staged, limit: Duration) -> Result<Ran> {
+    async fn run(
+        &self,
+        mut lease: Option<&mut Lease<'_>>,
+        staged: &Staged,
+        limit: Duration,
+    ) -> Result<Ran> {
+        let invocation = &staged.invocation;
+        if let Some(lease) = &mut lease {
+            lease.prepare(invocation, limit, self.stopped()).await;
+        }
         let (started, stopwatch) = (SystemTime::now(), Instant::now());
-        let outcome = staged
-            .invocation
-            .run(limit, self.stopped())
-            .await
-            .map_err(|cause| {
-                let program = staged.invocation.words.first().map_or("", String::as_str);
-                SetupError::at(
-                    &self.executor.defined_in,
-                    format!("cannot start `{program}`: {cause}"),
-                )
-            })?;
+        let outcome = match lease {
+            Some(lease) => lease.run(invocation, limit, self.stopped()).await,
+            None => invocation.run(limit, self.stopped()).await,
+        };
+        let outcome = outcome.map_err(|cause| {
+            let program = invocation.words.first().map_or("", String::as_str);
+            SetupError::at(
+                &self.executor.defined_in,
+                format!("cannot start `{program}`: {cause}"),
+            )
+        })?;
         let ended = SystemTime::now();
         let is_steady = ended
             .duration_since(started)
@@ -266,6 +302,7 @@ impl Rig {
 
     /// For a process that is about to exit without dropping the rig.
     pub(crate) fn remove_folders(&self) {
+        self.warm.iter().for_each(Warm::end);
         self.stage.remove();
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, FileTimes};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use lace_mock_server::{Certificates, Server};
@@ -11,7 +12,7 @@ use walkdir::WalkDir;
 
 use super::environment::{self, Places};
 use crate::error::{At, Result, SetupError};
-use crate::executor::{Executor, Invocation};
+use crate::executor::{Executor, Folders, Invocation};
 use crate::files::{OWN_FOLDER, hide_from_git, temporary_folder, write_file};
 use crate::pattern::Placeholders;
 use crate::suite::{Input, Suite, Trial};
@@ -36,9 +37,9 @@ pub(crate) struct Staged {
     pub(crate) invocation: Invocation,
     pub(crate) server: Option<Server>,
     pub(crate) placeholders: Placeholders,
-    pub(super) scratch: TempDir,
+    pub(super) scratch: Arc<TempDir>,
     script: PathBuf,
-    _temp: TempDir,
+    _temp: Arc<TempDir>,
 }
 
 impl Stage {
@@ -74,19 +75,28 @@ impl Stage {
         Ok(stage)
     }
 
-    pub(super) async fn prepare(&self, trial: &Trial, executor: &Executor) -> Result<Staged> {
-        let inputs = &trial.case.inputs;
+    pub(super) fn new_folders(&self) -> Result<Folders> {
         let new_folder = |prefix, parent: &Path| {
             tempfile::Builder::new()
                 .prefix(prefix)
                 .tempdir_in(parent)
+                .map(Arc::new)
                 .at(parent.display())
         };
-        let scratch = new_folder(
-            "case-",
-            self.in_project.as_ref().unwrap_or(&self.root).path(),
-        )?;
-        let temp = new_folder("tmp-", self.root.path())?;
+        let parent = self.in_project.as_ref().unwrap_or(&self.root);
+        Ok(Folders {
+            case: new_folder("case-", parent.path())?,
+            temp: new_folder("tmp-", self.root.path())?,
+        })
+    }
+
+    pub(super) async fn prepare(
+        &self,
+        trial: &Trial,
+        executor: &Executor,
+        folders: Folders,
+    ) -> Result<Staged> {
+        let (inputs, scratch, temp) = (&trial.case.inputs, folders.case, folders.temp);
         let mut placeholders = trial.suite.constants_at(&executor.spec);
         placeholders.set("script_dir", scratch.path().to_string_lossy());
         let server = match trial.operation().server {
@@ -175,7 +185,7 @@ impl Stage {
         Ok(placeholders)
     }
 
-    fn shared(&self, name: &str) -> PathBuf {
+    pub(super) fn shared(&self, name: &str) -> PathBuf {
         self.root.path().join(name)
     }
 

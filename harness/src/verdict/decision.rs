@@ -170,6 +170,7 @@ fn left_out(report: &Report) -> Vec<String> {
     left_out.extend(list("filter", selection.filter.as_slice()));
     left_out.extend(list("skip", &selection.skip));
     left_out.extend(selection.among.clone());
+    left_out.extend(selection.warm.then(|| "warm".to_owned()));
     left_out.extend(report.shards.iter().map(|shard| format!("shard: {shard}")));
     left_out
 }

@@ -41,6 +41,9 @@ pub(crate) struct Report {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Selection {
     pub(crate) strict: bool,
+    /// Whether trials may have shared a process.
+    #[serde(default)]
+    pub(crate) warm: bool,
     pub(crate) omit: Vec<String>,
     pub(crate) filter: Option<String>,
     #[serde(default)]

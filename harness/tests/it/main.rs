@@ -21,4 +21,5 @@ mod starting_out;
 mod suites;
 mod users_files;
 mod vectors;
+mod warm;
 mod wire;

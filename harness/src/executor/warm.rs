@@ -1,0 +1,197 @@
+//! `--warm`: hosts that keep an executor's runtime alive between trials. `docs/warm.md` has the protocol.
+//!
+//! A host has the very folders and environment that its trials would have when cold, so nothing that
+//! a runtime reads at start-up can be out of date. A trial that needs others runs cold.
+
+mod host;
+mod recipe;
+mod worker;
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::sync::{Semaphore, SemaphorePermit};
+
+pub(crate) use worker::Folders;
+
+use super::{Executor, Invocation, Outcome};
+use crate::error::{At, Result};
+use crate::suite::{EnvValue, Suite, Trial};
+use host::Host;
+use recipe::Recipe;
+use worker::Worker;
+
+/// The least time that a host gets for starting. It counts against no trial.
+const START_LIMIT: Duration = Duration::from_secs(60);
+/// After this many hosts in a row have served one trial each, starting them only costs time.
+const MAX_WASTED_STARTS: usize = 20;
+
+/// Tells the user something that is no part of a report.
+pub(crate) type Notify = fn(&str);
+
+pub(crate) struct Hosts {
+    kinds: Vec<Kind>,
+    idle: Mutex<Vec<Worker>>,
+    /// Bounds the workers, however many trials run at once.
+    room: Semaphore,
+    notify: Notify,
+}
+
+/// A way to start a host, and how it has fared.
+struct Kind {
+    recipe: Recipe,
+    is_given_up: AtomicBool,
+    wasted_starts: AtomicUsize,
+}
+
+/// A worker, for one trial. Dropping it empties its folders for the next.
+pub(crate) struct Lease<'a> {
+    hosts: &'a Hosts,
+    kind_index: usize,
+    worker: Option<Worker>,
+    pub(crate) folders: Folders,
+    _room: SemaphorePermit<'a>,
+}
+
+impl Hosts {
+    /// The hosts' own files go into `home`.
+    pub(crate) fn new(
+        executor: &Executor,
+        suite: &Suite,
+        home: &Path,
+        notify: Notify,
+    ) -> Result<Self> {
+        let (recipes, unhosted) = recipe::for_executor(executor, suite, home)?;
+        if let Some(program) = unhosted {
+            notify(&format!(
+                "--warm has no host for `{program}`, so it runs cold. A manifest can name one under [warm]."
+            ));
+        }
+        let kind = |recipe| Kind {
+            recipe,
+            is_given_up: AtomicBool::new(false),
+            wasted_starts: AtomicUsize::new(0),
+        };
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Ok(Self {
+            kinds: recipes.into_iter().map(kind).collect(),
+            idle: Mutex::default(),
+            room: Semaphore::new(2 * cores + 2),
+            notify,
+        })
+    }
+
+    /// Nothing, for a trial that is to run cold.
+    pub(crate) async fn lease(
+        &self,
+        trial: &Trial,
+        executor: &Executor,
+        new_folders: impl FnOnce() -> Result<Folders>,
+    ) -> Result<Option<Lease<'_>>> {
+        let words = executor.command_for(trial);
+        let serves =
+            |kind: &Kind| kind.recipe.serves(&words) && !kind.is_given_up.load(Ordering::Relaxed);
+        let found = self.kinds.iter().position(serves);
+        let Some(kind_index) = found.filter(|_| !needs_fresh_process(trial)) else {
+            return Ok(None);
+        };
+        let room = self.room.acquire().await.at("a trial")?;
+        let idle = self.idle().pop();
+        let worker = match idle {
+            Some(worker) => worker,
+            None => Worker::new(new_folders()?),
+        };
+        Ok(Some(Lease {
+            hosts: self,
+            kind_index,
+            folders: worker.folders.clone(),
+            worker: Some(worker),
+            _room: room,
+        }))
+    }
+
+    /// Ends the hosts that are between trials.
+    pub(crate) fn end(&self) {
+        self.idle().clear();
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Worker>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A timed case mostly waits, and would keep a host from the others for longer than a start takes.
+fn needs_fresh_process(trial: &Trial) -> bool {
+    let inputs = &trial.case.inputs;
+    let is_default = |value| matches!(value, &EnvValue::UnlessSet(_));
+    trial.case.timed || inputs.workdir.is_some() || !inputs.env.values().all(is_default)
+}
+
+impl Lease<'_> {
+    /// Has a host ready for the invocation, unless none starts or `stop` resolves first.
+    pub(crate) async fn prepare(
+        &mut self,
+        invocation: &Invocation,
+        limit: Duration,
+        stop: impl Future<Output = ()>,
+    ) {
+        let kind = &self.hosts.kinds[self.kind_index];
+        let Some(worker) = &mut self.worker else {
+            return;
+        };
+        let old = worker.hosts.remove(&self.kind_index);
+        if let Some(host) = old.and_then(|host| host.if_fit_for(invocation)) {
+            kind.wasted_starts.store(0, Ordering::Relaxed);
+            worker.hosts.insert(self.kind_index, host);
+        } else if kind.wasted_starts.fetch_add(1, Ordering::Relaxed) >= MAX_WASTED_STARTS {
+            self.give_up("no host outlasts a trial of this executor");
+        } else {
+            let starting = Host::start(&kind.recipe, invocation, limit.max(START_LIMIT));
+            tokio::select! {
+                started = starting => match started {
+                    Ok(host) => drop(worker.hosts.insert(self.kind_index, host)),
+                    Err(cause) => self.give_up(&format!("the host does not start: {cause}")),
+                },
+                () = stop => {}
+            }
+        }
+    }
+
+    /// As [`Invocation::run`], and cold if no host is ready.
+    pub(crate) async fn run(
+        &mut self,
+        invocation: &Invocation,
+        limit: Duration,
+        stop: impl Future<Output = ()>,
+    ) -> std::io::Result<Outcome> {
+        let hosts = self.worker.as_mut().map(|worker| &mut worker.hosts);
+        let Some(host) = hosts.and_then(|hosts| hosts.get_mut(&self.kind_index)) else {
+            return invocation.run(limit, stop).await;
+        };
+        let recipe = &self.hosts.kinds[self.kind_index].recipe;
+        host.run(recipe.request(&invocation.words), limit, stop)
+            .await
+    }
+
+    /// Later trials of this command run cold.
+    pub(crate) fn give_up(&self, reason: &str) {
+        let kind = &self.hosts.kinds[self.kind_index];
+        if !kind.is_given_up.swap(true, Ordering::Relaxed) {
+            (self.hosts.notify)(&format!("--warm falls back to cold, since {reason}"));
+        }
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        let Some(mut worker) = self.worker.take() else {
+            return;
+        };
+        worker.hosts.retain(|_, host| host.is_ready);
+        if worker.clear() {
+            self.hosts.idle().push(worker);
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Which host fits a command, and how to start it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::executor::{Commands, Executor, REFERENCE_ARGUMENT};
+use crate::files::write_file;
+use crate::pattern::Placeholders;
+use crate::suite::Suite;
+
+const FILES: [(&str, &[u8]); 6] = [
+    ("python.py", include_bytes!("hosts/python.py")),
+    (
+        "python_imports.py",
+        include_bytes!("hosts/python_imports.py"),
+    ),
+    ("node.mjs", include_bytes!("hosts/node.mjs")),
+    ("node_loader.mjs", include_bytes!("hosts/node_loader.mjs")),
+    (
+        "node_leftovers.mjs",
+        include_bytes!("hosts/node_leftovers.mjs"),
+    ),
+    ("host.jar", include_bytes!("hosts/jvm/host.jar")),
+];
+/// The host takes these two out of `process.execArgv`.
+const NODE_OPTIONS: [&str; 2] = [
+    "--experimental-vm-modules",
+    "--experimental-import-meta-resolve",
+];
+/// For a small heap and code that lives for one trial. The user's own options come later, and count.
+const JVM_OPTIONS: [&str; 9] = [
+    "-XX:+IgnoreUnrecognizedVMOptions",
+    "-XX:+NeverActAsServerClassMachine",
+    "-XX:TieredStopAtLevel=1",
+    "-XX:SoftRefLRUPolicyMSPerMB=0",
+    "-XX:-UsePerfData",
+    "-XX:InitialHeapSize=48m",
+    "--add-opens=java.base/java.lang=ALL-UNNAMED",
+    "--add-opens=java.base/java.io=ALL-UNNAMED",
+    "--add-opens=java.base/javax.net.ssl=ALL-UNNAMED",
+];
+const MAX_SHEBANG_BYTES: u64 = 512;
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Recipe {
+    /// The first words of the commands that it serves. A request leaves them out.
+    prefix: Vec<String>,
+    pub(super) start: Vec<String>,
+}
+
+impl Recipe {
+    pub(super) fn serves(&self, words: &[String]) -> bool {
+        words.starts_with(&self.prefix)
+    }
+
+    pub(super) fn request<'a>(&self, words: &'a [String]) -> &'a [String] {
+        &words[self.prefix.len()..]
+    }
+}
+
+/// The recipes, and a program that could use a host and has none.
+pub(super) fn for_executor(
+    executor: &Executor,
+    suite: &Suite,
+    home: &Path,
+) -> Result<(Vec<Recipe>, Option<String>)> {
+    if let Some(start) = executor.host.clone() {
+        let prefix = Vec::new();
+        return Ok((vec![Recipe { prefix, start }], None));
+    }
+    let commands = match &executor.commands {
+        Commands::Prefix(prefix) => vec![prefix],
+        Commands::ByOperation(commands) => commands.values().collect(),
+    };
+    let (mut recipes, mut unhosted) = (Vec::new(), None);
+    for words in commands {
+        let interpreter = words.first().and_then(|it| interpreter_of(it, executor));
+        match built_in(words, interpreter.as_deref(), home) {
+            Some(recipe) if recipes.contains(&recipe) => {}
+            Some(recipe) => recipes.push(recipe),
+            None if interpreter.is_none() && stands_alone(words, suite) => {}
+            None => unhosted = words.first().cloned(),
+        }
+    }
+    for (name, bytes) in FILES.iter().filter(|_| !recipes.is_empty()) {
+        write_file(&home.join(name), bytes)?;
+    }
+    Ok((recipes, unhosted))
+}
+
+/// Whether the program is the executor itself, and no runtime that is given one.
+fn stands_alone(words: &[String], suite: &Suite) -> bool {
+    words.get(1).is_none_or(|word| {
+        let mut operations = suite.operations.iter();
+        word == REFERENCE_ARGUMENT || operations.any(|it| it.args.first() == Some(word))
+    })
+}
+
+/// `interpreter` takes the place of the first word, when that is a script.
+fn built_in(words: &[String], interpreter: Option<&[String]>, home: &Path) -> Option<Recipe> {
+    let (first, rest) = words.split_at_checked(1)?;
+    let whole = [interpreter.unwrap_or(first), rest].concat();
+    let (program, rest) = whole.split_first()?;
+    let (start, used) = runtime(program)?(rest, home)?;
+    let prefix = words.get(..words.len().checked_sub(rest.len() - used)?)?;
+    let varies = |word: &String| Placeholders::names_in(word).next().is_some();
+    (!prefix.is_empty() && !prefix.iter().any(varies)).then(|| Recipe {
+        prefix: prefix.to_vec(),
+        start: [vec![program.clone()], start].concat(),
+    })
+}
+
+/// A host's arguments, and how many of the runtime's own they stand for.
+type Start = Option<(Vec<String>, usize)>;
+
+fn runtime(program: &str) -> Option<fn(&[String], &Path) -> Start> {
+    let name = Path::new(program).file_name()?.to_str()?.to_lowercase();
+    let name = name.strip_suffix(".exe").unwrap_or(&name);
+    match name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.') {
+        "python" => Some(python),
+        "node" | "nodejs" => Some(node),
+        "java" => Some(java),
+        _ => None,
+    }
+}
+
+fn python(words: &[String], home: &Path) -> Start {
+    let mut count = 0;
+    while let Some(flag) = words.get(count)?.strip_prefix('-').filter(|it| *it != "m") {
+        count += match flag {
+            "X" | "W" => 2,
+            _ if flag.starts_with(['X', 'W']) => 1,
+            _ if !flag.is_empty() && flag.chars().all(|c| "bBEIOPqsSu".contains(c)) => 1,
+            _ => return None,
+        };
+    }
+    let end = count + if words[count] == "-m" { 2 } else { 1 };
+    let host = [file(home, "python.py")];
+    Some((
+        [&words[..count], &host, words.get(count..end)?].concat(),
+        end,
+    ))
+}
+
+fn node(words: &[String], home: &Path) -> Start {
+    let count = words.iter().position(|word| !word.starts_with('-'))?;
+    // Otherwise it is the value of a flag.
+    if !Path::new(&words[count]).is_absolute() {
+        return None;
+    }
+    let mut start = words[..count].to_vec();
+    start.extend(NODE_OPTIONS.map(str::to_owned));
+    start.extend([file(home, "node.mjs"), words[count].clone()]);
+    Some((start, count + 1))
+}
+
+fn java(words: &[String], home: &Path) -> Start {
+    let count = words.iter().position(|word| word == "-jar")?;
+    let jar = words.get(count + 1)?;
+    let path = std::env::join_paths([&file(home, "host.jar"), jar]).ok()?;
+    let mut start = JVM_OPTIONS.map(str::to_owned).to_vec();
+    start.extend_from_slice(&words[..count]);
+    start.extend(["-cp", path.to_str()?, "lacewarm.Host", jar].map(str::to_owned));
+    Some((start, count + 2))
+}
+
+fn file(home: &Path, name: &str) -> String {
+    home.join(name).to_string_lossy().into_owned()
+}
+
+/// For a script: the command in its first line, followed by its path.
+fn interpreter_of(program: &str, executor: &Executor) -> Option<Vec<String>> {
+    // A version manager's shim stands for the runtime that it is named after.
+    let script = find(program, executor).filter(|_| runtime(program).is_none())?;
+    let mut start = Vec::new();
+    let file = File::open(&script).ok()?;
+    file.take(MAX_SHEBANG_BYTES).read_to_end(&mut start).ok()?;
+    let line = start.strip_prefix(b"#!")?.split(|&it| it == b'\n').next()?;
+    let words = str::from_utf8(line).ok()?.split_whitespace();
+    let words = words.skip_while(|word| word.ends_with("/env") || *word == "-S");
+    Some(words.chain(script.to_str()).map(str::to_owned).collect())
+}
+
+fn find(program: &str, executor: &Executor) -> Option<PathBuf> {
+    if Path::new(program).is_absolute() {
+        return Some(program.into());
+    }
+    let own = executor.launch.env.get("PATH").cloned();
+    std::env::split_paths(&own.or_else(|| std::env::var_os("PATH"))?)
+        .map(|folder| folder.join(program))
+        .find(|path| path.is_absolute() && path.is_file())
+}
