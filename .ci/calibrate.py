@@ -54,13 +54,17 @@ def check_lawful(variant: Variant, options: argparse.Namespace) -> list[str]:
 
 
 def check_wrong(variant: Variant, options: argparse.Namespace, shortcuts: dict[str, str]) -> list[str]:
-    shortcut = [["--exact", "--filter", shortcuts[variant.name]]] if variant.name in shortcuts else []
-    for flags in [*shortcut, ["--fail-fast"]]:
-        failures = must_failures(judge(variant, options, flags))
-        if any(WRAPPER_FAULT in describe(trial) for trial in failures):
-            return [f"the wrapper broke down: {describe(failures[0])}"]
-        if failures:
-            shortcuts[variant.name] = failures[0].get("breaches", {}).get("example", failures[0]["name"])
+    def fails(trial: str) -> bool:
+        failures = must_failures(judge(variant, options, ["--exact", "--filter", trial]))
+        return any(WRAPPER_FAULT not in describe(failure) for failure in failures)
+
+    if variant.name in shortcuts and fails(shortcuts[variant.name]):
+        return []
+    for failure in must_failures(judge(variant, options, [])):
+        trial = failure.get("breaches", {}).get("example", failure["name"])
+        # Alone and again, so that no accident counts as a catch.
+        if fails(trial):
+            shortcuts[variant.name] = trial
             return []
     return ["no `must` trial fails it"]
 

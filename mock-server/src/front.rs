@@ -105,7 +105,12 @@ impl Front {
                 .await?;
             return to_reset.map_or(Ok(()), |socket| socket.set_zero_linger());
         };
-        if settling.unless_stopped(socket.readable()).await.is_none() {
+        // A new socket counts as readable before any byte has come, so look at one.
+        if settling
+            .unless_stopped(socket.peek(&mut [0]))
+            .await
+            .is_none()
+        {
             return Ok(());
         }
         // Counted from the client's hello, so that all of it falls within the handshake.
