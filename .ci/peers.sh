@@ -52,8 +52,10 @@ LC_ALL=C sed -i -E 's/("version": *)"0\.9\.1"/\1"0.9.4"/' moved/testkit/vectors/
 exits 1 lace-conformance gate --base "$vectors" --head moved/testkit/vectors --spec 0.9.4 \
   -m python-0.1.0.toml -m python-0.2.1.toml --output gate.md
 grep -F '0 added, 0 removed, 26 changed' gate.md
-grep -F '0.1.0` | 0.9.4 | compliant | non-compliant | 26 | 0 |' gate.md
-grep -F '0.2.1` | 0.9.4 | non-compliant | compliant | 0 | 26 |' gate.md
+grep -F '0.1.0` | 0.9.4 | 26 | 26 | 0 |' gate.md
+grep -F '0.2.1` | 0.9.4 | 26 | 0 | 26 |' gate.md
+lace-conformance gate --base "$vectors" --head moved/testkit/vectors --spec 0.9.4 --documents moved \
+  --reason '01_parsing/*: the version moves' | grep -F 'excuses 26 objections'
 
 step "The bundled cases"
 lace-conformance coverage | tail -n 1

@@ -82,7 +82,9 @@ impl Build {
 pub fn main(has_reference: bool) -> ExitCode {
     let arguments = Arguments::try_parse().unwrap_or_else(|error| {
         if error.use_stderr() {
-            judge::discard_earlier_report(&std::env::args_os().skip(1).collect::<Vec<_>>());
+            let words: Vec<_> = std::env::args_os().skip(1).collect();
+            judge::discard_earlier_report(&words);
+            gate::discard_earlier_comment(&words);
         }
         error.exit()
     });

@@ -32,6 +32,10 @@ impl SetupError {
         }
     }
 
+    pub(crate) fn is_interruption(&self) -> bool {
+        self.exit_code == INTERRUPTED_EXIT_CODE
+    }
+
     pub(crate) fn at(place: impl Display, cause: impl Display) -> Self {
         Self::new(format!("{place}: {cause}"))
     }

@@ -5,6 +5,7 @@ mod case_file;
 mod citations;
 mod description;
 mod directory;
+pub(crate) mod documents;
 mod library;
 mod location;
 mod operation;

@@ -1,17 +1,19 @@
 //! `gate`
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::Build;
 use super::flags::{JobsFlag, TermsFlags};
 use crate::console;
-use crate::error::{INTERRUPTED_EXIT_CODE, Result};
-use crate::report::github;
-use crate::tools::gate::{Request, Ruling};
+use crate::error::{Result, SetupError};
+use crate::files::{self, is_same_file, is_stream};
+use crate::report::{destination, github};
+use crate::tools::gate::{Reasons, Request};
 
-/// Say in Markdown what a change to the cases does to each executor; exit 1 if it must not land
+/// Say whether a change to the cases or the spec may land, and what it does to each executor
 #[derive(Args)]
 pub(super) struct Gate {
     /// The cases or vectors before: a folder, or a git revision of the head's folder
@@ -20,7 +22,19 @@ pub(super) struct Gate {
     /// The cases or vectors after
     #[arg(long, value_name = "DIR")]
     head: PathBuf,
-    /// An executor to run on both sides, beside the reference; may be repeated
+    /// Also compare the spec's own files in this folder, at --base and now
+    #[arg(long, value_name = "DIR")]
+    documents: Option<PathBuf>,
+    /// The spec's files before [default: where --base has them]
+    #[arg(long, value_name = "DIR", requires = "documents")]
+    base_documents: Option<PathBuf>,
+    /// Excuse the objections to a trial, case or section, as `NAME: WHY`; may be repeated
+    #[arg(long = "reason", value_name = "REASON")]
+    reasons: Vec<String>,
+    /// Take the `Gate-Reason: NAME: WHY` lines of this file, such as a pull request's body
+    #[arg(long, value_name = "FILE")]
+    reasons_from: Vec<PathBuf>,
+    /// An executor to run the changed trials on, beside the reference; may be repeated
     #[arg(short = 'm', long = "manifest", value_name = "MANIFEST")]
     manifests: Vec<PathBuf>,
     /// The suite that loose cases belong to [default: lace]
@@ -33,28 +47,77 @@ pub(super) struct Gate {
     /// Write the Markdown here, and not to stdout
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Also write it as JSON, with no list cut short
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
 }
 
 impl Gate {
     pub(super) fn run(self, build: Build) -> Result<u8> {
+        let (output, json) = (self.output.as_deref(), self.json.as_deref());
+        let claims = [output, json].map(|path| path.map_or(Ok(()), |it| self.claim(it)));
+        claims.into_iter().collect::<Result<()>>()?;
+        if let Some((output, json)) = output.zip(json)
+            && !is_stream(json)
+            && is_same_file(output, json)
+        {
+            return Err(SetupError::at("--json", "--output names the same file"));
+        }
+        let mut reasons = Reasons::default();
+        for reason in &self.reasons {
+            reasons.add_flag(reason)?;
+        }
+        for file in &self.reasons_from {
+            reasons.add_lines(&files::read_text(file)?, &file.display().to_string());
+        }
         let request = Request {
             base: self.base,
             head: self.head,
+            documents: self.documents,
+            base_documents: self.base_documents,
             suite: self.suite,
             manifests: self.manifests,
             overrides: self.terms.overrides()?,
             schedule: self.jobs.schedule(),
             reference: build.require_reference("gate"),
         };
-        let Some(Ruling {
-            markdown,
-            has_passed,
-        }) = request.judge()?
-        else {
-            return Ok(INTERRUPTED_EXIT_CODE);
-        };
-        console::write_or_print(self.output.as_deref(), &markdown)?;
+        let ruling = request.judge(reasons)?;
+        let markdown = ruling.markdown();
         github::add_to_summary(&markdown)?;
-        Ok((!has_passed).into())
+        if let Some(path) = json {
+            files::write_atomically(path, &ruling.json()?)?;
+        }
+        console::write_or_print(output, &markdown)?;
+        Ok((!ruling.has_passed()).into())
+    }
+
+    fn claim(&self, output: &Path) -> Result<()> {
+        let named = self.manifests.iter().chain(&self.reasons_from);
+        destination::claim(output, named.map(PathBuf::as_path))?;
+        // An earlier comment is gone by now, so what is left there is the user's.
+        let is_taken = !is_stream(output) && output.metadata().is_ok_and(|it| it.len() > 0);
+        let holds_it = |folder: &Path| {
+            let both = output.canonicalize().ok().zip(folder.canonicalize().ok());
+            both.is_some_and(|(file, folder)| file.starts_with(folder))
+        };
+        let documents = self.documents.iter().chain(&self.base_documents);
+        let mut folders = documents
+            .map(PathBuf::as_path)
+            .chain([self.head.as_path(), self.base.as_ref()]);
+        match is_taken && folders.any(holds_it) {
+            true => destination::claim(output, [output]),
+            false => Ok(()),
+        }
+    }
+}
+
+/// For a command line that cannot be read: the comment that it would have replaced is stale all the same.
+pub(super) fn discard_earlier_comment(arguments: &[OsString]) {
+    let texts = arguments.iter().filter_map(|it| it.to_str());
+    let words: Vec<_> = texts.flat_map(|it| it.splitn(2, '=')).collect();
+    for [flag, file] in words.array_windows() {
+        if words[0] == "gate" && ["-o", "--output", "--json"].contains(flag) {
+            let _ = destination::claim(Path::new(file), []);
+        }
     }
 }

@@ -17,7 +17,7 @@ use super::tree::Tree;
 use crate::error::Result;
 use crate::pattern::LongIntegers;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Case {
     pub(crate) name: String,
     /// Another name that `--filter` matches.
@@ -27,6 +27,8 @@ pub(crate) struct Case {
     pub(super) origin: Origin,
     pub(crate) proves: String,
     pub(crate) requirements: Vec<String>,
+    /// The sections that a vector names, in place of requirements.
+    pub(crate) citations: Vec<String>,
     /// The advisory requirements that its `@should` parts prove.
     pub(crate) advisory: Vec<String>,
     /// The spec's gaps on which it takes a side.
@@ -49,7 +51,7 @@ pub(crate) struct Case {
     pub(crate) checks: Checks,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) enum Origin {
     Folder(Tree, String),
     File(Tree, String),
@@ -58,7 +60,7 @@ pub(super) enum Origin {
 }
 
 /// What the executor is given.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Inputs {
     pub(crate) script: String,
     pub(crate) files: BTreeMap<String, Vec<u8>>,
@@ -75,7 +77,7 @@ pub(crate) struct Inputs {
 }
 
 /// What is asked of the executor, beside each trial's expected output.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Checks {
     pub(crate) level: Level,
     pub(crate) requires: Vec<String>,
@@ -102,7 +104,7 @@ pub(crate) enum EnvValue {
     Unset,
 }
 
-#[derive(Debug, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ExpectedFiles {
     pub(crate) path: String,

@@ -7,6 +7,7 @@ use semver::Version;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::documents::Documents;
 use super::operation::Operation;
 use super::requirements::Level;
 use super::tree::Tree;
@@ -42,7 +43,7 @@ pub(crate) struct Suite {
     checklists: BTreeMap<String, Vec<usize>>,
     /// Placeholders whose value holds from a version on.
     #[serde(default)]
-    constants: BTreeMap<String, BTreeMap<Version, String>>,
+    pub(crate) constants: BTreeMap<String, BTreeMap<Version, String>>,
     #[serde(default)]
     pub(crate) inputs: BTreeMap<String, Input>,
     #[serde(rename = "operation")]
@@ -52,6 +53,7 @@ pub(crate) struct Suite {
     /// Cases that a release had, and that stored known-failure lists may still name.
     #[serde(default)]
     pub(crate) removed: Vec<String>,
+    pub(crate) documents: Option<Documents>,
     /// Stands for this file and its schemas.
     #[serde(skip)]
     pub(crate) fingerprint: u64,

@@ -78,6 +78,14 @@ impl Sources {
 
 impl Library {
     pub(crate) fn open(sources: &Sources) -> Result<Self> {
+        Self::open_with(sources, Suite::read)
+    }
+
+    /// For a caller that has a say in the suite's description.
+    pub(crate) fn open_with(
+        sources: &Sources,
+        describe: impl FnOnce(&Tree) -> Result<Arc<Suite>>,
+    ) -> Result<Self> {
         let suite_name = sources.suite.as_deref().unwrap_or(DEFAULT_SUITE);
         let mut location = match &sources.cases {
             Some(folder) => Location::find(folder, suite_name)?,
@@ -86,7 +94,7 @@ impl Library {
         if sources.cases.is_none() && sources.vectors.is_some() {
             location.roots.clear();
         }
-        let suite = Suite::read(&location.home)?;
+        let suite = describe(&location.home)?;
         if sources
             .suite
             .as_ref()

@@ -25,6 +25,9 @@ pub(crate) struct Vector {
     pub(crate) id: String,
     #[serde(default)]
     description: String,
+    /// Any JSON, since it has no part in what the vector asks.
+    #[serde(default)]
+    spec_refs: Value,
     #[serde(rename = "type")]
     kind: Kind,
     #[serde(default)]
@@ -117,6 +120,7 @@ impl Vector {
             alias: Some(self.id.clone()),
             defined_in,
             proves: self.description.clone(),
+            citations: Vec::deserialize(&self.spec_refs).unwrap_or_default(),
             fingerprint: self.fingerprint,
             timed: server.waits(),
             inputs: Inputs {

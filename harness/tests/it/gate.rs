@@ -1,141 +1,186 @@
-//! `gate`
+//! `gate`, on a small spec and suite.
+
+mod cases;
+mod comment;
+mod examples;
+mod prose;
+mod revisions;
+mod vectors;
 
 use std::fs;
-use std::process::Command;
 
-use crate::project::{Project, Ran};
+use crate::project::{GET, Project, Ran, SUCCESS};
 
 const VALID: &str = r#"{"errors": []}"#;
 const STRICTER: &str = r#"{"errors": [], "warnings": []}"#;
+const NONSENSE: &str = r#"{"errors": [{"code": "NEW"}]}"#;
+const SPEC: &str = "specs/lace-spec.md";
 
-fn write_case(project: &Project, folder: &str, case_toml: &str, expected: &str) {
-    let script = format!("get(\"/{}\").wait(1)", case_toml.contains("'s'"));
-    project
-        .write(&format!("{folder}/case.toml"), case_toml)
-        .write(&format!("{folder}/script.lace"), script);
-    project.write(&format!("{folder}/expected.diagnostics.json"), expected);
-}
+/// It declares no documents, so the bundled suite's word on them counts.
+const SUITE: &str = r#"name = "lace"
+versions = ["0.9.3", "0.9.7"]
+version_variable = "LACE_SPEC_VERSION"
+omit_variable = "LACE_OMIT"
+script = ["script.lace"]
+omissible = ["extensions", "actions"]
+exit_codes = [0, 1, 2, 3]
+constants.ast_version = { "0.9.3" = "0.9.3", "0.9.4" = "0.9.4" }
+inputs.vars = { file = "vars.json", absent = "{}" }
+check = [{ name = "lists", operation = "validate", requirement = "r", expect = { errors = "@any" } }]
 
-/// Both sides start alike. The executor gives no `warnings`.
+[[operation]]
+name = "parse"
+expected = "expected.ast.json"
+args = ["parse", "{script}"]
+schema = "shape.json"
+whole = ["ast"]
+
+[[operation]]
+name = "validate"
+expected = "expected.diagnostics.json"
+args = ["validate", "{script}"]
+
+[[operation]]
+name = "run"
+expected = "expected.result.json"
+args = ["run", "{script}", "--vars", "{vars}"]
+optional = true
+server = true
+"#;
+
+const REQUIREMENTS: &str = r#"requirement = [
+  { id = "r", text = "A wait is a step.", section = "spec §1", checklist = ["core 1.1"] },
+  { id = "s", text = "A miss ends the run.", section = "spec §1.1, §2" },
+  { id = "naps", text = "A nap is a step.", section = "spec §4", checklist = ["core 1.3"] },
+]"#;
+
+const PROSE: &str = r#"# A small language, v0.9.7
+
+## Table of Contents
+
+1. [Steps](#1-steps)
+
+## 1. Steps
+
+A probe is a list of steps. One that misses is
+a hard fail (see §2).
+
+### 1.1 Waiting
+
+| Step | Unit |
+|---|---|
+| `wait` | ms |
+
+## 2. Misses
+
+After a hard fail, no step runs. This holds since 0.9.3.
+
+## 3. Preset Examples
+
+```lace
+get("$HOST/ping").expect(status: 204)
+```
+
+```lace
+.wait(5)
+```
+
+---
+
+*The end, v0.9.7*
+"#;
+
+const FILES: [(&str, &str); 20] = [
+    ("VERSION", "0.9.7\n"),
+    (SPEC, PROSE),
+    (
+        "specs/checklist-core.md",
+        "# List\n\n> For 0.9.7\n\n## 1. Steps\n\n- [ ] Waits as told\n- [ ] Stops after a miss (§2)\n",
+    ),
+    (
+        "specs/error-codes.json",
+        r#"{"version": "0.9.7", "codes": [{"code": "OLD", "severity": "error", "spec": "§2"}]}"#,
+    ),
+    ("specs/lacelang.g4", "probe : step+ ;\n"),
+    (
+        "specs/schemas/ast.json",
+        r#"{"required": ["calls"], "properties": {"calls": {"type": "array"}}}"#,
+    ),
+    ("examples/ping.lace", "get(\"/ping\").wait(3)\n"),
+    ("cases/suite.toml", SUITE),
+    ("cases/shape.json", r#"{"type": "object"}"#),
+    ("cases/requirements/all.toml", REQUIREMENTS),
+    ("cases/a/case.toml", "requirements = ['r']\n"),
+    ("cases/a/script.lace", "get(\"/a\").wait(1)"),
+    ("cases/a/expected.diagnostics.json", VALID),
+    ("cases/b/case.toml", "requirements = ['s']\n"),
+    ("cases/b/script.lace", GET),
+    ("cases/b/server.toml", "[[exchange]]\nreply.status = 200\n"),
+    ("cases/b/expected.result.json", SUCCESS),
+    ("cases/tree/case.toml", ""),
+    ("cases/tree/script.lace", "get(\"/tree\").wait(1)"),
+    (
+        "cases/tree/expected.ast.json",
+        r#"{"ast": {"version": "{ast_version}", "calls": "@any"}}"#,
+    ),
+];
+
+/// `base` and `head` start alike. The executor of `m.toml` accepts any script, and gives no `warnings`.
 fn project() -> Project {
     let project = Project::new();
-    for side in ["base", "head"] {
-        write_case(
-            &project,
-            &format!("{side}/a"),
-            "requirements = ['r']",
-            VALID,
-        );
-        write_case(
-            &project,
-            &format!("{side}/b"),
-            "requirements = ['s']",
-            VALID,
-        );
+    for (name, text) in FILES {
+        project.on_both_sides(name, text);
     }
-    project.executor(&format!("echo '{VALID}'"));
-    project.write(
+    project.executor(&format!("echo '{VALID}'")).write(
         "m.toml",
-        "[executor]\nname = 'peer'\n[adapter]\nparse = 'x'\nvalidate = 'sh executor.sh'",
+        "[executor]\nname = 'peer'\n[adapter]\nparse = 'sh executor.sh'\nvalidate = 'sh executor.sh'",
     );
     project
 }
 
-fn gate(project: &Project) -> Ran {
-    project.run("gate --base base --head head -m m.toml")
-}
+impl Project {
+    fn on_both_sides(&self, name: &str, text: &str) -> &Self {
+        self.write(&format!("base/{name}"), text)
+            .write(&format!("head/{name}"), text)
+    }
 
-#[test]
-fn an_added_case_passes_the_gate_and_names_who_newly_fails() {
-    let project = project();
-    write_case(&project, "head/c", "", STRICTER);
-    let ran = gate(&project)
-        .exits(0)
-        .says("gate: passed")
-        .says("1 added, 0 removed, 0 changed");
-    ran.says("| `peer` | 0.9.7 | compliant | non-compliant | 1 | 0 |")
-        .says("- `c:validate`: `$.warnings: expected [], got nothing`");
-}
+    /// Replaces text in a file of the head. With nothing to replace, it adds to the end.
+    #[track_caller]
+    fn edit(&self, name: &str, old: &str, new: &str) -> &Self {
+        let name = format!("head/{name}");
+        let text = self.read(&name);
+        assert!(text.contains(old), "no {old:?} in {name}");
+        match old {
+            "" => self.write(&name, text + new),
+            _ => self.write(&name, text.replace(old, new)),
+        }
+    }
 
-#[test]
-fn a_case_that_the_reference_fails_refuses() {
-    let project = project();
-    write_case(&project, "head/c", "", r#"{"errors": [{"code": "NEW"}]}"#);
-    gate(&project)
-        .exits(1)
-        .says("The reference fails `c:validate`");
-}
+    fn add_case(&self, name: &str, case_toml: &str, expected: &str) -> &Self {
+        let file = |file| format!("head/cases/{name}/{file}");
+        self.write(&file("case.toml"), case_toml)
+            .write(&file("script.lace"), format!("get(\"/{name}\").wait(1)"))
+            .write(&file("expected.diagnostics.json"), expected)
+    }
 
-#[test]
-fn a_released_expectation_changes_only_with_a_version() {
-    let project = project();
-    write_case(&project, "head/a", "requirements = ['r']", STRICTER);
-    gate(&project)
-        .exits(1)
-        .says("`a:validate` expects something else of the released 0.9.0 to 0.9.7");
-    write_case(
-        &project,
-        "head/a",
-        "requirements = ['r']\nlevel = 'should'",
-        VALID,
-    );
-    gate(&project).exits(1);
-    write_case(
-        &project,
-        "head/a",
-        "requirements = ['r']\nsince = '0.9.7'",
-        STRICTER,
-    );
-    gate(&project).exits(0).says("1 changed");
-}
+    fn rename(&self, old: &str, new: &str) -> &Self {
+        fs::rename(self.path(old), self.path(new)).unwrap();
+        self
+    }
 
-#[test]
-fn a_case_may_move_but_not_go() {
-    let project = project();
-    fs::rename(project.path("head/b"), project.path("head/moved")).unwrap();
-    gate(&project)
-        .exits(0)
-        .says("`b:validate` to `moved:validate`");
-    fs::remove_dir_all(project.path("head/moved")).unwrap();
-    gate(&project)
-        .exits(1)
-        .says("`b:validate` is gone")
-        .says("The requirement `s` loses its last case");
-}
+    fn remove(&self, name: &str) -> &Self {
+        let path = self.path(name);
+        fs::remove_dir_all(&path)
+            .or_else(|_| fs::remove_file(&path))
+            .unwrap();
+        self
+    }
 
-#[test]
-#[ignore = "needs git; .ci/run runs it"]
-fn the_base_may_be_a_git_revision() {
-    let project = project();
-    let git = |line: &str| {
-        let mut command = Command::new("git");
-        command
-            .env_clear()
-            .envs(std::env::vars_os().filter(|(name, _)| name == "PATH"))
-            .current_dir(project.path(""));
-        assert!(
-            command
-                .args(["-c", "user.name=test", "-c", "user.email=test@localhost"])
-                .args(line.split(' '))
-                .output()
-                .unwrap()
-                .status
-                .success()
-        );
-    };
-    ["init", "add head", "commit -m cases"]
-        .into_iter()
-        .for_each(git);
-    write_case(&project, "head/a", "requirements = ['r']", STRICTER);
-    project
-        .run("gate --base HEAD --head head")
-        .exits(1)
-        .says("0 added, 0 removed, 1 changed");
-    project
-        .run("gate --base HEAD --head base")
-        .exits(0)
-        .says("2 added");
-    project
-        .run("gate --base nowhere --head head")
-        .refuses(&["`nowhere` is neither a folder nor a git revision"]);
+    fn gate(&self, flags: &str) -> Ran {
+        self.run(&format!("gate --base base/cases --head head/cases {flags}"))
+    }
+
+    fn gate_documents(&self, flags: &str) -> Ran {
+        self.gate(&format!("--documents head {flags}"))
+    }
 }

@@ -1,112 +1,187 @@
-//! What differs between two sets of trials, and which of it breaks a released version.
+//! The rule for cases: at each released version, the head still asks all that the base asked.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use semver::Version;
+use serde::Serialize;
 
-use crate::report::markdown::code;
+use super::finding::{Finding, Findings, Kind, span};
+use super::rules::Reach;
+use super::sameness::{EXPECTATION, difference, has_same_inputs, loosens};
+use super::side::Sides;
+use crate::error::Result;
+use crate::pattern;
 use crate::suite::Trial;
 
-/// Each item is a line of Markdown.
 #[derive(Default)]
 pub(super) struct Changes {
+    pub(super) lists: Lists,
+    /// The head's trials that are added or changed.
+    pub(super) to_run: Vec<Arc<Trial>>,
+    /// Those of them that ask something that the base did not. Only they can cover a change of the spec.
+    pub(super) novel: Vec<Arc<Trial>>,
+    /// The base's trials that are gone, changed or given an end.
+    pub(super) retired: Vec<Arc<Trial>>,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct Lists {
     pub(super) added: Vec<String>,
     pub(super) removed: Vec<String>,
     pub(super) changed: Vec<String>,
-    pub(super) renamed: Vec<String>,
-    pub(super) objections: Vec<String>,
+    /// The old name and the new.
+    pub(super) renamed: Vec<(String, String)>,
 }
 
 impl Changes {
-    pub(super) fn between(base: &[Arc<Trial>], head: &[Arc<Trial>]) -> Self {
+    pub(super) fn between(sides: &Sides, findings: &mut Findings) -> Result<Self> {
+        let Sides { base, head } = sides;
+        report_faults(sides, findings);
+        let reach = Reach::of_changes(sides, findings)?;
+        let is_same = |old: &Trial, new: &Trial| {
+            old.case.has_same_versions_as(&new.case) && difference(sides, old, new, None).is_none()
+        };
+        let by_name: HashMap<_, _> = head.trials().iter().map(|it| (&it.name, it)).collect();
+        let old_names: HashSet<_> = base.trials().iter().map(|it| &it.name).collect();
+        let mut added = Vec::from_iter(head.trials());
+        added.retain(|it| !old_names.contains(&it.name));
+
         let mut changes = Self::default();
-        let by_name: HashMap<_, _> = head.iter().map(|trial| (&trial.name, trial)).collect();
-        let old_names: HashSet<_> = base.iter().map(|trial| &trial.name).collect();
-        let mut added: Vec<_> = head
-            .iter()
-            .filter(|trial| !old_names.contains(&trial.name))
-            .collect();
-        for old in base {
-            let name = code(&old.name);
-            if let Some(new) = by_name.get(&old.name) {
-                let broken: Vec<_> = released(old)
-                    .filter(|version| !asks_the_same(old, new, version))
-                    .collect();
-                if !broken.is_empty() || !old.is_same_test_as(new) {
-                    changes.changed.push(name.clone());
+        for old in base.trials() {
+            let (name, namesake) = (old.name.clone(), by_name.get(&old.name).copied());
+            if let Some(new) = namesake {
+                let is_edited = !is_same(old, new);
+                if is_edited || reach.holds(new) {
+                    changes.lists.changed.push(name);
+                    changes.to_run.push(new.clone());
                 }
-                // A new `since` or `until` is the author's word that the change belongs to a version.
-                if !broken.is_empty() && old.case.has_same_versions_as(&new.case) {
-                    changes.objections.push(format!(
-                        "{name} expects something else of {}, with no new `since` or `until`",
-                        span(&broken)
-                    ));
+                if !is_edited {
+                    continue;
                 }
-            } else if let Some(index) = added.iter().position(|new| old.is_same_test_as(new)) {
-                changes
-                    .renamed
-                    .push(format!("{name} to {}", code(&added.remove(index).name)));
+                changes.note_if_novel(sides, new);
+            } else if let Some(index) = added.iter().position(|new| is_same(old, new)) {
+                let new = added.remove(index);
+                changes.to_run.extend(reach.holds(new).then(|| new.clone()));
+                changes.lists.renamed.push((name, new.name.clone()));
+                continue;
+            } else if sides.has_broken(&old.case.name) {
+                continue;
             } else {
-                let broken: Vec<_> = released(old).collect();
-                if !broken.is_empty() {
-                    changes.objections.push(format!(
-                        "{name} is gone for {}; keep it, with an `until`",
-                        span(&broken)
-                    ));
-                }
-                changes.removed.push(name);
+                changes.lists.removed.push(name);
+            }
+            findings
+                .objections
+                .extend(breach(sides, old, namesake.map(Arc::as_ref)));
+            let goes_on = |new: &Arc<Trial>| {
+                let mut end = new.case.until.iter();
+                let ends = end.any(|it| !sides.is_unreleased(it)) && old.case.until.is_none();
+                !ends && !is_novel(sides, new)
+            };
+            if !namesake.is_some_and(goes_on) {
+                changes.retired.push(old.clone());
             }
         }
-        changes.added = added.iter().map(|trial| code(&trial.name)).collect();
-        for id in requirements(base).difference(&requirements(head)) {
-            changes
-                .objections
-                .push(format!("The requirement {} loses its last case", code(id)));
+        for new in added {
+            changes.lists.added.push(new.name.clone());
+            changes.to_run.push(new.clone());
+            changes.note_if_novel(sides, new);
         }
-        changes
+        guard_requirements(sides, findings);
+        Ok(changes)
+    }
+
+    fn note_if_novel(&mut self, sides: &Sides, new: &Arc<Trial>) {
+        if is_novel(sides, new) {
+            self.novel.push(new.clone());
+        }
     }
 }
 
-/// The base's suite lists the versions that are out.
-fn released(old: &Trial) -> impl Iterator<Item = &Version> {
-    old.suite
-        .versions
-        .iter()
-        .filter(|version| old.case.holds_for(version))
+fn report_faults(Sides { base, head }: &Sides, findings: &mut Findings) {
+    for (file, cause) in &head.faults {
+        findings.broken(file, cause, base.faults.contains_key(file));
+    }
+    for (file, cause) in &base.faults {
+        if !head.faults.contains_key(file) {
+            findings.broken_in_base(file, cause);
+        }
+    }
 }
 
-fn asks_the_same(old: &Trial, new: &Trial, version: &Version) -> bool {
-    let expected = |trial: &Trial| {
-        trial
-            .suite
-            .constants_at(version)
-            .fill_pattern(&trial.expected)
+/// A copy of an old trial is not, nor one that differs only in its range or in the version that it prints.
+fn is_novel(sides: &Sides, new: &Trial) -> bool {
+    let versions = sides.base.version.as_ref().zip(sides.head.version.as_ref());
+    let brought_forward = |text: &str| match versions {
+        Some((before, after)) if text == before.to_string() => after.to_string().into(),
+        _ => text.into(),
     };
-    let (old_case, new_case) = (&old.case, &new.case);
-    expected(old) == expected(new)
-        && old_case.checks == new_case.checks
-        && (!old_case.checks.requests
-            || old_case
-                .inputs
-                .server
-                .expected_requests()
-                .eq(new_case.inputs.server.expected_requests()))
+    let forward = |trial: &Trial| pattern::map_strings(&trial.expected, &brought_forward);
+    let asks_it = |old: &Arc<Trial>| {
+        has_same_inputs(old, new)
+            && old.case.checks.files == new.case.checks.files
+            && old.case.checks.exit == new.case.checks.exit
+            && forward(old) == forward(new)
+    };
+    !sides.base.trials().iter().any(asks_it)
 }
 
-fn span(versions: &[&Version]) -> String {
-    match versions {
-        [first, .., last] => format!("the released {first} to {last}"),
-        _ => versions
-            .iter()
-            .map(|only| format!("the released {only}"))
-            .collect(),
+/// The objection, if some released version no longer has a trial like `old`.
+fn breach(sides: &Sides, old: &Trial, namesake: Option<&Trial>) -> Option<Finding> {
+    let heirs = sides.head.trials().iter();
+    let heirs: Vec<_> = heirs.filter(|new| has_same_inputs(old, new)).collect();
+    let is_kept = |version: &Version| {
+        heirs.iter().any(|new| {
+            new.case.holds_for(version) && difference(sides, old, new, Some(version)).is_none()
+        })
+    };
+    let released = sides.base.listed_versions().iter();
+    let lost: Vec<_> = released
+        .filter(|version| old.case.holds_for(version) && !is_kept(version))
+        .collect();
+    let (first, versions) = (lost.first()?, span(&lost));
+    let part = namesake.and_then(|new| difference(sides, old, new, Some(first)));
+    let message = match (namesake, part) {
+        (None, _) => format!("is gone for the released {versions}"),
+        // The base's vectors stay with their version, and the head's are judged at the new one.
+        (Some(new), Some(EXPECTATION)) if sides.is_release() => {
+            loosens(&old.expected, &new.expected)
+                .then_some("leaves open what it used to pin")?
+                .to_owned()
+        }
+        (_, Some(EXPECTATION)) => format!("expects something else of the released {versions}"),
+        (_, Some(part)) => format!("changes {part} for the released {versions}"),
+        (_, None) => format!("no longer holds for the released {versions}"),
+    };
+    let aliases = old.case.alias.iter().chain([&old.case.name]);
+    Some(Finding::new(Kind::Released, &old.name, message).also_called(aliases))
+}
+
+fn guard_requirements(sides: &Sides, findings: &mut Findings) {
+    let Sides { base, head } = sides;
+    let ids =
+        |trial: &Trial| [trial.case.requirements.clone(), trial.case.advisory.clone()].concat();
+    let kept: HashSet<_> = head.trials().iter().flat_map(|it| ids(it)).collect();
+    let mut lost = BTreeMap::<_, Vec<_>>::new();
+    for old in base.trials() {
+        for id in ids(old) {
+            if !kept.contains(&id) && !sides.has_broken(&old.case.name) {
+                let names = [&old.name, &old.case.name];
+                lost.entry(id).or_default().extend(names);
+            }
+        }
     }
-}
-
-fn requirements(trials: &[Arc<Trial>]) -> BTreeSet<&String> {
-    trials
-        .iter()
-        .flat_map(|trial| &trial.case.requirements)
-        .collect()
+    for (id, cases) in lost {
+        let finding = Finding::new(Kind::Requirement, &id, "loses its last case");
+        findings.object(finding.also_called(cases));
+    }
+    for old in &base.registry.requirements {
+        if head
+            .registry
+            .get(&old.id)
+            .is_some_and(|it| it.level > old.level)
+        {
+            findings.object(Finding::new(Kind::Requirement, &old.id, "is lowered"));
+        }
+    }
 }

@@ -1,0 +1,94 @@
+//! The `[documents]` of a `suite.toml`: the files of the specification itself.
+
+use serde::Deserialize;
+
+/// Paths count from the top of the specification's repository.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Documents {
+    /// A file that holds the version.
+    pub(crate) version: Option<String>,
+    /// The folder of official vectors.
+    pub(crate) vectors: Option<String>,
+    /// The titles of sections that bind no executor.
+    pub(crate) informative: Vec<String>,
+    pub(crate) prose: Vec<Page>,
+    pub(crate) checklists: Vec<Page>,
+    pub(crate) grammars: Vec<Grammar>,
+    pub(crate) codes: Option<Codes>,
+    pub(crate) schemas: Vec<Schema>,
+    pub(crate) examples: Option<Examples>,
+    pub(crate) extensions: Option<Extensions>,
+}
+
+/// A Markdown file.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Page {
+    /// What requirements call it.
+    pub(crate) name: String,
+    pub(crate) file: String,
+    /// The section that it was cut from, by which vectors still cite it.
+    pub(crate) formerly: Option<String>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Grammar {
+    pub(crate) file: String,
+    /// The section that it restates.
+    pub(crate) section: String,
+}
+
+/// A JSON file of error codes.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Codes {
+    pub(crate) file: String,
+    /// A JSON pointer to the array of entries.
+    pub(crate) list: String,
+    /// The key of an entry's code.
+    pub(crate) key: String,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Schema {
+    pub(crate) file: String,
+    pub(crate) operation: String,
+    /// A JSON pointer to the part of the output that it describes.
+    #[serde(default)]
+    pub(crate) at: String,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Examples {
+    /// Globs of scripts, and of Markdown files that hold some.
+    pub(crate) files: Vec<String>,
+    /// Globs of those among them that are wrong on purpose.
+    #[serde(default)]
+    pub(crate) refused: Vec<String>,
+    /// The word that opens a fenced block of script.
+    pub(crate) language: String,
+    /// A regular expression that tells a whole script from a fragment.
+    pub(crate) whole: String,
+    /// What a script must get through, in order.
+    pub(crate) operations: Vec<String>,
+}
+
+/// The extensions that ship with the specification. `{name}` is the stem of one's file.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Extensions {
+    /// A glob.
+    pub(crate) files: String,
+    /// The files in its folder that it loads.
+    #[serde(default)]
+    pub(crate) beside: Vec<String>,
+    /// The file in its folder that describes it.
+    pub(crate) readme: String,
+    /// A case's TOML file, and the keys in it that lead to an extension's path.
+    pub(crate) config: String,
+    pub(crate) setting: Vec<String>,
+}

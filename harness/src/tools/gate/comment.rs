@@ -1,0 +1,191 @@
+//! A ruling as a pull request's comment. Users' text appears only in code spans.
+
+use super::documents::Passage;
+use super::finding::{Finding, Kind};
+use super::hearing::Effect;
+use super::reasons::Reason;
+use super::ruling::Ruling;
+use crate::phrase::counted;
+use crate::report::markdown::{cell, code};
+
+/// GitHub takes 65,536 characters, and a character is at least a byte.
+const MAX_BYTES: usize = 65_000;
+/// How many items a list shows. Each is tried until the comment fits.
+const LIST_LENGTHS: [usize; 6] = [60, 30, 15, 7, 3, 1];
+/// How many names a line shows.
+const MAX_NAMED: usize = 4;
+
+struct Comment {
+    text: String,
+    list_length: usize,
+}
+
+impl Ruling {
+    pub(crate) fn markdown(&self) -> String {
+        let mut text = String::new();
+        for list_length in LIST_LENGTHS {
+            let mut comment = Comment {
+                text: self.opening(),
+                list_length,
+            };
+            comment.write(self);
+            text = comment.text;
+            if text.len() <= MAX_BYTES {
+                return text;
+            }
+        }
+        // At the end of a line, so that no code span is left open.
+        let end = text.as_bytes()[..MAX_BYTES]
+            .iter()
+            .rposition(|&it| it == b'\n');
+        text.truncate(end.unwrap_or_default());
+        text + "\n\nThe rest is left out. `--json` has it all.\n"
+    }
+
+    fn opening(&self) -> String {
+        let (objections, steps) = match self.objections.len() {
+            0 => (
+                String::new(),
+                "Nothing to do: this change may land.\n".into(),
+            ),
+            count => {
+                let steps = self.what_to_do.iter().map(|step| format!("- {step}\n"));
+                let steps = format!("What to do:\n\n{}", String::from_iter(steps));
+                (format!(", {}", counted(count, "objection")), steps)
+            }
+        };
+        let trials = &self.trials;
+        format!(
+            "## Conformance gate: {}{objections}\n\n{steps}\nTrials: {} added, {} removed, {} changed, {} renamed.\n",
+            self.verdict,
+            trials.added.len(),
+            trials.removed.len(),
+            trials.changed.len(),
+            trials.renamed.len()
+        )
+    }
+}
+
+impl Comment {
+    fn write(&mut self, ruling: &Ruling) {
+        self.open_list("Objections", ruling.objections.iter().map(finding));
+        self.open_list("Reasons given", ruling.reasons.iter().map(reason));
+        let awaiting = ruling.awaiting_the_reference.iter();
+        self.open_list("Awaiting the reference", awaiting.map(finding));
+        self.table(&ruling.executors);
+        self.list("Changes to the spec", ruling.documents.iter().map(passage));
+        let excused: Vec<_> = ruling.reasons.iter().flat_map(|it| &it.excuses).collect();
+        self.list("Excused", excused.into_iter().map(finding));
+        let trials = &ruling.trials;
+        self.list("Added", trials.added.iter().map(|it| code(it)));
+        self.list("Removed", trials.removed.iter().map(|it| code(it)));
+        self.list("Changed", trials.changed.iter().map(|it| code(it)));
+        let renamed = |(old, new): &(String, String)| format!("{} to {}", code(old), code(new));
+        self.list("Renamed", trials.renamed.iter().map(renamed));
+        self.list("Notes", ruling.notes.iter().map(finding));
+        ruling.executors.iter().for_each(|it| self.effect(it));
+    }
+
+    fn table(&mut self, effects: &[Effect]) {
+        if !effects.is_empty() {
+            self.text += "\n| Executor | Spec | Trials run | Newly fails | Newly passes | Requirements newly broken |\n|---|---|---|---|---|---|\n";
+        }
+        for effect in effects {
+            self.text += &format!(
+                "| {} | {} | {} | {} | {} | {} |\n",
+                cell(&effect.executor),
+                effect.spec,
+                effect.trials_run,
+                effect.newly_fails.len(),
+                effect.newly_passes.len(),
+                effect.newly_breaks.len()
+            );
+        }
+    }
+
+    fn effect(&mut self, effect: &Effect) {
+        if !effect.newly_fails.is_empty() || !effect.newly_passes.is_empty() {
+            self.text += &format!("\n### {} at {}\n", code(&effect.executor), effect.spec);
+        }
+        let line = |(name, text): (&String, &String)| code(name) + &after_colon(text);
+        self.open_list("Newly breaks", effect.newly_breaks.iter().map(line));
+        self.list("Newly fails", effect.newly_fails.iter().map(line));
+        let passing = effect.newly_passes.iter();
+        self.list("Newly passes", passing.map(|it| code(it)));
+    }
+
+    fn open_list(&mut self, title: &str, items: impl ExactSizeIterator<Item = String>) {
+        self.fold("details open", title, items);
+    }
+
+    fn list(&mut self, title: &str, items: impl ExactSizeIterator<Item = String>) {
+        self.fold("details", title, items);
+    }
+
+    fn fold(&mut self, tag: &str, title: &str, items: impl ExactSizeIterator<Item = String>) {
+        let count = items.len();
+        if count == 0 {
+            return;
+        }
+        self.text += &format!("\n<{tag}><summary>{title} ({count})</summary>\n\n");
+        let rest =
+            (count > self.list_length).then(|| format!("and {} more", count - self.list_length));
+        for item in items.take(self.list_length).chain(rest) {
+            self.text += &format!("- {item}\n");
+        }
+        self.text += "\n</details>\n";
+    }
+}
+
+fn after_colon(text: &str) -> String {
+    match text {
+        "" => String::new(),
+        _ => format!(": {}", code(text)),
+    }
+}
+
+fn some_of(names: &[String]) -> String {
+    let shown: Vec<_> = names.iter().take(MAX_NAMED).map(|it| code(it)).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+fn finding(finding: &Finding) -> String {
+    let (subject, detail) = (code(&finding.subject), after_colon(&finding.detail));
+    let lead = match finding.kind {
+        Kind::ReferenceFails => "The reference fails ",
+        Kind::Requirement => "The requirement ",
+        _ => "",
+    };
+    format!("{lead}{subject} {}{detail}", finding.message)
+}
+
+fn reason(reason: &Reason) -> String {
+    let effect = match reason.excuses.len() {
+        0 => "nothing".to_owned(),
+        count => counted(count, "objection"),
+    };
+    let (names, why) = (some_of(&reason.names), code(&reason.why));
+    format!(
+        "{names}: {why} (from {}) excuses {effect}",
+        code(&reason.source)
+    )
+}
+
+fn passage(passage: &Passage) -> String {
+    let mut text = format!("{} is {}", code(&passage.name), passage.change.word());
+    text += &after_colon(&passage.excerpt);
+    for (title, names) in [
+        ("Covered by", &passage.covered_by),
+        ("Requirements that cite it", &passage.requirements),
+        ("Cases", &passage.cases),
+        ("Vectors", &passage.vectors),
+    ] {
+        if !names.is_empty() {
+            text += &format!("\n  - {title}: {}", some_of(names));
+        }
+    }
+    text
+}

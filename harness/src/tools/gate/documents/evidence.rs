@@ -1,0 +1,50 @@
+//! The trials that the specification's files are held against.
+
+use std::cell::OnceCell;
+
+use crate::error::Result;
+use crate::suite::Sources;
+use crate::tools::gate::bench::Bench;
+use crate::tools::gate::changes::Changes;
+use crate::tools::gate::hearing::Hearing;
+use crate::tools::gate::side::{Side, Sides};
+
+pub(in crate::tools::gate) struct Evidence<'a> {
+    pub(super) bench: &'a Bench,
+    pub(super) sides: &'a Sides,
+    pub(super) changes: &'a Changes,
+    pub(super) hearing: &'a Hearing,
+    /// Read only when a document has changed.
+    bundled: OnceCell<Result<Side>>,
+}
+
+impl<'a> Evidence<'a> {
+    pub(in crate::tools::gate) fn new(
+        bench: &'a Bench,
+        sides: &'a Sides,
+        changes: &'a Changes,
+        hearing: &'a Hearing,
+    ) -> Self {
+        Self {
+            bench,
+            sides,
+            changes,
+            hearing,
+            bundled: OnceCell::new(),
+        }
+    }
+
+    /// The head's trials, and the bundled cases unless the head is a suite of its own.
+    pub(super) fn collections(&self) -> Result<Vec<&Side>> {
+        let head = &self.sides.head;
+        if !head.borrows_its_suite() {
+            return Ok(vec![head]);
+        }
+        let sources = Sources {
+            suite: Some(head.suite.name.clone()),
+            ..Sources::default()
+        };
+        let bundled = self.bundled.get_or_init(|| Side::whole(sources));
+        Ok(vec![head, bundled.as_ref().map_err(Clone::clone)?])
+    }
+}

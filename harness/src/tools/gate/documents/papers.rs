@@ -1,0 +1,79 @@
+//! The specification's files on both sides.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use semver::Version;
+use serde_json::Value;
+
+use crate::error::{At, Result};
+use crate::suite::documents::Documents;
+use crate::tools::gate::finding::Findings;
+use crate::tools::gate::shelf::Shelf;
+
+/// Each pair is the base's, then the head's.
+pub(in crate::tools::gate) struct Papers<'a> {
+    pub(in crate::tools::gate) declared: &'a Documents,
+    pub(in crate::tools::gate) shelves: &'a [Shelf; 2],
+    pub(in crate::tools::gate) versions: &'a [Version; 2],
+}
+
+/// An extension that ships with the specification, on either side.
+pub(super) struct Extension {
+    pub(super) name: String,
+    pub(super) file: String,
+}
+
+impl Papers<'_> {
+    /// A side that lacks the file has `None`. Nothing at all, if a side's cannot be read.
+    pub(super) fn texts(&self, file: &str, findings: &mut Findings) -> Option<[Option<String>; 2]> {
+        let both = self.shelves.each_ref().map(|shelf| shelf.read(file));
+        readable(file, both, findings)
+    }
+
+    pub(super) fn json(&self, file: &str, findings: &mut Findings) -> Option<[Option<Value>; 2]> {
+        let read = |shelf: &Shelf| {
+            let parse = |text: String| serde_json::from_str(&text).at(file);
+            shelf.read(file)?.map(parse).transpose()
+        };
+        readable(file, self.shelves.each_ref().map(read), findings)
+    }
+
+    /// The files that either side has.
+    pub(super) fn matching(&self, glob: &str) -> BTreeSet<String> {
+        let shelves = self.shelves.iter();
+        shelves.flat_map(|shelf| shelf.matching(glob)).collect()
+    }
+
+    pub(super) fn extensions(&self) -> Vec<Extension> {
+        let declared = self.declared.extensions.iter();
+        let named = |file: String| {
+            let name = Path::new(&file).file_stem()?.to_str()?.to_owned();
+            Some(Extension { name, file })
+        };
+        let files = declared.flat_map(|it| self.matching(&it.files));
+        files.filter_map(named).collect()
+    }
+}
+
+impl Extension {
+    /// The path of a file in its folder.
+    pub(super) fn sibling(&self, pattern: &str) -> String {
+        let folder = self.file.rfind('/').map_or("", |end| &self.file[..=end]);
+        format!("{folder}{}", pattern.replace("{name}", &self.name))
+    }
+}
+
+/// Reports the side at fault.
+pub(super) fn readable<T>(
+    file: &str,
+    both: [Result<T>; 2],
+    findings: &mut Findings,
+) -> Option<[T; 2]> {
+    match both {
+        [Ok(before), Ok(after)] => return Some([before, after]),
+        [before, Err(cause)] => findings.broken(file, cause, before.is_err()),
+        [Err(cause), _] => findings.broken_in_base(file, cause),
+    }
+    None
+}
