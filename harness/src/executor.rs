@@ -14,13 +14,15 @@ use std::time::Duration;
 
 use semver::Version;
 
+pub(crate) use paths::Launch;
 pub(crate) use process::{Ending, Invocation, MAX_STDERR_MIB, MAX_STDOUT_MIB, Outcome};
 pub(crate) use warm::{Folders, Hosts, Lease, Notify};
 
 use crate::error::{At, Result, SetupError};
+use crate::platform;
 use crate::suite::{Operation, Suite, Trial};
 use claim::Claim;
-use paths::{Bases, Launch};
+use paths::Bases;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -91,7 +93,9 @@ impl Executor {
             (executor.spec, executor.spec_reason) = (spec, "as asked".to_owned());
         }
         executor.timeout = overrides.timeout.unwrap_or(executor.timeout);
-        executor.launch.env.extend(overrides.env.iter().cloned());
+        for (name, value) in &overrides.env {
+            executor.launch.set(name, value);
+        }
         if let Some(omit) = &overrides.omit {
             suite.check_features(omit).at("--omit")?;
             executor.omit.clone_from(omit);
@@ -130,7 +134,7 @@ impl Executor {
         let prefix = Bases::new(None, suite)?
             .resolve_command(words, &mut launch)
             .at("-c")?;
-        let name = shell_words::join(words);
+        let name = platform::join_words(words);
         Ok(Self {
             launch,
             ..Self::new(
@@ -154,11 +158,12 @@ impl Executor {
             .to_string_lossy()
             .into_owned();
         let prefix = Commands::Prefix(vec![
-            program,
+            program.clone(),
             REFERENCE_ARGUMENT.to_owned(),
             suite.name.clone(),
         ]);
         let mut executor = Self::new("reference".to_owned(), "--reference", prefix, suite);
+        executor.launch.protect(program.as_ref());
         if let Some(variable) = &suite.version_variable {
             if let (None, Ok(text)) = (asked, std::env::var(variable))
                 && !text.is_empty()

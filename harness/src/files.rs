@@ -30,7 +30,7 @@ pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
                 .open(path)?
                 .write_all(text.as_bytes());
         }
-        let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        let target = platform::canonical(path).or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
         fs::create_dir_all(folder)?;
         let mut builder = tempfile::Builder::new();
@@ -40,16 +40,22 @@ pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
         }
         let mut file = builder.tempfile_in(folder)?;
         file.write_all(text.as_bytes())?;
-        file.persist(&target).map(drop).map_err(io::Error::from)
+        let mut unplaced = Some(file.into_temp_path());
+        platform::once_closed(|| match unplaced.take().map(|it| it.persist(&target)) {
+            Some(Err(failure)) => {
+                unplaced = Some(failure.path);
+                Err(failure.error)
+            }
+            _ => Ok(()),
+        })
     };
     write().at(path.display())
 }
 
 /// A device, a pipe, or a file that a shell has opened for this process, such as a log.
 pub(crate) fn is_stream(path: &Path) -> bool {
-    path.metadata().is_ok_and(|it| !it.is_file())
-        || path.starts_with("/dev/fd")
-        || path.starts_with("/proc")
+    platform::is_device(path)
+        || path.metadata().is_ok_and(|it| !it.is_file())
         || is_same_as(path, Handle::stdout)
         || is_same_as(path, Handle::stderr)
 }
@@ -81,10 +87,19 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
         .at(path.display())
 }
 
-/// Canonical, so that a path which an executor resolves still starts with `{script_dir}`.
 pub(crate) fn temporary_folder() -> Result<TempDir> {
-    let temp = std::env::temp_dir();
-    let parent = temp.canonicalize().at(temp.display())?;
+    temporary_folder_in(&std::env::temp_dir())
+}
+
+/// Canonical, so that a path which an executor resolves still starts with `{script_dir}`.
+pub(crate) fn temporary_folder_in(temp: &Path) -> Result<TempDir> {
+    let parent = platform::canonical(temp).at(temp.display())?;
+    if parent.to_str().is_none() {
+        return Err(SetupError::at(
+            temp.display(),
+            "the temporary folder's path is not UTF-8",
+        ));
+    }
     tempfile::Builder::new()
         .prefix("lace-conformance-")
         .tempdir_in(parent)

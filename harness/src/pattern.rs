@@ -2,6 +2,7 @@
 
 mod compare;
 mod json;
+mod pasting;
 mod path;
 mod placeholders;
 mod record;

@@ -6,6 +6,7 @@ pub(crate) mod judge;
 mod mismatch;
 mod observation;
 mod rig;
+mod roots;
 mod stage;
 
 pub(crate) use judge::Judgement;

@@ -1,6 +1,8 @@
-//! The `cargo test` front. This binary starts itself again as a third party's test target.
+//! The `cargo test` front. This binary starts itself again as a third party's test target, and as
+//! its executor.
 
 use std::fs;
+use std::io::Write;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
@@ -13,8 +15,13 @@ const AS_TARGET: &str = "AS_TEST_TARGET";
 type NamedTest = (&'static str, fn(&Path));
 
 fn main() -> ExitCode {
+    if let Ok(answer) = std::env::var("ANSWER") {
+        write!(std::io::stdout(), r#"{{"ast": {answer}}}"#).unwrap();
+        return ExitCode::SUCCESS;
+    }
     if std::env::var_os(AS_TARGET).is_some() {
-        return Harness::command(["sh", "-c", r#"echo "{\"ast\": $ANSWER}""#])
+        let other = std::env::var_os("OTHER_PROGRAM");
+        return Harness::program(other.unwrap_or(std::env::current_exe().unwrap().into()))
             .env("ANSWER", "1")
             .cases("cases")
             .omit("extensions")
@@ -163,8 +170,10 @@ fn a_problem_with_the_set_up_exits_2(root: &Path) {
     fs::write(root.join("cases/good/expected.ast.json"), "{}").unwrap();
     expect(&mut target(root), 2, "is empty");
     expect(
-        target(root).env("PATH", "").arg("bad"),
+        target(root)
+            .env("OTHER_PROGRAM", "no-such-program")
+            .arg("bad"),
         2,
-        "cannot start `sh`",
+        "cannot start `no-such-program`",
     );
 }

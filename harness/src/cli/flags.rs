@@ -9,6 +9,7 @@ use clap::Args;
 use super::Build;
 use crate::error::{At, Result, SetupError};
 use crate::executor::{ExecutorSource, Overrides};
+use crate::platform::split_words;
 use crate::session::{Filter, Schedule, Settings};
 use crate::suite::Sources;
 use crate::tools::init::MANIFEST as DEFAULT_MANIFEST;
@@ -168,7 +169,7 @@ impl ExecutorFlags {
                 ));
             }
             (Some(path), _) => ExecutorSource::Manifest(path),
-            (_, Some(command)) => ExecutorSource::Command(shell_words::split(&command).at("-c")?),
+            (_, Some(command)) => ExecutorSource::Command(split_words(&command).at("-c")?),
             _ if self.reference => build
                 .require_reference("--reference")
                 .map(|()| ExecutorSource::Reference)?,

@@ -27,7 +27,7 @@ impl Init {
             command: self
                 .command
                 .as_deref()
-                .map(shell_words::split)
+                .map(crate::platform::split_words)
                 .transpose()
                 .at("-c")?,
             sources: self.sources.sources()?,

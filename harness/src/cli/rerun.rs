@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::NAME;
 use crate::executor::ExecutorSource;
+use crate::platform::join_words;
 use crate::session::Settings;
 
 /// The command line for these settings, up to the name of one trial.
@@ -13,7 +14,7 @@ pub(super) fn rerun_words(settings: &Settings) -> Vec<String> {
         program.to_string_lossy().into_owned()
     })];
     match &settings.executor {
-        ExecutorSource::Command(command) => words.extend(["-c".into(), shell_words::join(command)]),
+        ExecutorSource::Command(command) => words.extend(["-c".into(), join_words(command)]),
         ExecutorSource::Manifest(manifest) => {
             words.extend(["-m".into(), manifest.display().to_string()])
         }

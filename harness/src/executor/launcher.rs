@@ -6,13 +6,13 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
 use crate::error::{At, Result, SetupError};
 use crate::files::read_text;
+use crate::platform;
 
 /// These may install or build on their first start, which must not count against a trial.
 const LAUNCHERS: [&str; 17] = [
@@ -39,13 +39,15 @@ const PROJECT_FILES: [&str; 15] = [
 const SCRIPT_RUNNERS: [&str; 4] = ["npm", "pnpm", "yarn", "bun"];
 const QUIET_FLAGS: [&str; 5] = ["-s", "--silent", "-q", "--quiet", "--loglevel=silent"];
 
-fn program_name(words: &[String]) -> &str {
+/// The launcher that a command starts with, or an empty text. Some systems also take `NPX.CMD`.
+fn launcher_name(words: &[String]) -> &'static str {
     let stem = words.first().and_then(|word| Path::new(word).file_stem());
-    stem.and_then(|stem| stem.to_str()).unwrap_or_default()
+    let is_it = |name: &&str| stem.is_some_and(|stem| stem.eq_ignore_ascii_case(name));
+    LAUNCHERS.into_iter().find(is_it).unwrap_or_default()
 }
 
 pub(super) fn is_launcher(words: &[String]) -> bool {
-    LAUNCHERS.contains(&program_name(words))
+    !launcher_name(words).is_empty()
 }
 
 /// Whether which program runs could depend on the working directory. Only a path to a native
@@ -54,12 +56,7 @@ pub(super) fn may_search(words: &[String]) -> bool {
     let Some(program) = words.first().map(Path::new) else {
         return false;
     };
-    let mut start = [0; 2];
-    let is_script = std::fs::File::open(program)
-        .and_then(|mut file| file.read_exact(&mut start))
-        .is_ok()
-        && start == *b"#!";
-    !program.is_absolute() || is_script || is_launcher(words)
+    !program.is_absolute() || platform::is_script(program) || is_launcher(words)
 }
 
 pub(super) fn is_in_project(folder: &Path) -> bool {
@@ -100,7 +97,7 @@ impl PackageScript {
                 return Self::read(&package, &call, &file).map(Some);
             }
         }
-        match program_name(words) {
+        match launcher_name(words) {
             "npm" => Err(SetupError::new(format!(
                 "no package.json here has a script `{}`",
                 call.name
@@ -122,14 +119,13 @@ impl PackageScript {
                 .iter()
                 .any(|it| step.trim().starts_with(it))
         };
-        if last.contains(['|', ';', '&', '<', '>', '$', '`']) || steps.iter().any(changes_the_shell)
-        {
+        if last.contains(platform::SHELL_MARKS) || steps.iter().any(changes_the_shell) {
             return Err(SetupError::at(
                 place,
                 format!("it needs a shell, and would run outside each trial's folder. {REMEDY}"),
             ));
         }
-        let mut words = shell_words::split(&last).at(&place)?;
+        let mut words = platform::split_words(&last).at(&place)?;
         let assignment = |word: &String| {
             let (name, value) = word.split_once('=')?;
             name.chars()
@@ -168,7 +164,7 @@ struct ScriptCall<'a> {
 
 impl<'a> ScriptCall<'a> {
     fn read(words: &'a [String]) -> Option<Self> {
-        let runner = program_name(words);
+        let runner = launcher_name(words);
         let skip_flags = |words: &'a [String]| {
             &words[words
                 .iter()
@@ -201,7 +197,7 @@ impl<'a> ScriptCall<'a> {
 /// Refuses `npm run` with flags that choose another package, which [`PackageScript`] cannot follow.
 pub(super) fn check_stays_put(words: &[String]) -> Result<()> {
     let mut own = words.iter().take_while(|word| *word != "--");
-    if program_name(words) == "npm"
+    if launcher_name(words) == "npm"
         && own.clone().all(|it| it != "exec" && it != "x")
         && own.any(|it| it == "run" || it == "run-script")
     {

@@ -12,6 +12,7 @@ use super::paths::{Bases, Launch};
 use super::{Commands, Executor};
 use crate::error::{At, Result, SetupError};
 use crate::files::read_text;
+use crate::platform::split_words;
 use crate::suite::Suite;
 
 #[derive(Deserialize)]
@@ -108,7 +109,7 @@ impl Identity {
 
 impl Warm {
     fn resolve(&self, bases: &Bases, launch: &mut Launch) -> Result<Vec<String>> {
-        match shell_words::split(&self.host).map_err(SetupError::new)? {
+        match split_words(&self.host).map_err(SetupError::new)? {
             words if words.is_empty() => Err(SetupError::new("the command is empty")),
             words => bases.resolve_command(&words, launch),
         }
@@ -123,9 +124,7 @@ impl Adapter {
     ) -> Result<(BTreeMap<String, Vec<String>>, Launch)> {
         let mut launch = Launch::default();
         for (name, value) in &self.env {
-            launch
-                .env
-                .insert(name.clone(), bases.anchor_value(name, value).into());
+            launch.set(name, bases.anchor_value(name, value));
         }
         let mut commands = BTreeMap::new();
         for (name, template) in &self.commands {
@@ -155,7 +154,7 @@ fn split_command(
     suite
         .operation_index(name)
         .map_err(|error| format!("unknown key: {error}"))?;
-    let words = shell_words::split(template.as_str().ok_or("a command must be a string")?)
+    let words = split_words(template.as_str().ok_or("a command must be a string")?)
         .map_err(|error| error.to_string())?;
     words
         .iter()

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use super::launcher::{self, PackageScript};
 use crate::error::{At, Result, SetupError};
-use crate::platform;
+use crate::platform::{self, LIST_SEPARATOR};
 use crate::suite::Suite;
 
 /// Scripts that call scripts end somewhere.
@@ -20,8 +20,26 @@ pub(crate) struct Launch {
     pub(crate) project: Option<PathBuf>,
     /// Whether its first start may install or build.
     pub(crate) is_slow_at_first: bool,
+    /// Folders in its commands and variables that could be taken for placeholders, longest first.
+    pub(crate) paths_with_braces: Vec<String>,
     /// The shell commands that have run before it, each with its folder.
     preparations: Vec<(PathBuf, String)>,
+}
+
+impl Launch {
+    pub(super) fn set(&mut self, variable: &str, value: impl Into<OsString>) {
+        self.env
+            .insert(platform::variable_name(variable), value.into());
+    }
+
+    /// Keeps a path, and the folders above it, from being searched for placeholders.
+    pub(super) fn protect(&mut self, path: &Path) {
+        let paths = &mut self.paths_with_braces;
+        let all = path.ancestors().filter_map(Path::to_str);
+        paths.extend(all.filter(|it| it.contains('{')).map(str::to_owned));
+        paths.sort_by(|a, b| (b.len(), b).cmp(&(a.len(), a)));
+        paths.dedup();
+    }
 }
 
 #[derive(Clone)]
@@ -60,6 +78,13 @@ impl<'a> Bases<'a> {
         }
         launcher::check_stays_put(&words)?;
         let words = bases.anchor_command(&words, &mut launch.env);
+        let files = words
+            .iter()
+            .map(Path::new)
+            .filter(|it| it.is_absolute() && it.exists());
+        for path in files.chain(bases.folders.iter().map(PathBuf::as_path)) {
+            launch.protect(path);
+        }
         launch.is_slow_at_first |= launcher::is_launcher(&words);
         if launcher::may_search(&words) && launch.project.is_none() {
             launch.project = bases
@@ -77,13 +102,9 @@ impl<'a> Bases<'a> {
             .get("PATH")
             .cloned()
             .or_else(|| std::env::var_os("PATH"));
-        launch
-            .env
-            .insert("PATH".to_owned(), script.search_path(old_path)?);
+        launch.set("PATH", script.search_path(old_path)?);
         for (name, value) in &script.variables {
-            launch
-                .env
-                .insert(name.clone(), self.anchor_value(name, value).into());
+            launch.set(name, self.anchor_value(name, value));
         }
         for step in script
             .preparations
@@ -110,10 +131,8 @@ impl<'a> Bases<'a> {
                 .checked_sub(1)
                 .map(|previous| words[previous].as_str());
             anchored.push(match (previous, word.split_once('=')) {
-                // Without a slash, the program is looked up on PATH.
-                (None, _) if word.contains('/') => self.anchor(word, true),
-                (None, _) => word.clone(),
-                _ if index == 1 && launcher::is_launcher(words) && !word.contains(['/', '.']) => {
+                (None, _) => self.anchor_program(word),
+                _ if index == 1 && launcher::is_launcher(words) && !looks_like_a_path(word) => {
                     word.clone()
                 }
                 (Some("-m"), _) => {
@@ -126,10 +145,18 @@ impl<'a> Bases<'a> {
                 (_, Some((option, value))) => {
                     format!("{option}={}", self.anchor_value(option, value))
                 }
-                _ => self.anchor(word, word.contains(['/', '.'])),
+                _ => self.anchor(word, looks_like_a_path(word)),
             });
         }
         anchored
+    }
+
+    fn anchor_program(&self, word: &str) -> String {
+        let found = self
+            .folders
+            .iter()
+            .find_map(|it| platform::program_in(it, word));
+        found.map_or_else(|| word.to_owned(), |it| it.to_string_lossy().into_owned())
     }
 
     /// For the value of a variable or an option, such as `src:lib/*`. A plain word is a path only
@@ -139,17 +166,25 @@ impl<'a> Bases<'a> {
         let names_a_path = ["path", "dir", "file", "home", "lib", "root"]
             .iter()
             .any(|word| name.contains(word));
-        let anchor = |entry: &str| match names_a_path || entry.contains(['/', '.']) {
+        let anchor = |entry: &str| match names_a_path || looks_like_a_path(entry) {
             true => self.anchor(entry, true),
             false => entry.to_owned(),
         };
-        list.split(':').map(anchor).collect::<Vec<_>>().join(":")
+        let entries: Vec<_> = list.split(LIST_SEPARATOR).map(anchor).collect();
+        entries.join(LIST_SEPARATOR)
     }
 
     /// A plain word counts only when it names a file and is no subcommand: `run` beside a folder
     /// or a script called `run` is still the subcommand.
     fn anchor(&self, word: &str, may_be_folder: bool) -> String {
-        let path = word.strip_suffix("/*").unwrap_or(word);
+        // On Windows, `/c` is an option, and joining would give it a drive.
+        if Path::new(word).has_root() {
+            return word.to_owned();
+        }
+        let folder = word
+            .strip_suffix('*')
+            .filter(|it| it.ends_with(is_separator));
+        let path = folder.unwrap_or(word);
         let exists = |base: &&PathBuf| {
             if may_be_folder {
                 base.join(path).exists()
@@ -187,6 +222,10 @@ impl<'a> Bases<'a> {
             env.insert(SEARCH_PATH.to_owned(), joined);
         }
     }
+}
+
+fn looks_like_a_path(word: &str) -> bool {
+    word.contains(|c| c == '.' || is_separator(c))
 }
 
 fn prepare(folder: &Path, step: &str, env: &BTreeMap<String, OsString>) -> Result<()> {

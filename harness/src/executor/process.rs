@@ -14,7 +14,7 @@ use tokio::io::{AsyncRead, AsyncReadExt};
 use tokio::process::{Child, Command};
 use tokio::time::{sleep, timeout};
 
-use crate::platform::{self, Family};
+use crate::platform::{self, Family, Recipe};
 
 pub(crate) const MAX_STDOUT_MIB: usize = 8;
 pub(crate) const MAX_STDERR_MIB: usize = 64;
@@ -46,6 +46,7 @@ pub(crate) struct Outcome {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Ending {
     Exited(i32),
+    /// By a signal, or on Windows by an exception.
     Signalled(i32),
     TimedOut(Duration),
     FloodedStdout,
@@ -153,7 +154,8 @@ impl Invocation {
             .words
             .split_first()
             .ok_or(io::ErrorKind::InvalidInput)?;
-        let mut command = Command::new(program);
+        let search_path = self.env.get("PATH").and_then(Option::as_deref);
+        let mut command = Command::new(platform::program_to_start(program, search_path));
         for (name, value) in &self.env {
             match value {
                 Some(value) => command.env(name, value),
@@ -171,22 +173,26 @@ impl Invocation {
         Ok(command)
     }
 
-    /// A line that does the same in a POSIX shell.
+    /// What does the same in the system's shell.
     pub(crate) fn to_shell(&self) -> String {
         let is_inherited = |name: &String| std::env::var_os(name).is_some();
         let unset = self
             .env
             .iter()
             .filter(|(name, value)| value.is_none() && is_inherited(name))
-            .map(|(name, _)| format!("-u{name}"));
+            .map(|(name, _)| name.as_str());
         let set = self.env.iter().filter_map(|(name, value)| {
-            Some(format!("{name}={}", value.as_ref()?.to_string_lossy()))
+            Some((
+                name.as_str(),
+                value.as_ref()?.to_string_lossy().into_owned(),
+            ))
         });
-        let command = shell_words::join(unset.chain(set).chain(self.words.iter().cloned()));
-        format!(
-            "cd {} && env {command}",
-            shell_words::quote(&self.directory.to_string_lossy())
-        )
+        platform::shell_recipe(&Recipe {
+            directory: &self.directory.to_string_lossy(),
+            unset: unset.collect(),
+            set: set.collect(),
+            words: &self.words,
+        })
     }
 }
 

@@ -1,12 +1,16 @@
 //! Linux and macOS.
 
-use std::fs::{self, Permissions};
+mod commands;
+mod files;
+
+use std::fs;
 use std::io;
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 use std::sync::LazyLock;
 
+pub(crate) use commands::*;
+pub(crate) use files::*;
 use rustix::process::{
     Pid, Resource, Rlimit, Signal, getrlimit, kill_process_group, setrlimit,
     test_kill_process_group,
@@ -56,6 +60,10 @@ pub(crate) fn fatal_signal(status: ExitStatus) -> Option<i32> {
     status.signal()
 }
 
+pub(crate) fn describe_signal(signal: i32) -> String {
+    format!("signal {signal}")
+}
+
 /// Resolves on Ctrl-C, SIGTERM or SIGHUP. They are caught from this call on, so call it in a runtime.
 pub(crate) fn interruption() -> io::Result<impl Future<Output = ()> + use<>> {
     // Asked once, since listening for the signal hides the answer.
@@ -100,16 +108,4 @@ pub(crate) fn allow_open_files(wanted: u64) -> u64 {
         let _ = setrlimit(Resource::Nofile, Rlimit { current, ..limit });
     }
     getrlimit(Resource::Nofile).current.unwrap_or(wanted)
-}
-
-/// What a new file gets before the user's mask, where a temporary file would be private.
-pub(crate) fn ordinary_permissions() -> Option<Permissions> {
-    Some(Permissions::from_mode(0o666))
-}
-
-/// Runs a line as a package manager would.
-pub(crate) fn shell(line: &str) -> std::process::Command {
-    let mut command = std::process::Command::new("/bin/sh");
-    command.args(["-c", line]);
-    command
 }

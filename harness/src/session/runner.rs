@@ -11,6 +11,7 @@ use super::select::skip_reason;
 use super::settings::Settings;
 use crate::error::{Result, SetupError};
 use crate::executor::Ending;
+use crate::platform::shell_line;
 use crate::suite::{Catalog, Library, Trial};
 use crate::trial::{Core, Judgement, Rig};
 use crate::verdict::{Failure, KnownFailures, Status, TrialReport};
@@ -189,7 +190,7 @@ impl Runner {
         }
         let started = Instant::now();
         let observation = self.rig.observe(trial, core).await?;
-        let rerun = || shell_words::join(self.rerun.iter().chain([&trial.name]));
+        let rerun = || shell_line(self.rerun.iter().chain([&trial.name]));
         let failure = |judgement: &Judgement| Failure::new(trial, &observation, judgement, rerun());
         // The executor's own breakdown may be the same signal, reaching it by another way.
         let is_stopped = observation.process.ending == Ending::Stopped

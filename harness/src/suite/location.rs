@@ -9,6 +9,7 @@ use super::directory::{self, CASE_FILE};
 use super::tree::Tree;
 use crate::error::{At, Result, SetupError};
 use crate::files::shortened;
+use crate::platform;
 
 pub(super) struct Location {
     /// Where the suite's description is.
@@ -55,12 +56,12 @@ impl Location {
         if given.has(SUITE_FILE) {
             return Ok(Self::whole(given));
         }
-        let absolute = folder.canonicalize().at(folder.display())?;
+        let absolute = platform::canonical(folder).at(folder.display())?;
         let rooted_at = |root: &Path| -> Result<Root> {
             let inside = absolute.strip_prefix(root).unwrap_or(&absolute);
             Ok(Root::new(
                 Tree::on_disk(&shortened(root))?,
-                &inside.to_string_lossy(),
+                &platform::with_slashes(&inside.to_string_lossy()),
             ))
         };
         if let Some(above) = absolute

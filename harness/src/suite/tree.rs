@@ -10,6 +10,7 @@ use walkdir::WalkDir;
 
 use crate::error::{At, Result, SetupError};
 use crate::files::{MAX_FILE_BYTES, OWN_FOLDER};
+use crate::platform::with_slashes;
 
 /// Paths inside a tree are relative and use `/`.
 #[derive(Debug, Clone)]
@@ -57,7 +58,7 @@ impl Tree {
 
     pub(crate) fn describe(&self, path: &str) -> String {
         match self {
-            Self::Disk(root) => root.join(path).display().to_string(),
+            Self::Disk(root) => with_slashes(&root.join(path).to_string_lossy()),
             Self::Bundled { suite, .. } => format!("bundled {suite}/{path}"),
         }
     }
@@ -110,11 +111,9 @@ impl Tree {
             }
             if !entry.file_type().is_dir() {
                 let inside = entry.path().strip_prefix(root).ok().and_then(Path::to_str);
-                files.push(
-                    inside
-                        .ok_or_else(|| SetupError::at(place, "the name is not UTF-8"))?
-                        .to_owned(),
-                );
+                let inside =
+                    inside.ok_or_else(|| SetupError::at(place, "the name is not UTF-8"))?;
+                files.push(with_slashes(inside));
             }
         }
         files.sort();

@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::error::{At, Result, SetupError};
 use crate::executor::ExecutorSource;
 use crate::files::write_file;
+use crate::platform::{join_words, with_slashes};
 use crate::session::runtime::run_to_the_end;
 use crate::session::{Filter, Progress, Run, Schedule, Settings};
 use crate::suite::{Library, Operation, Sources, Suite, Trial};
@@ -100,7 +101,7 @@ impl Request {
                 .rig(&library.suite)?;
             match run_to_the_end(async { Ok(answers(&mut rig, library).await) })? {
                 Ok(answers) => return manifest_text(project, &command, &answers, &library.suite),
-                Err(error) => problem = format!("`{}`: {error}", shell_words::join(&command)),
+                Err(error) => problem = format!("`{}`: {error}", join_words(&command)),
             }
         }
         Err(SetupError::new(format!(
@@ -109,7 +110,8 @@ impl Request {
     }
 
     fn workflow(&self, project: &Project) -> String {
-        let path = |path: &Option<PathBuf>| path.as_ref().map(|it| it.display().to_string());
+        let path =
+            |path: &Option<PathBuf>| path.as_ref().map(|it| with_slashes(&it.to_string_lossy()));
         let sources = &self.sources;
         let flags = [
             ("--suite", sources.suite.clone()),
@@ -186,7 +188,7 @@ fn manifest_text(
             .chain(operation.optional_args.values().flatten());
         format!(
             "{} {}",
-            shell_words::join(command),
+            join_words(command),
             Vec::from_iter(arguments.cloned()).join(" ")
         )
     };

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::executor::Executor;
 use crate::pattern::Placeholders;
-use crate::platform::UTF8_LOCALE;
+use crate::platform::{self, UTF8_LOCALE, variable_name};
 use crate::suite::{EnvValue, Trial};
 
 const CA_VARIABLES: [&str; 6] = [
@@ -50,17 +50,20 @@ struct Changes(BTreeMap<String, Option<OsString>>);
 
 impl Changes {
     fn set(&mut self, names: &[&str], value: impl Into<OsString>) {
-        let value = value.into();
-        self.0.extend(
-            names
-                .iter()
-                .map(|&name| (name.to_owned(), Some(value.clone()))),
-        );
+        self.change(names, Some(value.into()));
     }
 
     fn unset(&mut self, names: &[&str]) {
-        self.0
-            .extend(names.iter().map(|&name| (name.to_owned(), None)));
+        self.change(names, None);
+    }
+
+    fn change(&mut self, names: &[&str], value: Option<OsString>) {
+        for name in names.iter().map(|name| variable_name(name)) {
+            if name == "TMPDIR" {
+                self.change(platform::TMPDIR_STAND_INS, value.clone());
+            }
+            self.0.insert(name, value.clone());
+        }
     }
 }
 
@@ -75,16 +78,20 @@ pub(super) fn of(
     env.set(&CA_VARIABLES, places.ca);
     env.set(&["TMPDIR", "TMP", "TEMP"], places.temp);
     env.set(&["LC_ALL", "LANG"], UTF8_LOCALE);
+    for (name, value) in platform::UTF8_VARIABLES {
+        env.set(&[name], value);
+    }
     env.set(&["TZ"], TIME_ZONE);
     env.set(&["npm_config_update_notifier"], "false");
     env.unset(&PROXY_VARIABLES);
     env.unset(&HOST_HABITS);
+    let fill = |text| placeholders.fill_around(text, &executor.launch.paths_with_braces);
     for (name, value) in &executor.launch.env {
         env.set(
             &[name],
             value
                 .to_str()
-                .map_or_else(|| value.clone(), |text| placeholders.fill(text).into()),
+                .map_or_else(|| value.clone(), |text| fill(text).into()),
         );
     }
     // A manifest that names a locale means it.
@@ -116,7 +123,8 @@ pub(super) fn of(
     for (name, value) in own {
         match value {
             EnvValue::UnlessSet(_)
-                if executor.launch.env.contains_key(name) || std::env::var_os(name).is_some() => {}
+                if executor.launch.env.contains_key(&variable_name(name))
+                    || std::env::var_os(name).is_some() => {}
             EnvValue::Set(text) | EnvValue::UnlessSet(text) => {
                 env.set(&[name], placeholders.fill(text))
             }
@@ -139,9 +147,10 @@ fn jvm_options(places: &Places, users: Option<OsString>) -> OsString {
         property("java.io.tmpdir", places.temp),
     ];
     let mut options = OsString::from(own.join(" "));
-    if let Some(users) = users {
+    let encodings = platform::UTF8_JVM_OPTIONS.iter().map(OsString::from);
+    for option in encodings.chain(users) {
         options.push(" ");
-        options.push(users);
+        options.push(option);
     }
     options
 }

@@ -110,7 +110,7 @@ impl Rig {
     }
 
     pub(crate) async fn stage(&self, trial: &Trial) -> Result<Staged> {
-        let folders = self.stage.new_folders()?;
+        let folders = self.stage.new_folders(trial)?;
         self.stage.prepare(trial, &self.executor, folders).await
     }
 

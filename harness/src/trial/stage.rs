@@ -11,10 +11,12 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use super::environment::{self, Places};
+use super::roots::Roots;
 use crate::error::{At, Result, SetupError};
 use crate::executor::{Executor, Folders, Invocation};
-use crate::files::{OWN_FOLDER, hide_from_git, temporary_folder, write_file};
+use crate::files::write_file;
 use crate::pattern::Placeholders;
+use crate::platform::with_slashes;
 use crate::suite::{Input, Suite, Trial};
 
 const CA_FILE: &str = "ca.pem";
@@ -26,9 +28,7 @@ const LONG_AGO: Duration = Duration::from_secs(1_000_000_000);
 
 /// What the trials of a run share: the folders that hold all of theirs, and the certificates.
 pub(super) struct Stage {
-    root: TempDir,
-    /// Holds the trials' own folders, when they must lie inside the executor's project.
-    in_project: Option<TempDir>,
+    pub(super) roots: Roots,
     certificates: Certificates,
 }
 
@@ -51,14 +51,8 @@ impl Stage {
         let certificates = certs_dir
             .map_or_else(Certificates::generate, Certificates::load)
             .map_err(SetupError::new)?;
-        let in_project = match executor.launch.project.as_deref().map(folder_in) {
-            // A launcher would find another copy, or none. Any other command may well do without.
-            Some(Err(error)) if executor.launch.is_slow_at_first => return Err(error),
-            folder => folder.and_then(Result::ok),
-        };
         let stage = Self {
-            root: temporary_folder()?,
-            in_project,
+            roots: Roots::new(&executor.launch)?,
             certificates,
         };
         write_file(
@@ -75,18 +69,10 @@ impl Stage {
         Ok(stage)
     }
 
-    pub(super) fn new_folders(&self) -> Result<Folders> {
-        let new_folder = |prefix, parent: &Path| {
-            tempfile::Builder::new()
-                .prefix(prefix)
-                .tempdir_in(parent)
-                .map(Arc::new)
-                .at(parent.display())
-        };
-        let parent = self.in_project.as_ref().unwrap_or(&self.root);
+    pub(super) fn new_folders(&self, trial: &Trial) -> Result<Folders> {
         Ok(Folders {
-            case: new_folder("case-", parent.path())?,
-            temp: new_folder("tmp-", self.root.path())?,
+            case: Arc::new(self.roots.new_scratch(trial)?),
+            temp: Arc::new(self.roots.new_temp()?),
         })
     }
 
@@ -98,13 +84,14 @@ impl Stage {
     ) -> Result<Staged> {
         let (inputs, scratch, temp) = (&trial.case.inputs, folders.case, folders.temp);
         let mut placeholders = trial.suite.constants_at(&executor.spec);
-        placeholders.set("script_dir", scratch.path().to_string_lossy());
+        placeholders.set_folder("script_dir", &scratch.path().to_string_lossy());
         let server = match trial.operation().server {
             true => Some(self.serve(trial, &mut placeholders).await?),
             false => None,
         };
         for (name, bytes) in &inputs.files {
-            write_file(&scratch.path().join(name), &placeholders.fill_bytes(bytes))?;
+            let filled = placeholders.fill_file(name, *name == inputs.script, bytes);
+            write_file(&scratch.path().join(name), &filled)?;
         }
         let script = scratch.path().join(&inputs.script);
         let unread = FileTimes::new().set_accessed(SystemTime::UNIX_EPOCH + LONG_AGO);
@@ -127,7 +114,10 @@ impl Stage {
             temp: temp.path(),
         };
         let invocation = Invocation {
-            words: template.iter().map(|word| for_command.fill(word)).collect(),
+            words: template
+                .iter()
+                .map(|word| for_command.fill_around(word, &executor.launch.paths_with_braces))
+                .collect(),
             env: environment::of(trial, executor, &places, &for_command),
             directory,
         };
@@ -186,7 +176,7 @@ impl Stage {
     }
 
     pub(super) fn shared(&self, name: &str) -> PathBuf {
-        self.root.path().join(name)
+        self.roots.shared(name)
     }
 
     /// Outside the trial's directory, where an executor could find it unasked.
@@ -235,9 +225,7 @@ impl Stage {
 
     /// For a process that is about to exit without dropping the stage.
     pub(super) fn remove(&self) {
-        for folder in self.in_project.iter().chain([&self.root]) {
-            let _ = fs::remove_dir_all(folder.path());
-        }
+        self.roots.remove();
     }
 }
 
@@ -246,20 +234,6 @@ impl Staged {
         let accessed = self.script.metadata().and_then(|it| it.accessed());
         accessed.is_ok_and(|time| time != SystemTime::UNIX_EPOCH + LONG_AGO)
     }
-}
-
-fn folder_in(project: &Path) -> Result<TempDir> {
-    let place = format!(
-        "{}: trials must run inside the project, for its launcher to find it",
-        project.display()
-    );
-    let parent = project.canonicalize().at(&place)?;
-    let folder = tempfile::Builder::new()
-        .prefix(&format!("{OWN_FOLDER}-"))
-        .tempdir_in(parent)
-        .at(&place)?;
-    hide_from_git(folder.path())?;
-    Ok(folder)
 }
 
 /// The files in a scratch directory that the case asks about. `None` is one that cannot be read.
@@ -274,12 +248,7 @@ pub(super) fn files_left(scratch: &Path, trial: &Trial) -> Vec<(String, Option<V
         .flatten()
         .filter(|entry| entry.file_type().is_file());
     let read = |entry: walkdir::DirEntry| {
-        let name = entry
-            .path()
-            .strip_prefix(scratch)
-            .ok()?
-            .to_string_lossy()
-            .into_owned();
+        let name = with_slashes(&entry.path().strip_prefix(scratch).ok()?.to_string_lossy());
         let is_asked_about = expected.iter().any(|files| files.matches(&name));
         is_asked_about.then(|| {
             (

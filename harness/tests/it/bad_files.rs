@@ -197,7 +197,7 @@ fn every_file_may_be_saved_in_any_ordinary_form() {
     for save in forms {
         let project = Project::new();
         project
-            .executor(r#"reference "$@" | sed 's/$/\r/'"#)
+            .executor(r#"reference "$@" | awk '{ print $0 "\r" }'"#)
             .case("b", true, "");
         for (name, text) in [
             ("cases/a/case.toml", "proves = 'Voilà'\n"),

@@ -1,5 +1,8 @@
 //! The `lace-conformance` binary, on small projects that pass and fail on purpose.
 
+// Their executors are `sh` scripts. `tests/platforms.rs` runs on every system.
+#![cfg(unix)]
+
 mod authoring;
 mod bad_executors;
 mod bad_files;

@@ -115,7 +115,7 @@ fn a_signal_ends_it_with_a_count_and_no_file_left() {
 }
 
 /// Each limit runs out at a later step: a port, wiremock's start, an `accept`, the way to wiremock.
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn a_lack_of_descriptors_is_the_servers_own_error() {
     let mut errors = Vec::new();

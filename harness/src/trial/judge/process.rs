@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::crash::has_stack_trace;
 use crate::executor::{Ending, MAX_STDERR_MIB, MAX_STDOUT_MIB, Outcome};
 use crate::pattern::Unambiguous;
+use crate::platform::describe_signal;
 use crate::suite::Trial;
 use crate::trial::{Mismatch, Observation, Subject};
 
@@ -38,7 +39,10 @@ pub(crate) fn breakdown(
             format!("an exit code among {:?}", trial.suite.exit_codes),
             format!("a crash with exit code {code}"),
         ),
-        Ending::Signalled(signal) => ("an exit".to_owned(), format!("a crash by signal {signal}")),
+        Ending::Signalled(signal) => (
+            "an exit".to_owned(),
+            format!("a crash by {}", describe_signal(signal)),
+        ),
         Ending::TimedOut(limit) => (format!("an exit within {limit:?}"), "a timeout".to_owned()),
         Ending::FloodedStdout => (
             format!("at most {MAX_STDOUT_MIB} MiB on stdout"),

@@ -47,8 +47,11 @@ impl Rig {
     }
 
     async fn lease_from<'a>(&self, hosts: &'a Hosts, trial: &Trial) -> Result<Option<Lease<'a>>> {
+        if self.stage.roots.must_move(trial) {
+            return Ok(None);
+        }
         hosts
-            .lease(trial, &self.executor, || self.stage.new_folders())
+            .lease(trial, &self.executor, || self.stage.new_folders(trial))
             .await
     }
 
