@@ -54,7 +54,7 @@ exits 1 lace-conformance gate --base "$vectors" --head moved/testkit/vectors --s
 grep -F '0 added, 0 removed, 26 changed' gate.md
 grep -F '0.1.0` | 0.9.4 | 26 | 26 | 0 |' gate.md
 grep -F '0.2.1` | 0.9.4 | 26 | 0 | 26 |' gate.md
-lace-conformance gate --base "$vectors" --head moved/testkit/vectors --spec 0.9.4 --documents moved \
+lace-conformance gate --base "$vectors" --head moved/testkit/vectors --spec 0.9.4 \
   --reason '01_parsing/*: the version moves' | grep -F 'excuses 26 objections'
 
 step "The bundled cases"
