@@ -35,15 +35,15 @@ function readRun([command, ...args]) {
   }
 }
 
-/** @param {any} library @param {string} config @param {string[]} enabled @returns {Active} */
-function activeExtensions(library, config, enabled = []) {
+/** @param {any} library @param {Run} run @param {string} config @returns {Active} */
+function activeExtensions(library, run, config) {
   try {
-    const settings = library.loadConfig(path.dirname(config));
+    const settings = library.loadConfig(run.script);
     const fileOf = (name) => {
       const file = settings.extensions[name]?.laceext ?? "builtin:";
       return file.startsWith("builtin:") ? undefined : path.resolve(path.dirname(config), file);
     };
-    return new Map([...settings.executor.extensions, ...enabled].map((name) => [name, fileOf(name)]));
+    return new Map([...settings.executor.extensions, ...(run["enable-extension"] ?? [])].map((name) => [name, fileOf(name)]));
   } catch {
     // The command line has its own answer to a config that it cannot read.
     return new Map();
@@ -71,7 +71,7 @@ const run = readRun(process.argv.slice(2));
 const folders = run ? [path.dirname(run.script), process.cwd()] : [];
 const config = folders.map((folder) => path.join(folder, "lace.config")).find(fs.existsSync);
 const library = config && (await import(pathToFileURL(built("index.js")).href));
-const active = config ? activeExtensions(library, config, run["enable-extension"]) : new Map();
+const active = config ? activeExtensions(library, run, config) : new Map();
 
 if ([...active.values()].some(Boolean)) {
   try {

@@ -25,6 +25,8 @@ use worker::Worker;
 
 /// The least time that a host gets for starting. It counts against no trial.
 const START_LIMIT: Duration = Duration::from_secs(60);
+/// Beside one a core, for the trials that only wait.
+const SPARE_WORKERS: usize = 8;
 /// After this many hosts in a row have served one trial each, starting them only costs time.
 const MAX_WASTED_STARTS: usize = 20;
 
@@ -78,7 +80,7 @@ impl Hosts {
         Ok(Self {
             kinds: recipes.into_iter().map(kind).collect(),
             idle: Mutex::default(),
-            room: Semaphore::new(2 * cores + 2),
+            room: Semaphore::new(cores + SPARE_WORKERS),
             notify,
         })
     }
@@ -122,11 +124,10 @@ impl Hosts {
     }
 }
 
-/// A timed case mostly waits, and would keep a host from the others for longer than a start takes.
 fn needs_fresh_process(trial: &Trial) -> bool {
     let inputs = &trial.case.inputs;
     let is_default = |value| matches!(value, &EnvValue::UnlessSet(_));
-    trial.case.timed || inputs.workdir.is_some() || !inputs.env.values().all(is_default)
+    inputs.workdir.is_some() || !inputs.env.values().all(is_default)
 }
 
 impl Lease<'_> {

@@ -68,9 +68,9 @@ impl Schedule {
             working + MAX_WAITING
         };
         let cores = Arc::new(Semaphore::new(working));
-        // Waits come first, so that they pass while the other trials work.
-        let mut order: Vec<usize> = (0..trials.len()).collect();
-        order.sort_by_key(|&index| !(trials[index].case.timed && at_once > 1));
+        let waits = |index: &usize| trials[*index].case.timed && at_once > 1;
+        let (waiting, others) = (0..trials.len()).partition(waits);
+        let order = in_order(waiting, others, runner.rig.is_warm());
         let mut pending = order.into_iter().peekable();
 
         let mut running = JoinSet::new();
@@ -124,4 +124,20 @@ impl Schedule {
             runner.rig.stop("fail-fast");
         }
     }
+}
+
+/// Waits come first, so that they pass while the other trials work. In a warm run each wait holds a
+/// host, so they are spread among the first three quarters of the others.
+fn in_order(waiting: Vec<usize>, others: Vec<usize>, is_warm: bool) -> Vec<usize> {
+    let gap = match is_warm {
+        true => others.len() * 3 / 4 / waiting.len().max(1),
+        false => 0,
+    };
+    let (mut order, mut others) = (Vec::new(), others.into_iter());
+    for index in waiting {
+        order.push(index);
+        order.extend(others.by_ref().take(gap));
+    }
+    order.extend(others);
+    order
 }
