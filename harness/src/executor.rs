@@ -14,6 +14,7 @@ use std::time::Duration;
 
 use semver::Version;
 
+pub(crate) use launcher::FIRST_START_LIMIT;
 pub(crate) use paths::Launch;
 pub(crate) use process::{Ending, Invocation, MAX_STDERR_MIB, MAX_STDOUT_MIB, Outcome};
 pub(crate) use warm::{Folders, Hosts, Lease, Notify};

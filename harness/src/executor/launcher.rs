@@ -7,13 +7,17 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde::Deserialize;
 
+use super::process::{Ending, Invocation};
 use crate::error::{At, Result, SetupError};
 use crate::files::read_text;
 use crate::platform;
 
+/// A launcher's first start may be a whole build.
+pub(crate) const FIRST_START_LIMIT: Duration = Duration::from_secs(900);
 /// These may install or build on their first start, which must not count against a trial.
 const LAUNCHERS: [&str; 17] = [
     "npx", "npm", "pnpm", "yarn", "bun", "bunx", "deno", "uv", "uvx", "poetry", "pipenv", "pdm",
@@ -178,7 +182,7 @@ impl<'a> ScriptCall<'a> {
         );
         let rest = match rest.first()?.as_str() {
             "run" | "run-script" => skip_flags(&rest[1..]),
-            "start" => rest,
+            "start" | "test" => rest,
             _ if runner != "npm" => rest,
             _ => return None,
         };
@@ -186,24 +190,82 @@ impl<'a> ScriptCall<'a> {
             .split_first()
             .filter(|(name, _)| !name.starts_with('-'))?;
         let rest = skip_flags(rest);
-        let arguments = rest
-            .split_first()
-            .filter(|(first, _)| *first == "--")
-            .map_or(rest, |(_, after)| after);
+        let arguments = match rest.split_first() {
+            Some((first, after)) if first == "--" => after,
+            // Up to `--`, npm takes every flag for its own.
+            _ if runner == "npm" && rest.iter().any(|word| word.starts_with('-')) => return None,
+            _ => rest,
+        };
         Some(Self { name, arguments })
     }
 }
 
-/// Refuses `npm run` with flags that choose another package, which [`PackageScript`] cannot follow.
+/// Refuses a launcher that would move to another folder, where it finds no file of the case and
+/// writes over the project's.
 pub(super) fn check_stays_put(words: &[String]) -> Result<()> {
-    let mut own = words.iter().take_while(|word| *word != "--");
-    if launcher_name(words) == "npm"
-        && own.clone().all(|it| it != "exec" && it != "x")
-        && own.any(|it| it == "run" || it == "run-script")
-    {
-        return Err(SetupError::new(format!(
-            "`npm run` with these flags would run outside each trial's folder. {REMEDY}"
-        )));
+    let own: Vec<_> = words
+        .iter()
+        .take_while(|word| *word != "--")
+        .filter_map(|it| it.split('=').next())
+        .collect();
+    let has_any = |wanted: &[&str]| own.iter().any(|word| wanted.contains(word));
+    let moves = match launcher_name(words) {
+        "npm" => !has_any(&["exec", "x"]) || has_any(&["-w", "--workspace"]),
+        "npx" => has_any(&["-w", "--workspace"]),
+        "pnpm" | "yarn" | "bun" => {
+            has_any(&["-C", "--dir", "--cwd", "-F", "--filter", "workspace"])
+        }
+        "uv" | "poetry" | "go" | "cargo" => has_any(&["-C", "--directory"]),
+        "deno" => has_any(&["task"]),
+        _ => false,
+    };
+    match moves {
+        true => Err(SetupError::new(format!(
+            "`{}` would run outside each trial's folder. {REMEDY}",
+            words.join(" ")
+        ))),
+        false => Ok(()),
     }
-    Ok(())
+}
+
+/// Runs a step that comes before a package's script, such as its build.
+pub(super) fn prepare(folder: &Path, step: &str, env: &BTreeMap<String, OsString>) -> Result<()> {
+    let place = format!("{}: `{step}`", folder.display());
+    let shell = platform::shell(step);
+    let words = [shell.get_program()].into_iter().chain(shell.get_args());
+    let invocation = Invocation {
+        words: words
+            .map(|word| word.to_string_lossy().into_owned())
+            .collect(),
+        env: env
+            .iter()
+            .map(|(name, value)| (name.clone(), Some(value.clone())))
+            .collect(),
+        directory: folder.to_owned(),
+    };
+    // On a thread of its own, since the caller's may already be driving a runtime.
+    let run = || {
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
+        runtime.block_on(async {
+            invocation
+                .run(FIRST_START_LIMIT, platform::interruption()?)
+                .await
+        })
+    };
+    let outcome = std::thread::scope(|scope| scope.spawn(run).join())
+        .map_err(|_| "it broke down")
+        .at(&place)?
+        .at(&place)?;
+    let said = String::from_utf8_lossy(&[outcome.stdout, outcome.stderr].concat()).into_owned();
+    match outcome.ending {
+        Ending::Exited(0) => Ok(()),
+        Ending::Stopped => Err(SetupError::interrupted()),
+        Ending::TimedOut(limit) => Err(SetupError::at(
+            place,
+            format!("it did not end within {limit:?}\n{said}"),
+        )),
+        _ => Err(SetupError::at(place, format!("it failed\n{said}"))),
+    }
 }

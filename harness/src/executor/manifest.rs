@@ -124,7 +124,12 @@ impl Adapter {
     ) -> Result<(BTreeMap<String, Vec<String>>, Launch)> {
         let mut launch = Launch::default();
         for (name, value) in &self.env {
-            launch.set(name, bases.anchor_value(name, value));
+            launch.set(
+                name,
+                bases
+                    .resolve_value(name, value)
+                    .at(format!("adapter.env.{name}"))?,
+            );
         }
         let mut commands = BTreeMap::new();
         for (name, template) in &self.commands {

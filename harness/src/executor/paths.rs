@@ -73,10 +73,14 @@ impl<'a> Bases<'a> {
             let Some(script) = PackageScript::of(&words, &bases.folders)? else {
                 break;
             };
-            bases.folders.insert(0, script.root.clone());
+            if let Some(other) = PackageScript::of(&words, &bases.reversed().folders)? {
+                require_same(&script.root, &other.root)?;
+            }
+            bases.folders = vec![script.root.clone()];
             words = bases.enter(script, launch)?;
         }
         launcher::check_stays_put(&words)?;
+        bases.require_one_meaning(&words)?;
         let words = bases.anchor_command(&words, &mut launch.env);
         let files = words
             .iter()
@@ -96,6 +100,38 @@ impl<'a> Bases<'a> {
         Ok(words)
     }
 
+    fn reversed(&self) -> Self {
+        Self {
+            folders: self.folders.iter().rev().cloned().collect(),
+            suite: self.suite,
+        }
+    }
+
+    /// With two checkouts, the working directory's program would be judged under the other's name.
+    fn require_one_meaning(&self, words: &[String]) -> Result<()> {
+        let reversed = self.reversed();
+        let [ours, theirs] =
+            [self, &reversed].map(|it| it.anchor_command(words, &mut BTreeMap::new()));
+        for (index, word) in words.iter().enumerate() {
+            require_same_entries(word, &ours[index], &theirs[index])?;
+            if index > 0
+                && words[index - 1] == "-m"
+                && let Some((ours, theirs)) =
+                    self.holding_module(word).zip(reversed.holding_module(word))
+            {
+                require_same(ours, theirs)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A variable's value, with its paths made absolute.
+    pub(super) fn resolve_value(&self, name: &str, list: &str) -> Result<String> {
+        let anchored = self.anchor_value(name, list);
+        require_same_entries(list, &anchored, &self.reversed().anchor_value(name, list))?;
+        Ok(anchored)
+    }
+
     fn enter(&self, script: PackageScript, launch: &mut Launch) -> Result<Vec<String>> {
         let old_path = launch
             .env
@@ -113,7 +149,7 @@ impl<'a> Bases<'a> {
         {
             if !launch.preparations.contains(&step) {
                 // What it makes may be named in the command, so paths are anchored only after it.
-                prepare(&step.0, &step.1, &launch.env)?;
+                launcher::prepare(&step.0, &step.1, &launch.env)?;
                 launch.preparations.push(step);
             }
         }
@@ -161,7 +197,7 @@ impl<'a> Bases<'a> {
 
     /// For the value of a variable or an option, such as `src:lib/*`. A plain word is a path only
     /// when the name says so: `NODE_ENV=test` means no folder called `test`.
-    pub(super) fn anchor_value(&self, name: &str, list: &str) -> String {
+    fn anchor_value(&self, name: &str, list: &str) -> String {
         let name = name.to_ascii_lowercase();
         let names_a_path = ["path", "dir", "file", "home", "lib", "root"]
             .iter()
@@ -200,14 +236,17 @@ impl<'a> Bases<'a> {
         }
     }
 
+    fn holding_module(&self, module: &str) -> Option<&PathBuf> {
+        let package = module.split('.').next().unwrap_or(module);
+        self.folders
+            .iter()
+            .find(|it| it.join(package).is_dir() || it.join(format!("{package}.py")).is_file())
+    }
+
     /// `python -m NAME` finds a package in its working directory.
     fn expose_python_module(&self, module: &str, env: &mut BTreeMap<String, OsString>) {
         const SEARCH_PATH: &str = "PYTHONPATH";
-        let package = module.split('.').next().unwrap_or(module);
-        let holds_it = |base: &&PathBuf| {
-            base.join(package).is_dir() || base.join(format!("{package}.py")).is_file()
-        };
-        let Some(base) = self.folders.iter().find(holds_it) else {
+        let Some(base) = self.holding_module(module) else {
             return;
         };
         let old = env
@@ -228,16 +267,23 @@ fn looks_like_a_path(word: &str) -> bool {
     word.contains(|c| c == '.' || is_separator(c))
 }
 
-fn prepare(folder: &Path, step: &str, env: &BTreeMap<String, OsString>) -> Result<()> {
-    let place = format!("{}: `{step}`", folder.display());
-    let output = platform::shell(step)
-        .current_dir(folder)
-        .envs(env)
-        .output()
-        .at(&place)?;
-    if output.status.success() {
+/// `.` is in every folder, and has always meant the working directory.
+fn require_same_entries(written: &str, ours: &str, theirs: &str) -> Result<()> {
+    let entries =
+        |text| str::split(text, '=').flat_map(|it| std::env::split_paths(it).collect::<Vec<_>>());
+    let named = entries(written).zip(entries(ours).zip(entries(theirs)));
+    named
+        .filter(|(written, _)| written.file_name().is_some())
+        .try_for_each(|(_, (a, b))| require_same(&a, &b))
+}
+
+fn require_same(ours: &Path, theirs: &Path) -> Result<()> {
+    if ours == theirs || same_file::is_same_file(ours, theirs).unwrap_or(true) {
         return Ok(());
     }
-    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    Err(SetupError::at(place, format!("{}\n{said}", output.status)))
+    Err(SetupError::new(format!(
+        "it could mean {} or {}; run from the manifest's folder, or give an absolute path",
+        ours.display(),
+        theirs.display()
+    )))
 }

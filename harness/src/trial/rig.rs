@@ -14,14 +14,12 @@ use super::judge::{self, Judgement};
 use super::observation::Observation;
 use super::stage::{Stage, Staged, files_left};
 use crate::error::{At, Result, SetupError};
-use crate::executor::{Ending, Executor, Lease, Outcome};
+use crate::executor::{Ending, Executor, FIRST_START_LIMIT, Lease, Outcome};
 use crate::files::write_file;
 use crate::platform;
 use crate::suite::{Suite, Trial};
 use warm::Warm;
 
-/// A launcher's first start may be a whole build.
-const FIRST_START_LIMIT: Duration = Duration::from_secs(900);
 const MAX_CLOCK_DRIFT: Duration = Duration::from_millis(10);
 const WANTED_OPEN_FILES: u64 = 8192;
 const RESERVED_OPEN_FILES: u64 = 32;

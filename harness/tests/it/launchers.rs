@@ -54,7 +54,7 @@ fn a_launcher_that_looks_upwards_finds_the_project() {
 fn a_package_script_runs_as_its_own_command() {
     let project = project();
     let scripts = serde_json::json!({ "scripts": {
-        "prelace": "echo 'cat $FILE' > built.sh",
+        "prelace": "echo 'cat $FILE' > built.sh; sleep 600 &",
         "lace": "FILE=answer.json sh built.sh",
         "alias": "npm run -s lace --",
         "bin": "my-executor",
@@ -81,9 +81,42 @@ fn a_package_script_runs_as_its_own_command() {
     project
         .run("-c 'npm run typo --' --cases cases")
         .refuses(&["has a script `typo`"]);
-    project
-        .run("-c 'npm run -w other lace --' --cases cases")
-        .refuses(&["Give the command"]);
+    for command in [
+        "npm run -w other lace --",
+        "npm run -s lace -w other --",
+        "npm --prefix . start --",
+        "uv run --directory . x",
+        "deno task x",
+    ] {
+        project
+            .run(&format!("-c '{command}' --cases cases"))
+            .refuses(&["Give the command"]);
+    }
+}
+
+#[test]
+fn a_word_that_could_mean_either_of_two_checkouts_is_refused() {
+    for (command, env, file) in [
+        ("sh dist/cli.sh", "", "dist/cli.sh"),
+        ("python3 -m mine", "", "mine/__main__.py"),
+        ("npm start --", "", "package.json"),
+        ("true", "env.PYTHONPATH = '.:src'", "src/x.py"),
+    ] {
+        let project = project();
+        project.write(
+            "v2/m.toml",
+            format!("[adapter]\nparse = '{command} {{script}}'\nvalidate = 'true'\n{env}"),
+        );
+        for folder in [".", "v2"] {
+            project.write(
+                &format!("{folder}/{file}"),
+                r#"{"scripts": {"start": "true"}}"#,
+            );
+        }
+        project
+            .run("-m v2/m.toml --cases cases")
+            .refuses(&["v2/m.toml", "could mean"]);
+    }
 }
 
 #[test]
@@ -117,7 +150,7 @@ fn npx_judges_the_projects_copy() {
 #[ignore = "needs uv and poetry"]
 fn uv_and_poetry_judge_the_projects_copy() {
     let project = project();
-    project.write("pyproject.toml", "[project]\nname = 'mine'\nversion = '0'\nrequires-python = '>=3'\n[tool.poetry]\npackage-mode = false");
+    project.write("pyproject.toml", "[project]\nname = 'mine'\nversion = '0'\nrequires-python = '>=3'\n[tool.poetry]\npackage-mode = false\n[tool.uv]\npackage = false");
     project
         .run_in_shell("python3 -m venv --without-pip .venv")
         .exits(0);

@@ -69,6 +69,17 @@ fn the_bundled_suites_are_clean_and_cover_their_requirements() {
 }
 
 #[test]
+fn the_page_of_gaps_is_that_of_the_data() {
+    let page =
+        std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/spec-gaps.md"))
+            .unwrap();
+    assert!(
+        Project::new().run("gaps").exits(0).stdout == page,
+        "run `lace-conformance gaps > docs/spec-gaps.md`"
+    );
+}
+
+#[test]
 fn the_config_cases_hold_under_a_manifest_that_passes_every_input() {
     let project = Project::new();
     let run = "sh executor.sh run {script} --vars {vars} --prev {prev} --config {config}";

@@ -6,7 +6,7 @@ jobs:
   conformance:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v6
+      - uses: actions/checkout@v7
 {steps}
       # The kit is on no registry yet. Set this variable to the path or URL of its wheel.
       - run: pipx install "$KIT"

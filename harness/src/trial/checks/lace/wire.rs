@@ -199,10 +199,13 @@ fn response_fault(record: &Value, served: &Served) -> Option<Fault> {
     {
         return fault("statusText", format!("{:?}", served.reason));
     }
-    // A coded body has two sizes, and one over the limit need not be read to its end.
+    // A coded body has two sizes, and one over a limit of size or time need not be read to its end.
     let has_one_size = served.is_whole
         && lines(served, "content-encoding").is_empty()
-        && record["bodyNotCapturedReason"] != "bodyTooLarge";
+        && !matches!(
+            record["bodyNotCapturedReason"].as_str(),
+            Some("bodyTooLarge" | "timeout")
+        );
     if has_one_size && differs("sizeBytes", served.body_len as f64) {
         return fault("sizeBytes", served.body_len.to_string());
     }
