@@ -101,10 +101,32 @@ pub(super) const VARIANTS: &[Variant] = &[
             }
         },
     ),
+    variant(
+        "too-large-body-ends-capture",
+        "Saves no body after one that exceeded its bodySize; §4.3 gates only that response.",
+        too_large_body_ends_capture,
+    ),
 ];
 
 fn edit_bodies(run: &mut Run, edit: fn(&Value, Vec<u8>) -> Vec<u8>) {
     for (path, record) in run.saved_bodies() {
         run.edit_file(&path, |bytes| edit(&record, bytes));
+    }
+}
+
+fn too_large_body_ends_capture(run: &mut Run) {
+    let too_large = |call: &Value| call["response"]["bodyNotCapturedReason"] == "bodyTooLarge";
+    let Some(first) = run.output().json["calls"].list().iter().position(too_large) else {
+        return;
+    };
+    for (path, record) in run.saved_bodies() {
+        let at = index(&record["index"]);
+        if at > first {
+            run.attempt(path.as_os_str(), fs::remove_file(&path));
+            run.records_at(&[at], |record| {
+                record.set("/response/bodyPath", Value::Null);
+                record["response"]["bodyNotCapturedReason"] = "bodyTooLarge".into();
+            });
+        }
     }
 }

@@ -90,6 +90,22 @@ pub(super) const VARIANTS: &[Variant] = &[
             })
         },
     ),
+    variant(
+        "expression-loses-right-grouping",
+        "Records a - (b - c) and a - (b + c) without the parentheses, which is another \
+         condition (§9.2).",
+        |run| {
+            run.assertions(|found| {
+                if let Some((left, rest)) = found["expression"].text().split_once(" - (")
+                    && let Some((group, after)) = rest.split_once(')')
+                    && !group.contains(['(', '"'])
+                    && (group.contains(" - ") || group.contains(" + "))
+                {
+                    found.set("/expression", format!("{left} - {group}{after}"));
+                }
+            })
+        },
+    ),
 ];
 
 fn misjudge(run: &mut Run, outcome: &str, applies: fn(&Value) -> bool) {

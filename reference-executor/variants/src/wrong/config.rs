@@ -86,6 +86,32 @@ pub(super) const VARIANTS: &[Variant] = &[
             }
         },
     ),
+    variant(
+        "section-references-stay-text",
+        "Resolves no env: reference inside an environment section; §11 allows one in any \
+         string.",
+        |run| {
+            run.unset(&["LACE_NEVER_SET"]);
+            run.edit_config(|config| {
+                if let Some(sections) = config.pointer_mut("/lace/config") {
+                    sections.walk(&mut |value| {
+                        if value.text().starts_with("env:") {
+                            *value = format!("env:LACE_NEVER_SET:{}", value.text()).into();
+                        }
+                    });
+                }
+            })
+        },
+    ),
+    variant(
+        "dir-false-beats-the-flag",
+        "Ignores --bodies-dir when lace.config spells out dir = false; §11 puts flags first.",
+        |run| {
+            if run.config()["result"]["bodies"]["dir"] == false {
+                run.remove_flag("--bodies-dir");
+            }
+        },
+    ),
 ];
 
 /// Rewrites each `env:NAME:default`.

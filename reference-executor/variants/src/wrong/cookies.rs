@@ -101,6 +101,24 @@ pub(super) const VARIANTS: &[Variant] = &[
         "Starts a named jar with the cookies that its last saved result shows there (§3.3).",
         named_jars_survive_the_run,
     ),
+    variant(
+        "cleared-names-accumulate",
+        "Clears again the names of every earlier clearCookies, even if the server has set them \
+         anew (§3.3).",
+        |run| {
+            let mut names: Vec<String> = Vec::new();
+            run.edit_calls_hiding("clearCookies", |call| {
+                if let Some(own) = call.config.get("clearCookies").and_then(outline::array) {
+                    let is_first = names.is_empty();
+                    names.extend(own.into_iter().map(String::from));
+                    if !is_first {
+                        call.config
+                            .set("clearCookies", &format!("[{}]", names.join(", ")));
+                    }
+                }
+            });
+        },
+    ),
 ];
 
 fn named_jars_survive_the_run(run: &mut Run) {

@@ -135,4 +135,30 @@ pub(super) const VARIANTS: &[Variant] = &[
             }
         },
     ),
+    variant(
+        "emitted-actions-replace-write-backs",
+        "Loses actions.variables once an extension emits an action (§9.3).",
+        |run| {
+            run.result(|result| {
+                let actions = result["actions"].as_object();
+                if actions.is_some_and(|sections| sections.len() > 1) {
+                    result.delete("/actions/variables");
+                }
+            })
+        },
+    ),
+    variant(
+        "any-earlier-error-silences",
+        "Sends no error notification when another call had an error in the previous run \
+         (laceNotifications, how notifications are emitted).",
+        |run| {
+            let previous = run.input("--prev");
+            let broke = |call: &Value| call["error"].is_string();
+            if previous["calls"].list().iter().any(broke) {
+                run.result(|result| {
+                    result.keep_items(NOTIFICATIONS, |event| event["trigger"] != "error")
+                });
+            }
+        },
+    ),
 ];

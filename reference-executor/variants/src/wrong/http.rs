@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::json::{Json, index};
-use crate::outline::{Call, unquoted};
+use crate::outline::{Call, Fields, unquoted};
 use crate::run::Run;
 use crate::variant::{Variant, variant};
 
@@ -185,6 +185,26 @@ pub(super) const VARIANTS: &[Variant] = &[
             })
         },
     ),
+    variant(
+        "json-body-omits-nulls",
+        "Leaves a field written as null out of a json() body (§8).",
+        json_body_omits_nulls,
+    ),
+    variant(
+        "timeout-cuts-the-wait",
+        "Ends a .wait() after the call's timeout.ms; §4.8 sets no ceiling.",
+        |run| {
+            run.edit_calls(|call| {
+                let ms = |text: &str| text.trim().parse::<u64>().ok();
+                if let Some(limit) = call.setting("timeout", "ms")
+                    && ms(&limit).is_some()
+                    && call.chain.get("wait").and_then(ms) > ms(&limit)
+                {
+                    call.chain.set("wait", &limit);
+                }
+            });
+        },
+    ),
 ];
 
 fn is_about_tls(warning: &Value) -> bool {
@@ -246,5 +266,20 @@ fn authorization_sticks(run: &mut Run) {
     run.records_at(&changed, |record| {
         record.delete("/request/headers/Authorization");
         record.delete("/config/headers/Authorization");
+    });
+}
+
+fn json_body_omits_nulls(run: &mut Run) {
+    run.edit_calls(|call| {
+        let body = call.config.get("body").unwrap_or_default();
+        let object = body
+            .strip_prefix("json(")
+            .and_then(|rest| rest.strip_suffix(')'));
+        if let Some(mut fields) = object.and_then(Fields::of)
+            && fields.0.iter().any(|(_, value)| value == "null")
+        {
+            fields.0.retain(|(_, value)| value != "null");
+            call.config.set("body", &format!("json({{{fields}}})"));
+        }
     });
 }

@@ -126,6 +126,25 @@ pub(super) const VARIANTS: &[Variant] = &[
             })
         },
     ),
+    variant(
+        "quote-in-comment-opens-a-string",
+        "Refuses a script whose comments hold an odd number of quotes (§2.2).",
+        |run| {
+            let script = run.script();
+            let [all, in_code] = [&script, &outline::without_comments(&script)]
+                .map(|text| text.matches('"').count());
+            refuse_if(run, (all - in_code) % 2 == 1);
+        },
+    ),
+    variant(
+        "final-backslash-escapes-the-quote",
+        "Refuses a string that ends in an escaped backslash (§2.2).",
+        |run| {
+            let script = outline::without_comments(&run.script());
+            let ends_a_string = |(at, _): (usize, char)| script[..at].ends_with("\\\\\"");
+            refuse_if(run, outline::outside_strings(&script).any(ends_a_string));
+        },
+    ),
 ];
 
 fn nodes(run: &mut Run, mut edit: impl FnMut(&mut Value)) {

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::json::{Json, first, index};
+use crate::json::{Json, cut, first, index};
 use crate::run::Run;
 use crate::variant::{Variant, variant};
 
@@ -149,6 +149,30 @@ pub(super) const VARIANTS: &[Variant] = &[
         },
     )
     .omitting("actions"),
+    variant(
+        "long-response-headers-cut",
+        "Cuts a recorded response header at 2,048 characters, which a content security policy \
+         can pass (§9.2).",
+        |run| {
+            run.records(|record| {
+                if let Some(headers) = record.pointer_mut("/response/headers") {
+                    headers.walk(&mut |value| cut(value, 2048));
+                }
+            })
+        },
+    ),
+    variant(
+        "soft-timeout-outranks-failure",
+        "Calls the run a timeout when a call fails hard after an earlier one timed out under \
+         warn (§7).",
+        |run| {
+            let result = &run.output().json;
+            let timed_out = |call: &Value| call["outcome"] == "timeout";
+            if result["outcome"] == "failure" && result["calls"].list().iter().any(timed_out) {
+                conclude(run, "timeout", 2);
+            }
+        },
+    ),
 ];
 
 fn backdate(record: &mut Value) {

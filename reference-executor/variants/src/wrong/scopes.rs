@@ -52,18 +52,7 @@ pub(super) const VARIANTS: &[Variant] = &[
     variant(
         "header-values-ignore-case",
         "In .check(), matches header values in any case; §4.3 says that only of names.",
-        |run| {
-            misjudge(run, "headers", "passed", |scope| {
-                let matches = |(name, value): (&String, &Value)| {
-                    let sent = scope["actual"][name.to_lowercase()].as_str();
-                    sent.is_some_and(|sent| sent.eq_ignore_ascii_case(value.text()))
-                };
-                scope["op"] == "eq"
-                    && scope["expected"]
-                        .as_object()
-                        .is_some_and(|all| all.iter().all(matches))
-            })
-        },
+        |run| misjudge_headers(run, str::eq_ignore_ascii_case),
     ),
     variant(
         "check-is-never-strict",
@@ -98,13 +87,50 @@ pub(super) const VARIANTS: &[Variant] = &[
         "Drops the null fields of a scope's options, which §10 passes through opaquely.",
         |run| run.assertions(|scope| scope.keep_fields("/options", |_, value| !value.is_null())),
     ),
+    variant(
+        "redirect-match-ignores-query",
+        "In .check(), matches a hop without its query; §4.3 asks for equal URLs.",
+        |run| {
+            misjudge(run, "redirects", "passed", |scope| {
+                let mut hops = scope["actual"].list().iter().chain([&scope["actual"]]);
+                hops.any(|hop| {
+                    let parts = hop.text().split_once('?');
+                    parts.is_some_and(|(bare, _)| scope["expected"] == bare)
+                })
+            })
+        },
+    ),
+    variant(
+        "header-parameters-ignored",
+        "In .check(), matches a header by what precedes its semicolon; §4.4 matches each \
+         exactly.",
+        |run| {
+            misjudge_headers(run, |sent, wanted| {
+                sent == wanted || sent.split(';').next() == Some(wanted)
+            })
+        },
+    ),
 ];
 
 /// Changes the outcome of a soft scope, on which nothing later depends.
-fn misjudge(run: &mut Run, name: &str, outcome: &str, applies: fn(&Value) -> bool) {
+fn misjudge(run: &mut Run, name: &str, outcome: &str, applies: impl Fn(&Value) -> bool) {
     run.assertions(|scope| {
         if scope["method"] == "check" && scope["scope"] == name && applies(scope) {
             scope.set("/outcome", outcome);
         }
     });
+}
+
+/// Passes a soft `headers` scope if each header is `alike` to the value that the script wants.
+fn misjudge_headers(run: &mut Run, alike: fn(&str, &str) -> bool) {
+    misjudge(run, "headers", "passed", |scope| {
+        let matches = |(name, value): (&String, &Value)| {
+            let sent = scope["actual"][name.to_lowercase()].as_str();
+            sent.is_some_and(|sent| alike(sent, value.text()))
+        };
+        scope["op"] == "eq"
+            && scope["expected"]
+                .as_object()
+                .is_some_and(|all| all.iter().all(matches))
+    })
 }

@@ -102,6 +102,16 @@ pub(super) const VARIANTS: &[Variant] = &[
             })
         },
     ),
+    variant(
+        "run-variable-hides-write-back",
+        "Drops a write-back that has the name of a run variable (§4.6).",
+        |run| {
+            run.result(|result| {
+                let run_vars = result["runVars"].clone();
+                result.keep_fields("/actions/variables", |name, _| run_vars.get(name).is_none());
+            })
+        },
+    ),
 ];
 
 fn stored(run: &mut Run, mut edit: impl FnMut(&mut Value)) {

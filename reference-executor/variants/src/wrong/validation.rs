@@ -98,6 +98,34 @@ pub(super) const VARIANTS: &[Variant] = &[
             })
         },
     ),
+    variant(
+        "quoted-run-variable-is-another",
+        "Misses a second assignment to a run variable when one key is quoted and the other bare \
+         (§5.3).",
+        |run| {
+            let entries = run
+                .outline()
+                .into_iter()
+                .flat_map(|call| call.chain.object("store").0);
+            let mut keys: Vec<_> = entries
+                .map(|(key, _)| key)
+                .filter(|key| key.contains("$$"))
+                .collect();
+            keys.sort();
+            if !keys.is_empty() && keys.windows(2).all(|pair| pair[0] != pair[1]) {
+                run.miss_errors(|error| error["code"] == "RUN_VAR_REASSIGNED");
+            }
+        },
+    ),
+    variant(
+        "unfollowed-redirect-limit-unchecked",
+        "Accepts a redirects.max above the system maximum beside follow: false (§3.2, §12).",
+        |run| {
+            miss_in_call(run, "REDIRECTS_MAX_LIMIT", |call, _| {
+                call.setting("redirects", "follow").as_deref() == Some("false")
+            })
+        },
+    ),
 ];
 
 fn miss_in_call(run: &mut Run, code: &str, missed: fn(&Call, &Value) -> bool) {

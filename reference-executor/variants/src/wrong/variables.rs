@@ -84,6 +84,27 @@ pub(super) const VARIANTS: &[Variant] = &[
             }
         },
     ),
+    variant(
+        "var-flag-ends-at-comma",
+        "Cuts a --var value at its first comma, unless it opens as JSON does (§5.5).",
+        |run| {
+            run.edit_var_flags(|value| match value.split_once(',') {
+                Some((head, _)) if !value.starts_with(['{', '[', '"']) => head.into(),
+                _ => value.into(),
+            })
+        },
+    ),
+    variant(
+        "prev-loses-falsy-run-vars",
+        "Reads a false, 0 or empty string in prev.runVars as null (§6).",
+        |run| {
+            run.edit_input("--prev", |previous| {
+                previous.keep_fields("/runVars", |_, value| {
+                    value != false && value != 0 && value != ""
+                })
+            })
+        },
+    ),
 ];
 
 fn write_back_changes_later_urls(run: &mut Run) {
