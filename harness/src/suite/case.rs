@@ -94,6 +94,8 @@ pub(crate) struct Checks {
     pub(crate) exit: Option<i32>,
     pub(crate) shape: bool,
     pub(crate) stderr_refusal: bool,
+    /// Texts that must each appear on stdout or stderr.
+    pub(crate) mentions: Vec<String>,
     pub(crate) files: Vec<ExpectedFiles>,
 }
 

@@ -39,6 +39,7 @@ pub(super) struct CaseFile {
     exit: Option<i32>,
     shape: bool,
     stderr_refusal: bool,
+    mentions: Vec<String>,
     timed: bool,
     files: Vec<ExpectedFiles>,
 }
@@ -93,6 +94,7 @@ impl CaseFile {
                 exit: self.exit,
                 shape: self.shape,
                 stderr_refusal: self.stderr_refusal,
+                mentions: self.mentions,
                 files: self.files,
             },
             ..Case::default()

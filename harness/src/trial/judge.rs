@@ -56,6 +56,9 @@ pub(crate) fn judge(trial: &Trial, observation: &Observation) -> Result<Judgemen
         Err(_) if trial.case.checks.stderr_refusal && process::is_refusal(observation) => {}
         Err(mismatch) => judgement.mismatches.push(mismatch),
     }
+    judgement
+        .mismatches
+        .extend(process::missing_mentions(trial, observation));
     let hearing = Hearing {
         trial,
         observation,

@@ -205,6 +205,12 @@ fn exit_codes_files_and_shape_are_checked() {
     let files = "files = [{ path = 'out/*.json', json = { a = 1 } }]";
     for (case_toml, good, bad, cause) in [
         (
+            "mentions = ['cause']",
+            "echo the cause >&2",
+            "echo no >&2",
+            "expected a mention of cause",
+        ),
+        (
             "exit = 1",
             "exit 1",
             "exit 0",

@@ -70,6 +70,30 @@ pub(super) fn wrong_exit_code(trial: &Trial, outcome: &Outcome) -> Option<Mismat
     })
 }
 
+/// For an error whose form is open, and which must still name its cause.
+pub(super) fn missing_mentions(trial: &Trial, observation: &Observation) -> Vec<Mismatch> {
+    let is_said = |text: &str| {
+        String::from_utf8_lossy(&observation.process.stdout).contains(text)
+            || observation.stderr().contains(text)
+    };
+    let missing = trial
+        .case
+        .checks
+        .mentions
+        .iter()
+        .filter(|text| !is_said(text));
+    missing
+        .map(|text| {
+            Mismatch::new(
+                Subject::Output,
+                "stdout or stderr",
+                format!("a mention of {text}"),
+                "none",
+            )
+        })
+        .collect()
+}
+
 /// The one JSON document on stdout.
 pub(crate) fn answer(outcome: &Outcome) -> Result<Value, Mismatch> {
     let stdout = outcome
