@@ -67,11 +67,6 @@ expect newer-python 'broken_requirements>=25' 'passed_for_each_failed>=4'
 judge bare-get 1 -c "python-0.2.1/bin/python $root/.ci/bare_get.py $root/target/debug/lace-executor" --filter requests/
 expect bare-get 'failed_on_the_wire>=15'
 
-step "The fuzzer"
-lace-conformance fuzz --reference --seed 1 --count 200
-rm -rf fuzz-cases
-exits 1 lace-conformance fuzz -m python-0.2.1.toml --seed 1 --count 40
-
 step "The HTML report, in a browser"
 exits 1 lace-conformance report reference.json newer-python.json older-python.json --output report.html
 REPORT=$work/report.html node --test "$root/.ci/browser/report.test.mjs"

@@ -6,14 +6,14 @@ use clap::Args;
 
 use super::Build;
 use super::flags::{ExecutorFlags, JobsFlag};
-use crate::console::print_line;
+use crate::console::{note, print_line};
 use crate::error::{INTERRUPTED_EXIT_CODE, Result};
 use crate::phrase::counted;
 use crate::session::runtime::run_until_interrupted;
 use crate::suite::Sources;
-use crate::tools::fuzz::{Event, Search};
+use crate::tools::fuzz::{Event, Kind, Search};
 
-/// Compare a Lace executor with the reference on generated scripts; exit 1 on a divergence
+/// Compare a Lace executor with the reference on generated inputs; exit 1 on a divergence
 #[derive(Args)]
 pub(super) struct Fuzz {
     /// The same seed always gives the same inputs
@@ -22,10 +22,16 @@ pub(super) struct Fuzz {
     /// How many inputs to try
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..))]
     count: u64,
+    /// Generate only these kinds of input [default: all]
+    #[arg(long, value_name = "KIND", value_delimiter = ',')]
+    kind: Vec<Kind>,
+    /// Read the spec's gaps from this suite, and not from the bundled one
+    #[arg(long, value_name = "DIR")]
+    cases: Option<PathBuf>,
     /// Each divergence becomes a case directory in here
     #[arg(short, long, value_name = "DIR", default_value = "fuzz-cases")]
     output: PathBuf,
-    /// Print each input's script
+    /// Print each input
     #[arg(short, long)]
     verbose: bool,
     #[command(flatten)]
@@ -37,25 +43,34 @@ pub(super) struct Fuzz {
 impl Fuzz {
     pub(super) fn run(self, build: Build) -> Result<u8> {
         build.require_reference("fuzz")?;
-        let settings = self.executor.settings(Sources::default(), build)?;
+        let sources = Sources {
+            cases: self.cases.clone(),
+            ..Sources::default()
+        };
+        let settings = self.executor.settings(sources, build)?;
         let search = Search {
             seed: self.seed,
             count: self.count,
+            kinds: self.kind.clone(),
             output: self.output.clone(),
             schedule: self.jobs.schedule(),
         };
-        let Some(ways) = run_until_interrupted(search.run(&settings, &|event| self.show(event)))?
+        let Some(tally) = run_until_interrupted(search.run(&settings, &|event| self.show(event)))?
         else {
             return Ok(INTERRUPTED_EXIT_CODE);
         };
+        let left_out = match self.count - tally.compared {
+            0 => String::new(),
+            count => format!("; {count} left out"),
+        };
         print_line(&format!(
-            "seed {}: {} of {} inputs diverge, in {}",
+            "seed {}: {} of {} inputs diverge, in {}{left_out}",
             self.seed,
-            ways.iter().sum::<usize>(),
-            self.count,
-            counted(ways.len(), "way")
+            tally.ways.iter().sum::<usize>(),
+            tally.compared,
+            counted(tally.ways.len(), "way")
         ));
-        Ok((!ways.is_empty()).into())
+        Ok((!tally.ways.is_empty()).into())
     }
 
     fn show(&self, event: Event) {
@@ -63,19 +78,24 @@ impl Fuzz {
             Event::Trying {
                 index,
                 operation,
-                script,
+                input,
             } if self.verbose => {
-                print_line(&format!("input {index}, {operation}:\n{script}"));
+                print_line(&format!("input {index}, {operation}:\n{input}"));
             }
             Event::Trying { .. } => {}
+            Event::Lacks(lack) => {
+                note(&format!(
+                    "the executor {lack}, so the inputs that need it are left out"
+                ));
+            }
             Event::Found {
                 folder,
                 operation,
-                script,
+                source,
                 mismatches,
             } => {
                 print_line(&format!("{} ({operation})", folder.display()));
-                script
+                source
                     .lines()
                     .for_each(|line| print_line(&format!("  | {line}")));
                 mismatches

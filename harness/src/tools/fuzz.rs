@@ -1,12 +1,26 @@
-//! Compares a Lace executor with the reference on generated scripts.
+//! Compares a Lace executor with the reference on generated inputs.
 
+mod ability;
+mod borderline;
+mod bundled;
+mod call;
+mod chains;
 mod dice;
+mod expectation;
 mod expressions;
+mod extension;
+mod gap;
 mod generator;
 mod input;
 mod oracle;
+mod redirects;
+mod schemas;
 mod scripts;
+mod shrink;
+mod subject;
 mod syntax;
+mod timeouts;
+mod tls;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -15,18 +29,18 @@ use std::sync::Arc;
 use tokio::task::JoinSet;
 
 use super::scaffold::write_case;
-use crate::error::{At, Result};
+use crate::error::{At, Result, SetupError};
 use crate::session::{Schedule, Settings};
 use crate::trial::Mismatch;
-use input::Input;
-use oracle::{Divergence, Oracle};
-
-/// The most simpler inputs tried for one divergence.
-const MAX_SHRINK_TRIES: usize = 300;
+pub(crate) use input::Kind;
+use oracle::{Comparison, Divergence, Oracle};
+use shrink::shrink;
 
 pub(crate) struct Search {
     pub(crate) seed: u64,
     pub(crate) count: u64,
+    /// With none, every kind is generated.
+    pub(crate) kinds: Vec<Kind>,
     /// Each divergence becomes a case directory in here.
     pub(crate) output: PathBuf,
     pub(crate) schedule: Schedule,
@@ -36,14 +50,22 @@ pub(crate) enum Event<'a> {
     Trying {
         index: u64,
         operation: &'a str,
-        script: String,
+        input: String,
     },
+    /// The executor lacks what some inputs need. Each lack is told once.
+    Lacks(String),
     Found {
         folder: &'a Path,
         operation: &'a str,
-        script: String,
+        source: String,
         mismatches: &'a [Mismatch],
     },
+}
+
+pub(crate) struct Tally {
+    /// For each way of diverging, the number of inputs that do.
+    pub(crate) ways: Vec<usize>,
+    pub(crate) compared: u64,
 }
 
 /// A shrunk divergence, and how many inputs it accounts for.
@@ -62,39 +84,48 @@ impl Finding {
 }
 
 impl Search {
-    /// Gives, for each way of diverging, the number of inputs that do.
-    pub(crate) async fn run(
-        &self,
-        settings: &Settings,
-        tell: &impl Fn(Event),
-    ) -> Result<Vec<usize>> {
+    pub(crate) async fn run(&self, settings: &Settings, tell: &impl Fn(Event)) -> Result<Tally> {
         let oracle = Arc::new(Oracle::new(settings).await?);
-        let mut findings = Vec::new();
+        let mut abilities = ability::Abilities::default();
+        let (mut findings, mut compared) = (Vec::new(), 0);
         let batch = self.schedule.working() as u64;
         for first in (0..self.count).step_by(batch as usize) {
             let mut running = JoinSet::new();
             for index in first..self.count.min(first.saturating_add(batch)) {
-                let (oracle, input) = (
-                    oracle.clone(),
-                    Input::generate(self.seed, index, &oracle.dialect),
-                );
+                let input = generator::generate(self.seed, index, &self.kinds, &oracle.dialect);
+                if !abilities.suffice_for(&input, &oracle, tell).await? {
+                    continue;
+                }
                 tell(Event::Trying {
                     index,
                     operation: input.operation,
-                    script: input.script(),
+                    input: input.to_string(),
                 });
+                let oracle = oracle.clone();
                 running.spawn(async move { (index, oracle.compare(input).await) });
             }
             let mut outcomes = running.join_all().await;
             outcomes.sort_by_key(|(index, _)| *index);
             for (index, outcome) in outcomes {
-                if let Some(divergence) = outcome? {
-                    self.file(index, divergence, &oracle, &mut findings, tell)
-                        .await?;
+                compared += 1;
+                match outcome? {
+                    Comparison::Agrees => {}
+                    Comparison::Unusable(cause) => {
+                        return Err(SetupError::at(format!("input {index}"), cause));
+                    }
+                    Comparison::Diverges(divergence) => {
+                        self.file(index, *divergence, &oracle, &mut findings, tell)
+                            .await?;
+                    }
                 }
             }
         }
-        Ok(findings.iter().map(|finding| finding.inputs).collect())
+        if compared == 0 {
+            let cause = "the executor can take none of the inputs; choose another --kind";
+            return Err(SetupError::at("fuzz", cause));
+        }
+        let ways = findings.iter().map(|finding| finding.inputs).collect();
+        Ok(Tally { ways, compared })
     }
 
     async fn file(
@@ -121,7 +152,7 @@ impl Search {
         tell(Event::Found {
             folder: &folder,
             operation: input.operation,
-            script: input.script(),
+            source: input.source(),
             mismatches: &divergence.mismatches,
         });
         findings.push(Finding {
@@ -144,25 +175,4 @@ impl Search {
             .ok_or("no free name")
             .at(self.output.display())
     }
-}
-
-/// Takes each simpler input that still goes wrong in one of the same places, until none does.
-async fn shrink(mut best: Divergence, oracle: &Oracle) -> Result<Divergence> {
-    let (mut position, mut has_shrunk) = (0, false);
-    for _ in 0..MAX_SHRINK_TRIES {
-        let Some(candidate) = best.input.simpler().into_iter().nth(position) else {
-            if !has_shrunk {
-                break;
-            }
-            (position, has_shrunk) = (0, false);
-            continue;
-        };
-        match oracle.compare(candidate).await? {
-            Some(smaller) if !smaller.places().is_disjoint(&best.places()) => {
-                (best, has_shrunk) = (smaller, true)
-            }
-            _ => position += 1,
-        }
-    }
-    Ok(best)
 }

@@ -1,8 +1,7 @@
-//! Generates Lace expressions. They are well typed, and have no division and no null inside a
-//! larger expression, since the spec leaves all of those open.
+//! Generates Lace expressions. Unless a gap is settled, they are well typed, and have no division
+//! and no null inside a larger expression.
 
-use serde_json::{Value, json};
-
+use super::gap::{self, GapId};
 use super::generator::Generator;
 use super::syntax::Syntax;
 
@@ -16,16 +15,24 @@ const PLAIN_STRINGS: [&str; 6] = [
     r#""n=$n, ${$word}s""#,
 ];
 
-/// The variables that every input is given.
-pub(super) fn variables() -> Value {
-    json!({ "n": 3, "word": "ok", "yes": true, "user": { "id": 7, "tags": ["a", "b"] } })
-}
-
-/// The reply that ends a call, and that `this` reads.
-pub(super) fn final_reply(status: u16) -> Value {
-    let body = r#"{"id":7,"name":"ok","live":true,"items":[1,2,3],"gone":null}"#;
-    json!({ "status": status, "headers": { "Content-Type": "application/json", "X-Kind": "a" }, "body": body })
-}
+const OPEN_CONDITIONS: [(GapId, &str); 16] = [
+    (gap::ARITHMETIC_ON_NULL, "($$unset + 1) eq null"),
+    (gap::ARITHMETIC_ON_OTHER_TYPES, r#"$word + "!" eq "ok!""#),
+    (gap::DIVISION, "7 / 2 gt 3"),
+    (gap::DIVISION, "-7 % $n lt 0"),
+    (gap::EQUALITY_ACROSS_TYPES, r#"$n eq "3""#),
+    (gap::EQUALITY_ACROSS_TYPES, "$yes neq 1"),
+    (gap::INTERPOLATING_STRUCTURES, r#""is $yes" eq "is true""#),
+    (gap::LONE_OPERAND, "$yes"),
+    (gap::LONE_OPERAND, "not $yes"),
+    (gap::NULL_INSIDE_CONDITION, "$$unset + 1 eq 2"),
+    (gap::ONE_REFERENCE, r#""$n" eq 3"#),
+    (gap::ORDERING_OTHER_TYPES, r#"$word lt "p""#),
+    (gap::PATH_IN_STRING, r#""${$word.a}" eq "ok""#),
+    (gap::SHORT_CIRCUIT_OPERANDS, "$yes or $n eq 3"),
+    (gap::STEP_OF_WRONG_KIND, "$word[0] eq null"),
+    (gap::STEP_OF_WRONG_KIND, "$user.tags.length eq null"),
+];
 
 fn binary(left: Syntax, operator: &str, right: Syntax) -> Syntax {
     Syntax::Sequence(vec![left, format!(" {operator} ").into(), right])
@@ -36,6 +43,10 @@ fn wrapped(open: &str, inner: Syntax) -> Syntax {
 }
 
 impl Generator<'_> {
+    fn may_count(&self) -> bool {
+        self.is_in_assert && self.is_since(4)
+    }
+
     /// Always a comparison: only there does the spec define `actualLhs` and `actualRhs`.
     pub(super) fn condition(&mut self, depth: usize) -> Syntax {
         let (ordering, equality) = (
@@ -52,6 +63,9 @@ impl Generator<'_> {
 
     /// A condition that may be indeterminate, and so may stand only at the top.
     pub(super) fn top_condition(&mut self) -> Syntax {
+        if self.dice.one_in(8) {
+            return Syntax::from(self.pick(&["2.5 gt $n"], &OPEN_CONDITIONS)).or(["1 eq 1".into()]);
+        }
         if !self.dice.one_in(6) {
             return self.condition(2).or(["1 eq 1".into()]);
         }
@@ -73,6 +87,9 @@ impl Generator<'_> {
         let phrase = match self.dice.below(if depth == 0 { 1 } else { 5 }) {
             0 => return self.leaf(&["true", "false", "$yes"], &["this.body.live"]),
             1 => wrapped("(not ", self.boolean(depth - 1)),
+            2 if self.may_count() && self.ventures(gap::SEARCH_OF_INCLUDES) => {
+                "includes($n, this.body.items)".into()
+            }
             2 if self.may_count() => wrapped(
                 "includes(",
                 Syntax::Sequence(vec![self.string(), ", ".into(), self.string()]),

@@ -1,52 +1,98 @@
-//! What the generators of calls and of expressions share.
+//! Chooses a kind of input, and holds what the generators of the kinds share.
 
 use semver::Version;
-use serde_json::Value;
 
 use super::dice::Dice;
-use super::syntax::Syntax;
-use crate::executor::Executor;
-use crate::suite::Suite;
+use super::gap::{GapId, Gaps};
+use super::input::{Input, Kind};
+
+/// How often each kind comes.
+const WEIGHTS: [(Kind, usize); 7] = [
+    (Kind::Script, 6),
+    (Kind::Schema, 2),
+    (Kind::Timeout, 1),
+    (Kind::Tls, 1),
+    (Kind::Redirect, 2),
+    (Kind::Bundled, 2),
+    (Kind::Extension, 6),
+];
+
+/// What the spec fixes at one version. Inputs depend on this and on the seed, never on the executor.
+pub(super) struct Dialect {
+    pub(super) spec: Version,
+    pub(super) gaps: Gaps,
+}
 
 pub(super) struct Generator<'a> {
     pub(super) dice: Dice,
-    pub(super) dialect: &'a Dialect,
+    dialect: &'a Dialect,
     /// Whether the script will be run, where a variable may be missing.
     pub(super) will_run: bool,
     pub(super) is_in_chain: bool,
     pub(super) is_in_assert: bool,
+    pub(super) has_used_named_jar: bool,
 }
 
-#[derive(Clone)]
-pub(super) struct Call {
-    pub(super) syntax: Syntax,
-    pub(super) replies: Vec<Value>,
+pub(super) fn generate(seed: u64, index: u64, kinds: &[Kind], dialect: &Dialect) -> Input {
+    let mut generator = Generator {
+        dice: Dice::new(seed, index),
+        dialect,
+        will_run: true,
+        is_in_chain: false,
+        is_in_assert: false,
+        has_used_named_jar: false,
+    };
+    let lots: Vec<Kind> = WEIGHTS
+        .into_iter()
+        .filter(|(kind, _)| kinds.is_empty() || kinds.contains(kind))
+        .flat_map(|(kind, weight)| [kind].repeat(weight))
+        .collect();
+    match generator.dice.pick(&lots) {
+        Kind::Script => generator.script_input(),
+        Kind::Schema => generator.schema_input(),
+        Kind::Timeout => generator.timeout_input(),
+        Kind::Tls => generator.tls_input(),
+        Kind::Redirect => generator.redirect_input(),
+        Kind::Bundled => generator.bundled_input(),
+        Kind::Extension => generator.extension_input(),
+    }
 }
 
-/// The part of Lace that an executor claims.
-pub(super) struct Dialect {
-    pub(super) operations: Vec<&'static str>,
-    pub(super) has_count: bool,
-    pub(super) checks_after_failed_expect: bool,
-    pub(super) has_actions: bool,
-}
+impl Generator<'_> {
+    /// Whether the spec is 0.9.`patch` or later.
+    pub(super) fn is_since(&self, patch: u64) -> bool {
+        self.dialect.spec >= Version::new(0, 9, patch)
+    }
 
-impl Dialect {
-    pub(super) fn of(executor: &Executor, suite: &Suite) -> Self {
-        let is_supported = |name: &&str| {
-            suite
-                .operations
-                .iter()
-                .any(|it| it.name == *name && executor.supports(it))
-        };
-        Self {
-            operations: ["parse", "validate", "run", "run"]
-                .into_iter()
-                .filter(is_supported)
-                .collect(),
-            has_count: executor.spec >= Version::new(0, 9, 4),
-            checks_after_failed_expect: executor.spec >= Version::new(0, 9, 7),
-            has_actions: !executor.omit.iter().any(|feature| feature == "actions"),
-        }
+    pub(super) fn is_settled(&self, gap: GapId) -> bool {
+        self.dialect.gaps.is_settled(gap)
+    }
+
+    /// Now and then, and never while the gap is open.
+    pub(super) fn ventures(&mut self, gap: GapId) -> bool {
+        self.is_settled(gap) && self.dice.one_in(3)
+    }
+
+    /// One of the options that touch no gap, or whose gap is settled.
+    pub(super) fn pick<T: Copy>(&mut self, clear: &[T], touching: &[(GapId, T)]) -> T {
+        let settled = touching.iter().filter(|(gap, _)| self.is_settled(*gap));
+        let options: Vec<T> = clear
+            .iter()
+            .copied()
+            .chain(settled.map(|it| it.1))
+            .collect();
+        self.dice.pick(&options)
+    }
+
+    /// From one to `most` things. Each is told its index, and whether it is the last.
+    pub(super) fn several<T>(
+        &mut self,
+        most: usize,
+        mut make: impl FnMut(&mut Self, usize, bool) -> T,
+    ) -> Vec<T> {
+        let last = self.dice.below(most);
+        (0..=last)
+            .map(|index| make(self, index, index == last))
+            .collect()
     }
 }

@@ -1,118 +1,207 @@
-//! One generated input: an operation, a script and the server's replies.
+//! One generated input: an operation, a script, the files beside it and the server's replies.
 
 use std::collections::BTreeSet;
+use std::fmt;
 
-use serde_json::Value;
+use clap::ValueEnum;
+use serde_json::{Map, Value, json};
 
-use super::dice::Dice;
-use super::expressions::final_reply;
-use super::generator::{Call, Dialect, Generator};
+use super::call::Call;
 use super::syntax::{Syntax, with_one_fewer, with_one_simpler};
 
-/// Words that any script may have, and that so tell no two divergences apart.
-const FILLER_WORDS: [&str; 8] = [
-    "get", "post", "put", "patch", "delete", "wait", "expect", "check",
-];
+/// Stands in a script for one of [`PATIENCE_MS`].
+pub(super) const SHORT_TIME: &str = "<short>";
+/// The first is quick, and the others tell a divergence from a busy machine.
+pub(super) const PATIENCE_MS: [u32; 3] = [150, 700, 2500];
+
+/// Words that any input may have, and that so tell no two divergences apart.
+const FILLER_WORDS: &str = "get post put patch delete wait expect check require emit result \
+    actions runVars log at value";
 
 #[derive(Clone)]
 pub(super) struct Input {
+    pub(super) kind: Kind,
     pub(super) operation: &'static str,
-    calls: Vec<Call>,
+    pub(super) calls: Vec<Call>,
+    /// By name. One that has shrunk to nothing is left out.
+    pub(super) files: Vec<(String, Syntax)>,
+    /// The certificate of each origin that has one, as `server.toml` names them.
+    pub(super) certificates: Map<String, Value>,
+    /// The bundled extensions to enable, dependencies first.
+    pub(super) bundled: Vec<&'static str>,
+    pub(super) names: Vec<Name>,
+    pub(super) needs: Option<Ability>,
+    /// How long a call waits for a reply that is not meant to come.
+    pub(super) patience_ms: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Kind {
+    Script,
+    Schema,
+    Timeout,
+    Tls,
+    Redirect,
+    Bundled,
+    Extension,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Ability {
+    TrustTestCa,
+    LoadCustomExtension,
+}
+
+/// A word that an input may use only while it also holds the text that defines it.
+#[derive(Clone)]
+pub(super) struct Name {
+    pub(super) word: String,
+    pub(super) definition: String,
 }
 
 impl Input {
-    pub(super) fn generate(seed: u64, index: u64, dialect: &Dialect) -> Self {
-        let mut dice = Dice::new(seed, index);
-        let operation = dice.pick(&dialect.operations);
-        let mut generator = Generator {
-            dice,
-            dialect,
-            will_run: operation == "run",
-            is_in_chain: false,
-            is_in_assert: false,
-        };
-        let mut calls: Vec<Call> = (0..=generator.dice.below(3))
-            .map(|index| generator.call(index))
-            .collect();
-        match operation {
-            "validate" if !generator.dice.one_in(5) => calls.push(generator.borderline_call()),
-            "parse" if generator.dice.one_in(2) => {
-                damage(&mut calls[0].syntax, &mut generator.dice)
-            }
-            _ => {}
+    pub(super) fn run(kind: Kind, calls: Vec<Call>) -> Self {
+        Self {
+            kind,
+            operation: "run",
+            calls,
+            files: Vec::new(),
+            certificates: Map::new(),
+            bundled: Vec::new(),
+            names: Vec::new(),
+            needs: None,
+            patience_ms: PATIENCE_MS[0],
         }
-        Self { operation, calls }
     }
 
-    pub(super) fn script(&self) -> String {
+    fn untimed_script(&self) -> String {
         self.calls
             .iter()
             .map(|call| format!("{}\n", call.syntax))
             .collect()
     }
 
-    pub(super) fn replies(&self) -> impl Iterator<Item = &Value> {
-        self.calls.iter().flat_map(|call| &call.replies)
+    pub(super) fn script(&self) -> String {
+        self.untimed_script()
+            .replace(SHORT_TIME, &self.patience_ms.to_string())
     }
 
+    pub(super) fn is_timed(&self) -> bool {
+        self.untimed_script().contains(SHORT_TIME)
+    }
+
+    pub(super) fn replies(&self) -> Vec<Value> {
+        self.calls.iter().flat_map(Call::replies).collect()
+    }
+
+    fn schemas(&self) -> impl Iterator<Item = (String, Value)> {
+        let subjects = self.calls.iter().filter_map(|call| call.subject.as_ref());
+        subjects.map(|subject| subject.variable())
+    }
+
+    pub(super) fn variables(&self) -> Value {
+        let mut all = common_variables();
+        self.schemas().for_each(|(name, schema)| all[name] = schema);
+        all
+    }
+
+    pub(super) fn texts(&self) -> impl Iterator<Item = (&str, String)> {
+        let texts = self
+            .files
+            .iter()
+            .map(|(name, it)| (&**name, it.to_string()));
+        texts.filter(|(_, text)| !text.is_empty())
+    }
+
+    /// The script and the extensions.
+    pub(super) fn source(&self) -> String {
+        let extensions = self.texts().filter(|(name, _)| name.ends_with(".laceext"));
+        extensions.fold(self.script(), |all, (_, text)| all + &text)
+    }
+
+    /// Each result of one small step. Some may have [lost a definition](Self::is_whole).
     pub(super) fn simpler(&self) -> Vec<Self> {
-        let options =
+        let with = |change: &dyn Fn(&mut Self)| {
+            let mut input = self.clone();
+            change(&mut input);
+            input
+        };
+        let calls =
             with_one_fewer(&self.calls, 1).chain(with_one_simpler(&self.calls, Call::simpler));
-        let is_different =
-            |input: &Self| input.script() != self.script() || input.replies().ne(self.replies());
+        let mut options: Vec<_> = calls
+            .map(|it| with(&|input| input.calls.clone_from(&it)))
+            .collect();
+        for (index, (_, syntax)) in self.files.iter().enumerate() {
+            let files = syntax.simpler().into_iter();
+            options.extend(files.map(|it| with(&|input| input.files[index].1 = it.clone())));
+        }
+        for index in 1..self.bundled.len() {
+            options.push(with(&|input| _ = input.bundled.remove(index)));
+        }
+        for origin in self.certificates.keys() {
+            options.push(with(&|input| _ = input.certificates.shift_remove(origin)));
+        }
         options
-            .map(|calls| Self {
-                operation: self.operation,
-                calls,
-            })
-            .filter(is_different)
-            .collect()
     }
 
-    /// The operation, and the keywords that the script uses.
+    /// Whether it defines every name that it uses.
+    pub(super) fn is_whole(&self) -> bool {
+        let text = self.to_string();
+        let words: BTreeSet<_> = words_of(&text).collect();
+        let is_sound = |it: &Name| !words.contains(&*it.word) || text.contains(&it.definition);
+        self.names.iter().all(is_sound)
+    }
+
+    /// The operation, and the keywords and operators that the input uses.
     pub(super) fn words(&self) -> BTreeSet<String> {
-        let script = self.script().replace("\\\"", "");
-        let outside_strings = script.split('"').step_by(2);
-        let words = outside_strings
-            .flat_map(|text| text.split(|c: char| !c.is_ascii_alphanumeric() && c != '$'));
+        let source = self.source().replace("\\\"", "");
+        let mut text = source.split('"').step_by(2).collect::<Vec<_>>().join(" ");
+        for reply in self.replies() {
+            let keys = reply.as_object().into_iter().flat_map(Map::keys);
+            text.extend(keys.map(|key| format!(" {key}")));
+        }
+        text.extend(self.schemas().map(|(_, schema)| format!(" {schema}")));
+        text.extend(self.bundled.iter().map(|name| format!(" {name}")));
         let is_keyword = |word: &&str| {
             word.len() > 1
-                && word.bytes().all(|byte| byte.is_ascii_alphabetic())
-                && !FILLER_WORDS.contains(word)
+                && !word.contains(|c: char| c.is_ascii_digit() || c == '$')
+                && !FILLER_WORDS.split(' ').any(|it| it == *word)
         };
-        words
+        let operators = [" + ", " - ", " * ", " / ", " ? ", "[? "];
+        words_of(&text)
             .filter(is_keyword)
+            .chain(operators.into_iter().filter(|it| text.contains(it)))
             .chain([self.operation])
             .map(str::to_owned)
             .collect()
     }
 }
 
-impl Call {
-    fn simpler(&self) -> Vec<Self> {
-        let scripts = self.syntax.simpler().into_iter().map(|syntax| Self {
-            syntax,
-            replies: self.replies.clone(),
-        });
-        let with_plain_reply = (!self.replies.is_empty()).then(|| Self {
-            syntax: self.syntax.clone(),
-            replies: vec![final_reply(200)],
-        });
-        scripts.chain(with_plain_reply).collect()
-    }
+/// The variables that every input is given.
+fn common_variables() -> Value {
+    json!({ "n": 3, "word": "ok", "phrase": "a b&c", "yes": true, "user": { "id": 7, "tags": ["a", "b"] } })
 }
 
-/// Drops, doubles or replaces one mark of punctuation.
-fn damage(syntax: &mut Syntax, dice: &mut Dice) {
-    const MARKS: [char; 5] = ['(', ')', '{', '[', ':'];
-    let mut texts = syntax.bare_texts();
-    texts.retain(|text| text.contains(MARKS));
-    let text = texts.swap_remove(dice.below(texts.len()));
-    if let Some(position) = text.find(MARKS) {
-        let doubled = text[position..=position].repeat(2);
-        text.replace_range(
-            position..=position,
-            dice.pick(&[" ", &doubled, " == ", ";"]),
-        );
+fn words_of(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_alphanumeric() && c != '$' && c != '_')
+}
+
+/// All of it.
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.script())?;
+        for (name, text) in self.texts() {
+            write!(f, "-- {name}\n{text}")?;
+        }
+        for (name, value) in self.schemas().chain(self.certificates.clone()) {
+            writeln!(f, "-- {name} {value}")?;
+        }
+        for name in &self.bundled {
+            writeln!(f, "-- enable {name}")?;
+        }
+        let replies = self.replies();
+        replies
+            .iter()
+            .try_for_each(|it| writeln!(f, "-- reply {it}"))
     }
 }

@@ -4,20 +4,22 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use lace_mock_server::Request;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::expressions::variables;
+use super::expectation::{Expectation, expected_request};
+use super::gap::Gaps;
 use super::generator::Dialect;
-use super::input::Input;
+use super::input::{Input, Kind, PATIENCE_MS};
 use crate::error::{At, Result};
-use crate::executor::ExecutorSource;
-use crate::pattern::{self, EXACT};
+use crate::executor::{Ending, ExecutorSource};
 use crate::session::Settings;
 use crate::suite::{CASE_FILE, Library, SERVER_FILE, Sources, Trial};
 use crate::tools::scaffold::{CaseFiles, to_toml, write_case};
-use crate::trial::{Mismatch, Observation, Rig, judge};
+use crate::trial::{Mismatch, Rig, Subject, judge};
+
+/// The reference's exit code for a file that it cannot load.
+const NOT_LOADED: Ending = Ending::Exited(3);
 
 pub(super) struct Oracle {
     pub(super) dialect: Dialect,
@@ -29,6 +31,13 @@ pub(super) struct Oracle {
     next_name: AtomicUsize,
 }
 
+pub(super) enum Comparison {
+    Agrees,
+    Diverges(Box<Divergence>),
+    /// The reference cannot take the input, for this cause.
+    Unusable(String),
+}
+
 pub(super) struct Divergence {
     pub(super) input: Input,
     pub(super) files: CaseFiles,
@@ -36,17 +45,38 @@ pub(super) struct Divergence {
 }
 
 impl Divergence {
-    /// Where it goes wrong, whatever the index.
+    /// Where it goes wrong, whatever the index. All that a generated extension emits is one place.
     pub(super) fn places(&self) -> BTreeSet<String> {
-        self.mismatches
-            .iter()
-            .map(|mismatch| mismatch.path.replace(|c: char| c.is_ascii_digit(), ""))
-            .collect()
+        let is_emitted = |path: &str| {
+            self.input.kind == Kind::Extension
+                && (path.starts_with("$.actions") || path.starts_with("$.runVars"))
+        };
+        let place = |Mismatch { path, .. }: &Mismatch| match is_emitted(path) {
+            true => "emitted".to_owned(),
+            false => path.replace(|c: char| c.is_ascii_digit(), ""),
+        };
+        self.mismatches.iter().map(place).collect()
+    }
+}
+
+impl Comparison {
+    /// A call that ran out of time too soon ends otherwise, or leaves a request unsent.
+    fn may_be_slowness(&self) -> bool {
+        let is_sign = |it: &Mismatch| {
+            it.subject != Subject::Output
+                || it.path.ends_with("outcome") && !it.path.contains("assertions")
+        };
+        match self {
+            Self::Agrees => false,
+            Self::Diverges(divergence) => divergence.mismatches.iter().any(is_sign),
+            Self::Unusable(_) => true,
+        }
     }
 }
 
 impl Oracle {
     pub(super) async fn new(settings: &Settings) -> Result<Self> {
+        let gaps = Gaps::of(&Library::open(&settings.sources)?.requirements()?);
         let folder = crate::files::temporary_folder()?;
         let library = Library::open(&Sources {
             cases: Some(folder.path().to_owned()),
@@ -54,13 +84,12 @@ impl Oracle {
         })?;
         let mut subject = settings.rig(&library.suite)?;
         subject.introduce().await?;
+        let spec = subject.executor.spec.clone();
         let mut same_spec = Settings::new(ExecutorSource::Reference);
-        same_spec.overrides.spec = Some(subject.executor.spec.to_string());
-        let reference = same_spec.rig(&library.suite)?;
-        let dialect = Dialect::of(&subject.executor, &library.suite);
+        same_spec.overrides.spec = Some(spec.to_string());
         Ok(Self {
-            dialect,
-            reference,
+            dialect: Dialect { spec, gaps },
+            reference: same_spec.rig(&library.suite)?,
             subject,
             library,
             folder,
@@ -68,64 +97,114 @@ impl Oracle {
         })
     }
 
-    pub(super) async fn compare(&self, input: Input) -> Result<Option<Divergence>> {
-        let expected_file = &self.library.suite.operations
-            [self.library.suite.operation_index(input.operation)?]
-        .expected;
-        let mut files = self.draft(&input, expected_file)?;
-        let seen = self.reference.observe(&*self.load(&files)?, None).await?;
-        let output = judge::answer(&seen.process)
-            .at(format!("the reference fails on\n{}", input.script()))?;
-        files.insert(
-            expected_file.clone(),
-            format!("{:#}\n", self.expectation(input.operation, &output, &seen)).into(),
-        );
-        if input.operation == "run" {
-            let exchange =
-                |(request, reply)| json!({ "request": expected_request(request), "reply": reply });
-            let exchanges: Vec<_> = seen
-                .traffic
-                .requests
-                .iter()
-                .zip(input.replies())
-                .map(exchange)
-                .collect();
-            files.insert(
-                SERVER_FILE.into(),
-                to_toml(&json!({ "exchange": exchanges }))?,
-            );
-        }
-
-        let trial = self.load(&files)?;
-        let observation = self.subject.observe(&trial, None).await?;
-        let mismatches = judge::judge(&trial, &observation)?.mismatches;
-        Ok((!mismatches.is_empty()).then_some(Divergence {
-            input,
-            files,
-            mismatches,
-        }))
+    fn omits(&self, feature: &str) -> bool {
+        self.subject.executor.omit.iter().any(|it| it == feature)
     }
 
-    fn draft(&self, input: &Input, expected_file: &str) -> Result<CaseFiles> {
-        let mut case = json!({ "proves": "The executor agrees with the reference on a generated script.", "requirements": [] });
-        case["since"] = self.subject.executor.spec.to_string().into();
+    /// What the input needs, and the executor does not claim.
+    pub(super) fn declared_lack(&self, input: &Input) -> Option<String> {
+        let mut operations = self.library.suite.operations.iter();
+        if !operations.any(|it| it.name == input.operation && self.subject.executor.supports(it)) {
+            return Some(format!("has no `{}`", input.operation));
+        }
+        (uses_extensions(input) && self.omits("extensions")).then(|| "omits extensions".to_owned())
+    }
+
+    /// What a busy machine could explain counts only if it holds with ever longer timeouts.
+    pub(super) async fn compare(&self, mut input: Input) -> Result<Comparison> {
+        loop {
+            let comparison = self.compare_once(&input).await?;
+            match PATIENCE_MS.into_iter().find(|ms| *ms > input.patience_ms) {
+                Some(ms) if input.is_timed() && comparison.may_be_slowness() => {
+                    input.patience_ms = ms;
+                }
+                _ => return Ok(comparison),
+            }
+        }
+    }
+
+    async fn compare_once(&self, input: &Input) -> Result<Comparison> {
+        let replies = input.replies();
+        let unchecked = replies.iter().map(|reply| json!({ "reply": reply }));
+        let draft = self.case(input, &json!({}), unchecked.collect())?;
+        let seen = self.reference.observe(&*self.load(&draft)?, None).await?;
+        let unusable = |cause: &dyn std::fmt::Display| {
+            Ok(Comparison::Unusable(format!(
+                "the reference fails on\n{input}{cause}"
+            )))
+        };
+        let output = match judge::answer(&seen.process) {
+            Ok(output) if seen.process.ending == NOT_LOADED => return unusable(&output),
+            Ok(output) => output,
+            Err(mismatch) => return unusable(&mismatch),
+        };
+        let expectation = Expectation {
+            input,
+            gaps: &self.dialect.gaps,
+            placeholders: &seen.placeholders,
+            has_actions: !self.omits("actions"),
+        };
+        let exchanges = seen.traffic.requests.iter().zip(&replies);
+        let exchanges = exchanges.map(
+            |(request, reply)| json!({ "request": expected_request(request), "reply": reply }),
+        );
+        let files = self.case(input, &expectation.of(&output), exchanges.collect())?;
+
+        let trial = self.load(&files)?;
+        if let Some(mismatch) = judge::judge(&trial, &seen)?.mismatches.first() {
+            return unusable(mismatch);
+        }
+        let observation = self.subject.observe(&trial, None).await?;
+        let mismatches = judge::judge(&trial, &observation)?.mismatches;
+        Ok(match mismatches.is_empty() {
+            true => Comparison::Agrees,
+            false => Comparison::Diverges(Box::new(Divergence {
+                input: input.clone(),
+                files,
+                mismatches,
+            })),
+        })
+    }
+
+    fn case(&self, input: &Input, expected: &Value, exchanges: Vec<Value>) -> Result<CaseFiles> {
+        let suite = &self.library.suite;
+        let operation = &suite.operations[suite.operation_index(input.operation)?];
         let mut files = CaseFiles::from([
-            (CASE_FILE.into(), to_toml(&case)?),
+            (CASE_FILE.into(), to_toml(&self.terms(input, expected))?),
             ("script.lace".into(), input.script().into()),
-            ("vars.json".into(), format!("{:#}\n", variables()).into()),
-            (expected_file.into(), "{}".into()),
+            (
+                "vars.json".into(),
+                format!("{:#}\n", input.variables()).into(),
+            ),
+            (operation.expected.clone(), format!("{expected:#}\n").into()),
         ]);
-        if input.operation == "run" {
-            let exchanges: Vec<_> = input
-                .replies()
-                .map(|reply| json!({ "reply": reply }))
-                .collect();
-            files.insert(
-                SERVER_FILE.into(),
-                to_toml(&json!({ "exchange": exchanges }))?,
-            );
+        files.extend(input.texts().map(|(name, text)| (name.into(), text.into())));
+        if operation.server {
+            let mut server = input.certificates.clone();
+            server.insert("exchange".to_owned(), exchanges.into());
+            files.insert(SERVER_FILE.into(), to_toml(&server.into())?);
         }
         Ok(files)
+    }
+
+    fn terms(&self, input: &Input, expected: &Value) -> Value {
+        let mut case = json!({ "proves": "The executor agrees with the reference on a generated script.", "requirements": [] });
+        case["since"] = self.dialect.spec.to_string().into();
+        let extensions = uses_extensions(input).then_some("extensions");
+        let actions = expected.get("actions").map(|_| "actions");
+        let requires = extensions.into_iter().chain(actions).collect();
+        let flags = input
+            .bundled
+            .iter()
+            .flat_map(|it| ["--enable-extension", it]);
+        let lists: [(_, Vec<_>); 2] = [("requires", requires), ("args", flags.collect())];
+        for (key, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
+            case[key] = list.into();
+        }
+        if input.is_timed() {
+            case["timed"] = true.into();
+        }
+        case
     }
 
     fn load(&self, files: &CaseFiles) -> Result<Arc<Trial>> {
@@ -137,106 +216,8 @@ impl Oracle {
             .at(folder.display())
             .map(|()| trial)
     }
-
-    /// Only what the spec fixes: no message, time, rendering or count of warnings.
-    fn expectation(&self, operation: &str, output: &Value, seen: &Observation) -> Value {
-        let plain = |value: &Value| {
-            pattern::map_strings(value, &|text| {
-                pattern::literal(&seen.placeholders.restore(text))
-            })
-        };
-        let pick = |value: &Value, keys: &[&str]| -> Value {
-            keys.iter()
-                .filter_map(|&key| Some((key, plain(value.get(key)?))))
-                .collect()
-        };
-        let each = |list: &Value, convert: &dyn Fn(&Value) -> Value| -> Value {
-            list.as_array().into_iter().flatten().map(convert).collect()
-        };
-        let some = json!({ "@length": { "@range": [1] } });
-        let call = |call: &Value| {
-            let assertion = |it: &Value| {
-                pick(
-                    it,
-                    &[
-                        "method",
-                        "scope",
-                        "op",
-                        "kind",
-                        "outcome",
-                        "actualLhs",
-                        "actualRhs",
-                    ],
-                )
-            };
-            let warnings = if call["warnings"] == json!([]) {
-                json!([])
-            } else {
-                some.clone()
-            };
-            json!({ "outcome": call["outcome"], "assertions": each(&call["assertions"], &assertion), "warnings": warnings })
-        };
-        match operation {
-            "parse" if output.get("ast").is_none() => json!({ "errors": some }),
-            "parse" => {
-                json!({ "ast": { "version": "{ast_version}", "calls": plain(&output["ast"]["calls"]) } })
-            }
-            "validate" => ["errors", "warnings"]
-                .into_iter()
-                .map(|key| (key, each(&output[key], &|it| pick(it, &["code"]))))
-                .collect(),
-            _ => {
-                let exactly = |value| json!({ EXACT: plain(value) });
-                let mut result = json!({ "outcome": output["outcome"], "runVars": exactly(&output["runVars"]), "calls": each(&output["calls"], &call) });
-                if let Some(variables) = output["actions"]
-                    .get("variables")
-                    .filter(|_| self.dialect.has_actions)
-                {
-                    result["actions"] = json!({ "variables": exactly(variables) });
-                }
-                result
-            }
-        }
-    }
 }
 
-fn expected_request(request: &Request) -> Value {
-    let seen = judge::describe_request(request, None);
-    let is_scripts_own =
-        |(name, _): &(&String, &Value)| name.starts_with("x-") || *name == "accept";
-    let headers: Map<_, _> = seen["headers"]
-        .as_object()
-        .into_iter()
-        .flatten()
-        .filter(is_scripts_own)
-        .map(|(k, v)| (k.clone(), v.clone()))
-        .collect();
-    // Bodies compare by meaning: spacing and escaping are free.
-    let body = match request.header_values("content-type").next() {
-        Some(kind) if kind.starts_with("application/json") => {
-            ("json", without_nulls(&seen["json"]))
-        }
-        Some(kind) if kind.contains("urlencoded") => ("form", seen["form"].clone()),
-        _ => ("body", seen["body"].clone()),
-    };
-    let headers = (!headers.is_empty()).then(|| ("headers", headers.into()));
-    ["method", "target", "cookies"]
-        .map(|key| (key, seen[key].clone()))
-        .into_iter()
-        .chain(headers)
-        .chain([body])
-        .collect()
-}
-
-/// TOML has no null.
-fn without_nulls(value: &Value) -> Value {
-    match value {
-        Value::Null => "@null".into(),
-        Value::Array(items) => items.iter().map(without_nulls).collect(),
-        Value::Object(fields) => fields
-            .iter()
-            .map(|(key, value)| (key, without_nulls(value)))
-            .collect(),
-        other => other.clone(),
-    }
+fn uses_extensions(input: &Input) -> bool {
+    matches!(input.kind, Kind::Bundled | Kind::Extension)
 }

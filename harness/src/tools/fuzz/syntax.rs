@@ -18,6 +18,14 @@ pub(super) enum Syntax {
     Choice(Box<Syntax>, Vec<Syntax>),
 }
 
+/// The parts in a row. Each is text or syntax.
+macro_rules! sequence {
+    ($($part:expr),* $(,)?) => {
+        Syntax::Sequence(vec![$(Syntax::from($part)),*])
+    };
+}
+pub(super) use sequence;
+
 impl<T: Into<String>> From<T> for Syntax {
     fn from(text: T) -> Self {
         Self::Text(text.into())
@@ -33,6 +41,37 @@ impl Syntax {
             close,
             least: 1,
         }
+    }
+
+    /// A list that may lose all its items, and its brackets with them.
+    pub(super) fn any_of(open: impl Into<String>, items: Vec<Self>, close: &'static str) -> Self {
+        Self::List {
+            open: open.into(),
+            items,
+            separator: ", ",
+            close,
+            least: 0,
+        }
+    }
+
+    /// Items with nothing between them.
+    pub(super) fn joined(items: Vec<Self>, least: usize) -> Self {
+        Self::section("", items, least)
+    }
+
+    /// Lines under a heading.
+    pub(super) fn section(heading: impl Into<String>, items: Vec<Self>, least: usize) -> Self {
+        Self::List {
+            open: heading.into(),
+            items,
+            separator: "",
+            close: "",
+            least,
+        }
+    }
+
+    pub(super) fn optional(self) -> Self {
+        self.or(["".into()])
     }
 
     pub(super) fn field(name: &str, value: Self) -> Self {
