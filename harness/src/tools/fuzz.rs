@@ -152,7 +152,7 @@ impl Search {
         tell(Event::Found {
             folder: &folder,
             operation: input.operation,
-            source: input.source(),
+            source: input.gist(),
             mismatches: &divergence.mismatches,
         });
         findings.push(Finding {

@@ -224,7 +224,7 @@ while read -r request; do echo $$ >> "$PROJECT/served"; echo '{"errors": [], "wa
         .write("host.sh", host)
         .executor(r#"echo '{"errors": [], "warnings": []}'"#);
     project
-        .run("fuzz --warm --jobs 1 --kind script --count 6")
+        .run("fuzz --warm --jobs 1 --kind script --count 16")
         .exits(1);
     let served = project.read("served");
     assert!(served.lines().count() > 5, "{served}");

@@ -63,6 +63,7 @@ gaps! {
     EMIT_OF_WRONG_TYPE = "extensions.emit-of-wrong-type",
     FOR_OVER_REQUIRE = "extensions.for-over-require",
     HOOKS_FOR_SKIPPED = "extensions.hooks-for-what-is-skipped",
+    METHOD_IN_HOOK = "extensions.method-in-before-call",
     NESTED_OP_MAP = "extensions.nested-op-map",
     OP_MAP_WITHOUT_MATCH = "extensions.op-map",
     RECORDED_BARE_RECOVERY = "extensions.recorded-bare-recovery",

@@ -114,9 +114,17 @@ impl Input {
     }
 
     /// The script and the extensions.
-    pub(super) fn source(&self) -> String {
+    fn source(&self) -> String {
         let extensions = self.texts().filter(|(name, _)| name.ends_with(".laceext"));
         extensions.fold(self.script(), |all, (_, text)| all + &text)
+    }
+
+    /// The part that a reader needs, to see what it is about.
+    pub(super) fn gist(&self) -> String {
+        match self.kind {
+            Kind::Script | Kind::Extension => self.source(),
+            _ => self.to_string(),
+        }
     }
 
     /// Each result of one small step. Some may have [lost a definition](Self::is_whole).

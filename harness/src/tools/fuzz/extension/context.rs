@@ -72,7 +72,7 @@ const READABLE: [Readable; 40] = [
         Any,
     ),
     (IN_CALL, "call.index", Int),
-    ("before call", "call.request.method", Text),
+    ("before call", "type_of(call.request.method)", Text),
     ("before call", "call.request.url", Any),
     ("*call", "call.config.redirects.follow", Any),
     ("*call", "call.config.timeout.action", Any),
@@ -107,7 +107,11 @@ const READABLE: [Readable; 40] = [
     ("before store", "entry.written", Any),
 ];
 
-const READABLE_ONCE_SETTLED: [(GapId, Readable); 3] = [
+const READABLE_ONCE_SETTLED: [(GapId, Readable); 4] = [
+    (
+        gap::METHOD_IN_HOOK,
+        ("before call", "call.request.method", Text),
+    ),
     (
         gap::LAYOUT_OF_EXPRESSION,
         ("*assert", "condition.expression", Text),
