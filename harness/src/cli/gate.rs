@@ -10,6 +10,7 @@ use super::flags::{JobsFlag, TermsFlags};
 use crate::console;
 use crate::error::{Result, SetupError};
 use crate::files::{self, is_same_file, is_stream};
+use crate::platform::canonical;
 use crate::report::{destination, github};
 use crate::tools::gate::{Reasons, Request};
 
@@ -97,7 +98,7 @@ impl Gate {
         // An earlier comment is gone by now, so what is left there is the user's.
         let is_taken = !is_stream(output) && output.metadata().is_ok_and(|it| it.len() > 0);
         let holds_it = |folder: &Path| {
-            let both = output.canonicalize().ok().zip(folder.canonicalize().ok());
+            let both = canonical(output).ok().zip(canonical(folder).ok());
             both.is_some_and(|(file, folder)| file.starts_with(folder))
         };
         let documents = self.documents.iter().chain(&self.base_documents);

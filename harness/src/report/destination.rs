@@ -6,6 +6,7 @@ use std::path::Path;
 use super::json;
 use crate::error::{At, Result, SetupError};
 use crate::files::{is_same_file, is_stream};
+use crate::platform::canonical;
 
 const MAX_REPORT_BYTES: u64 = 1 << 30;
 const EXTENSIONS: [&str; 7] = ["xml", "json", "md", "markdown", "html", "htm", "svg"];
@@ -64,11 +65,7 @@ pub(crate) fn holds_json_report(path: &Path) -> bool {
 pub(crate) fn claim<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
     let contents = contents(path);
     let lies_in = |folder: &Path| {
-        path.canonicalize().is_ok_and(|it| {
-            folder
-                .canonicalize()
-                .is_ok_and(|folder| it.starts_with(folder))
-        })
+        canonical(path).is_ok_and(|it| canonical(folder).is_ok_and(|folder| it.starts_with(folder)))
     };
     let is_read =
         |input: &Path| is_same_file(input, path) || contents == Contents::Foreign && lies_in(input);

@@ -10,6 +10,7 @@ use crate::digest;
 use crate::error::{Result, SetupError};
 use crate::executor::ExecutorSource;
 use crate::files::{OWN_FOLDER, hide_from_git, read_text, write_atomically};
+use crate::platform::canonical;
 use crate::suite::Library;
 use crate::verdict::{Report, Status};
 
@@ -30,7 +31,7 @@ impl History {
     /// Each executor has its own for each tree of cases.
     pub(crate) fn of(settings: &Settings) -> Result<Self> {
         let real = |path: &Path| {
-            path.canonicalize()
+            canonical(path)
                 .unwrap_or_else(|_| path.to_owned())
                 .display()
                 .to_string()

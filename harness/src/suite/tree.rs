@@ -101,18 +101,18 @@ impl Tree {
             .filter_entry(|entry| !is_leftover(&entry.file_name().to_string_lossy()))
         {
             let entry = entry.map_err(SetupError::new)?;
-            let place = entry.path().display();
+            let place = || with_slashes(&entry.path().to_string_lossy());
             // Its cases would be left out without a word.
             if entry.path_is_symlink() && entry.path().is_dir() {
                 return Err(SetupError::at(
-                    place,
+                    place(),
                     "a link to a folder, which is not followed; put the folder here",
                 ));
             }
             if !entry.file_type().is_dir() {
                 let inside = entry.path().strip_prefix(root).ok().and_then(Path::to_str);
                 let inside =
-                    inside.ok_or_else(|| SetupError::at(place, "the name is not UTF-8"))?;
+                    inside.ok_or_else(|| SetupError::at(place(), "the name is not UTF-8"))?;
                 files.push(with_slashes(inside));
             }
         }
@@ -123,16 +123,16 @@ impl Tree {
     pub(crate) fn read(&self, path: &str) -> Result<Cow<'static, [u8]>> {
         match self {
             Self::Disk(root) => {
-                let path = root.join(path);
-                if !path.symlink_metadata().at(path.display())?.is_file() {
+                let (file, place) = (root.join(path), self.describe(path));
+                if !file.symlink_metadata().at(&place)?.is_file() {
                     return Err(SetupError::at(
-                        path.display(),
+                        place,
                         "a link or a special file; put a plain file here",
                     ));
                 }
-                lace_text::read_bytes(&path, MAX_FILE_BYTES)
+                lace_text::read_bytes(&file, MAX_FILE_BYTES)
                     .map(Cow::Owned)
-                    .map_err(SetupError::new)
+                    .map_err(|error| SetupError::at(place, error.cause))
             }
             Self::Bundled { files, .. } => files
                 .get(path)

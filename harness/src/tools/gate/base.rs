@@ -10,6 +10,7 @@ use super::finding::Findings;
 use super::git::Revision;
 use super::shelf::files_below;
 use crate::error::{At, Result, SetupError};
+use crate::platform::canonical;
 
 pub(super) struct Base {
     /// The cases or vectors.
@@ -27,7 +28,7 @@ struct Checkout {
 
 impl Base {
     pub(super) fn find(name: &str, head: &Path, findings: &mut Findings) -> Result<Self> {
-        let head = head.canonicalize().at(head.display())?;
+        let head = canonical(head).at(head.display())?;
         let refuse = |cause: String| Err(SetupError::at("--base", cause));
         match (Path::new(name).is_dir(), Revision::find(name, &head)) {
             (true, Ok(_)) => refuse(format!(
@@ -36,7 +37,7 @@ impl Base {
             (false, Err(cause)) => refuse(format!(
                 "`{name}` is neither a folder nor a git revision: {cause}"
             )),
-            (true, _) if Path::new(name).canonicalize().at(name)? == head => {
+            (true, _) if canonical(name).at(name)? == head => {
                 refuse(format!("`{name}` is the head's own folder"))
             }
             (true, _) => Ok(Self {
@@ -74,12 +75,12 @@ impl Base {
 
     /// Where the base has what the head has in `folder`.
     pub(super) fn counterpart(&self, folder: &Path) -> Option<PathBuf> {
-        let folder = folder.canonicalize().ok()?;
+        let folder = canonical(folder).ok()?;
         if let Some(checkout) = &self.checkout {
             let inside = folder.strip_prefix(&checkout.revision.top).ok()?;
             return Some(checkout.top.join(inside));
         }
-        let own = self.folder.canonicalize().ok()?;
+        let own = canonical(&self.folder).ok()?;
         let mut levels = self.head.ancestors().zip(own.ancestors());
         levels.find_map(|(head, base)| Some(base.join(folder.strip_prefix(head).ok()?)))
     }

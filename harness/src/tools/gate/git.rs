@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 use crate::error::{At, Result, SetupError};
+use crate::platform::{canonical, with_slashes};
 
 pub(super) struct Revision {
     /// The top of the working tree.
@@ -19,9 +20,9 @@ impl Revision {
     pub(super) fn find(name: &str, folder: &Path) -> Result<Self> {
         let top_by = |folder: &Path, flag: &str| {
             let top = git(folder, None, &["rev-parse", flag])?;
-            Path::new(&top).canonicalize().at(&top)
+            canonical(&top).at(&top)
         };
-        let here = Path::new(".").canonicalize().unwrap_or_default();
+        let here = canonical(".").unwrap_or_default();
         let mut tops = vec![top_by(folder, "--show-toplevel")?];
         while !here.starts_with(&tops[0])
             && let Ok(outer) = top_by(&tops[0], "--show-superproject-working-tree")
@@ -61,7 +62,7 @@ impl Revision {
     fn write(&self, index: &Path, target: &Path, needed: &Path) -> Result<()> {
         let git = |arguments: &[&str]| git(&self.top, Some(index), arguments);
         git(&["read-tree", &self.id])?;
-        let prefix = format!("--prefix={}/", target.display());
+        let prefix = format!("--prefix={}/", with_slashes(&target.to_string_lossy()));
         git(&["checkout-index", "--all", &prefix])?;
         for entry in git(&["ls-files", "--stage", "-z"])?.split('\0') {
             let Some((id, path)) = submodule(entry) else {

@@ -8,6 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 use wildmatch::WildMatch;
 
 use crate::error::{At, Result, SetupError};
+use crate::platform::{canonical, with_slashes};
 use crate::suite::Tree;
 use crate::suite::documents::Documents;
 
@@ -41,7 +42,7 @@ impl Shelf {
 
     /// The repository in which `folder` is the official vectors, if it lies as they do.
     pub(super) fn around(folder: &Path, declared: &Documents) -> Option<Self> {
-        let (vectors, folder) = (declared.vectors.as_ref()?, folder.canonicalize().ok()?);
+        let (vectors, folder) = (declared.vectors.as_ref()?, canonical(folder).ok()?);
         folder.ends_with(vectors).then(|| Self {
             folder,
             place: format!("{vectors}/"),
@@ -69,10 +70,10 @@ impl Shelf {
         if path.symlink_metadata().is_err() {
             return Ok(None);
         }
-        let path = path.to_string_lossy();
+        let path = with_slashes(&path.to_string_lossy());
         let text = Tree::default().read_text(&path);
         text.map(Some)
-            .map_err(|error| SetupError::new(error.to_string().replace(&*path, file)))
+            .map_err(|error| SetupError::new(error.to_string().replace(&path, file)))
     }
 
     pub(super) fn version(&self, declared: &Documents) -> Result<Option<Version>> {
@@ -103,6 +104,6 @@ pub(super) fn files_below(folder: &Path) -> impl Iterator<Item = String> {
     entries.filter_entry(is_own).filter_map(move |entry| {
         let entry = entry.ok().filter(|it| !it.file_type().is_dir())?;
         let inside = entry.path().strip_prefix(folder).ok()?.to_str()?;
-        Some(inside.replace(std::path::MAIN_SEPARATOR, "/"))
+        Some(with_slashes(inside))
     })
 }
