@@ -1,5 +1,4 @@
 # The checks against published executors and the official vectors. Sourced by .ci/run.
-PATH=$root/target/debug:$PATH
 vectors=$root/../shared/official-0.9.1/testkit/vectors
 cd "$work"
 
@@ -43,6 +42,10 @@ for run in reference by-command by-manifest; do
 done
 judge vectors-newer-python 1 --vectors "$vectors" -m python-0.2.1.toml
 expect vectors-newer-python failed=26 failed_on_ast_version=26
+for version in 0.9.{0,2,3,4,5,6,7}; do
+  judge "vectors-at-$version" 1 --vectors "$vectors" --reference --spec "$version" --strict > /dev/null
+  expect "vectors-at-$version" failed=26 failed_on_ast_version=26
+done
 
 step "The gate, as the vectors' AST version moves"
 rm -rf moved
@@ -61,10 +64,11 @@ step "The bundled cases"
 lace-conformance coverage | tail -n 1
 judge reference 0 --reference --strict
 judge reference-oldest 0 --reference --strict --spec 0.9.1
-judge older-python 1 -m python-0.1.0.toml
+judge older-python 1 -m python-0.1.0.toml --warm
 judge newer-python 1 -m python-0.2.1.toml
+[ "$(wc -l < newer-python.txt)" -lt 300 ]
 expect newer-python 'broken_requirements>=25' 'passed_for_each_failed>=4'
-judge bare-get 1 -c "python-0.2.1/bin/python $root/.ci/bare_get.py $root/target/debug/lace-executor" --filter requests/
+judge bare-get 1 -c "python-0.2.1/bin/python $root/.ci/bare_get.py $root/target/release/lace-executor" --filter requests/
 expect bare-get 'failed_on_the_wire>=15'
 
 step "The HTML report, in a browser"
@@ -75,4 +79,4 @@ step "Jempl"
 cd "$root"
 lace-conformance --suite jempl -m adapters/jempl/jempl-executor.toml \
   --known-failures adapters/jempl/known-failures.txt --strict | tail -n 2
-node adapters/jempl/agree.mjs target/debug/jempl-executor
+node adapters/jempl/agree.mjs target/release/jempl-executor
