@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-HARNESS, EXECUTOR, MOCK = (ROOT / "target/release" / name for name in ("lace-conformance", "lace-executor", "lace-mock"))
+HARNESS, EXECUTOR = (ROOT / "target/release" / name for name in ("lace-conformance", "lace-executor"))
 ONE_CALL = 'get("{origin}/").expect(status: 200)\n'
 RUN_CASE = {
     "case.toml": "",
@@ -98,22 +98,6 @@ def bundled_suite(folder: Path, runs: int) -> None:
     print(f"bundled suite: {cost.wall:.2f} s, {cost.megabytes:.0f} MB; CPU {cost.own_cpu:.2f} s own, {cost.children_cpu:.2f} s executors'")
 
 
-def one_call(python: list[str], folder: Path, runs: int) -> None:
-    (folder / "server.toml").write_text("[[exchange]]\nforever = true\n")
-    with open(folder / "mock.log", "w") as log, subprocess.Popen([MOCK, "server.toml"], cwd=folder, stdout=log) as server:
-        try:
-            while "ca_cert" not in (announced := (folder / "mock.log").read_text()) and server.poll() is None:
-                time.sleep(0.01)
-            (folder / "one.lace").write_text(ONE_CALL.replace("{origin}", announced.split()[2]))
-            run = ["run", "one.lace", "--save-to", "false"]
-            bundled = [f"--enable-extension={name}" for name in ("laceNotifications", "laceBaseline", "laceEmitRecovery")]
-            theirs, ours, extended = in_turns([[*python, *run], [EXECUTOR, *run], [EXECUTOR, *run, *bundled]], folder, 20 * runs)
-        finally:
-            server.terminate()
-    print(f"one call: {ours.wall * 1e3:.2f} ms against Python's {theirs.wall * 1e3:.1f} ms, {theirs.wall / ours.wall:.1f} times")
-    print(f"the three bundled extensions add {(extended.wall - ours.wall) * 1e3:.2f} ms")
-
-
 def scaling(folder: Path, runs: int) -> None:
     counts = (1_000, 10_000)
     trees = [write_cases(folder / f"run-{count}", RUN_CASE, count) / "cases" for count in counts]
@@ -140,14 +124,13 @@ def main() -> None:
     parser.add_argument("--python", type=Path, required=True, help="a Python that has lacelang-executor 0.1.0")
     parser.add_argument("--runs", type=int, default=3, choices=range(1, 100), metavar="N", help="runs for each median (default: 3)")
     args = parser.parse_args()
-    for path in (HARNESS, EXECUTOR, MOCK, args.peer, args.vectors, args.python):
+    for path in (HARNESS, EXECUTOR, args.peer, args.vectors, args.python):
         if not path.exists():
             parser.error(f"{path}: no such file")
     python = [str(args.python.absolute()), "-m", "lacelang_executor"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         bundled_suite(folder, args.runs)
-        one_call(python, folder, args.runs)
         official_vectors(args.peer.absolute(), args.vectors.absolute(), python, folder, args.runs)
         scaling(folder, args.runs)
 
