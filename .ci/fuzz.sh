@@ -3,8 +3,7 @@ cd "$work"
 rm -rf fuzz-cases
 
 step "The fuzzer, behind each lawful wrapper"
-(cd "$root" && cargo build --bins)
-"$root/.ci/fuzz-lawful" "$root/target/debug" 300
+"$root/.ci/fuzz-lawful" "$root/target/release" 5000
 
 step "The fuzzer, on the Python executor"
 exits 1 lace-conformance fuzz -m python-0.2.1.toml --warm --kind schema --count 6

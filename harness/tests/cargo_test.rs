@@ -16,7 +16,8 @@ type NamedTest = (&'static str, fn(&Path));
 
 fn main() -> ExitCode {
     if let Ok(answer) = std::env::var("ANSWER") {
-        write!(std::io::stdout(), r#"{{"ast": {answer}}}"#).unwrap();
+        let output = format!(r#"{{"ast": {answer}}}"#);
+        std::io::stdout().write_all(output.as_bytes()).unwrap();
         return ExitCode::SUCCESS;
     }
     if std::env::var_os(AS_TARGET).is_some() {
