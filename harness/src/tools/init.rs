@@ -19,11 +19,15 @@ use project::Project;
 
 pub(crate) const MANIFEST: &str = "lace-executor.toml";
 pub(crate) const KNOWN_FAILURES: &str = "known-failures.txt";
-const WORKFLOW: &str = ".github/workflows/lace-conformance.yml";
+/// The kit is published nowhere, so only the user knows where its action is.
+pub(crate) const NO_ACTION: &str = "OWNER/REPOSITORY@TAG";
+pub(crate) const WORKFLOW: &str = ".github/workflows/lace-conformance.yml";
 
 pub(crate) struct Request {
     /// Without it, the command is worked out from the project's files.
     pub(crate) command: Option<Vec<String>>,
+    /// The kit's GitHub action, as `uses` names one.
+    pub(crate) action: Option<String>,
     pub(crate) sources: Sources,
     pub(crate) schedule: Schedule,
 }
@@ -134,10 +138,14 @@ impl Request {
             .map(|step| format!("      - {step}\n"))
             .collect();
         // JSON's strings are YAML's too.
-        let command = Value::from(format!("lace-conformance {arguments}")).to_string();
+        let quoted = |text: &str| Value::from(text).to_string();
         include_str!("init/workflow.yml")
             .replace("{steps}\n", &steps)
-            .replace("{command}", &command)
+            .replace(
+                "{action}",
+                &quoted(self.action.as_deref().unwrap_or(NO_ACTION)),
+            )
+            .replace("{arguments}", &quoted(&arguments))
     }
 }
 

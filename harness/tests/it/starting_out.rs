@@ -21,7 +21,7 @@ fn init_writes_files_with_which_the_run_passes() {
     assert!(
         project
             .read(".github/workflows/lace-conformance.yml")
-            .contains(&format!("- run: \"lace-conformance {line}\""))
+            .contains(&format!("args: \"{line}\""))
     );
     project.run(line).exits(0);
 

@@ -91,7 +91,7 @@ fn node(folder: &Path) -> Result<Option<Project>> {
             .map(|file| words(["node", file]))
             .collect(),
         build_steps: vec![
-            "uses: actions/setup-node@v6",
+            "uses: actions/setup-node@v7",
             install,
             "run: npm run build --if-present",
         ],
@@ -113,7 +113,7 @@ fn python(folder: &Path) -> Result<Option<Project>> {
             _ => (
                 &[],
                 vec![
-                    "uses: actions/setup-python@v6\n        with: { python-version: 3.x }",
+                    "uses: actions/setup-python@v7\n        with: { python-version: 3.x }",
                     "run: pip install .",
                 ],
             ),

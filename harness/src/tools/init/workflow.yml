@@ -7,9 +7,9 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v7
+        with: { persist-credentials: false }
 {steps}
-      # The kit is on no registry yet. Set this variable to the path or URL of its wheel.
-      - run: pipx install "$KIT"
-        env:
-          KIT: ${{ vars.LACE_CONFORMANCE_WHEEL || 'set the variable LACE_CONFORMANCE_WHEEL' }}
-      - run: {command}
+      # The repository that holds the kit, and one of its tags.
+      - uses: {action}
+        with:
+          args: {arguments}

@@ -139,7 +139,11 @@ pub(super) fn add_up(result: &Value, observation: &Observation) -> Vec<Mismatch>
         );
         for part in ["response.ttfbMs", "response.transferMs"] {
             // Each may count from its own reading of the clock.
-            bounds.at_most(field(part), total.ms().map(|ms| ms + PAUSE_MS), "responseTimeMs");
+            bounds.at_most(
+                field(part),
+                total.ms().map(|ms| ms + PAUSE_MS),
+                "responseTimeMs",
+            );
         }
         // Each may have been rounded up.
         responses += total.ms().map_or(0.0, |ms| (ms - 1.0).max(0.0));
