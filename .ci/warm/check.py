@@ -18,12 +18,13 @@ HERE = Path(__file__).resolve().parent
 SURVIVED = ["plain", "litter", "plain", "exit", "late", "crash", "plain"]
 HABITS = [*SURVIVED, "hook", "throw", "plain", "die", "plain"]
 FAILING = {"crash", "throw", "die"}
+# These differ from one cold run to the next, with how busy the machine is or where a second ends.
+BY_THE_CLOCK = ("every-trial/times-", "config/saved-results-do-not-collide:")
 
 
 def statuses(report: Path) -> dict[str, str]:
-    # What the clock checks find depends on how busy the machine is.
     trials = json.loads(report.read_text(encoding="utf-8"))["trials"]
-    return {it["name"]: it["status"] for it in trials if not it["name"].startswith("every-trial/times-")}
+    return {it["name"]: it["status"] for it in trials if not it["name"].startswith(BY_THE_CLOCK)}
 
 
 def require(holds: object, problem: str) -> None:

@@ -127,7 +127,9 @@ impl Hosts {
 fn needs_fresh_process(trial: &Trial) -> bool {
     let inputs = &trial.case.inputs;
     let is_default = |value| matches!(value, &EnvValue::UnlessSet(_));
-    inputs.workdir.is_some() || !inputs.env.values().all(is_default)
+    // Files that runs in a row leave may be told apart by the process's id.
+    let compares_runs = inputs.earlier_runs > 0 && !trial.case.checks.files.is_empty();
+    compares_runs || inputs.workdir.is_some() || !inputs.env.values().all(is_default)
 }
 
 impl Lease<'_> {

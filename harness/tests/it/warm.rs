@@ -165,14 +165,15 @@ fn a_trial_finds_nothing_of_the_last_in_its_folders() {
 }
 
 #[test]
-fn a_trial_with_its_own_variables_or_folder_gets_a_fresh_process() {
+fn a_trial_that_needs_a_fresh_process_gets_one() {
     let project = hosted();
     project
         .case("a", true, "[env]\nNAME = 'value'")
         .case("b", true, "workdir = 'inner'")
-        .case("c", true, "");
-    project.run("--cases cases -j 1 --warm").says("3 passed");
-    assert_eq!(project.read("cold"), "cold\ncold\n");
+        .case("c", true, "runs = 2\n[[files]]\npath = 'script.lace'")
+        .case("d", true, "runs = 2");
+    project.run("--cases cases -j 1 --warm").says("4 passed");
+    assert_eq!(project.read("cold"), "cold\n".repeat(4));
     assert_hosts_ended(&project, 1);
 }
 
