@@ -10,7 +10,6 @@ use super::flags::{JobsFlag, TermsFlags};
 use crate::console;
 use crate::error::{Result, SetupError};
 use crate::files::{self, is_same_file, is_stream};
-use crate::platform::canonical;
 use crate::report::{destination, github};
 use crate::tools::gate::{Reasons, Request};
 
@@ -94,21 +93,12 @@ impl Gate {
 
     fn claim(&self, output: &Path) -> Result<()> {
         let named = self.manifests.iter().chain(&self.reasons_from);
-        destination::claim(output, named.map(PathBuf::as_path))?;
-        // An earlier comment is gone by now, so what is left there is the user's.
-        let is_taken = !is_stream(output) && output.metadata().is_ok_and(|it| it.len() > 0);
-        let holds_it = |folder: &Path| {
-            let both = canonical(output).ok().zip(canonical(folder).ok());
-            both.is_some_and(|(file, folder)| file.starts_with(folder))
-        };
         let documents = self.documents.iter().chain(&self.base_documents);
-        let mut folders = documents
-            .map(PathBuf::as_path)
-            .chain([self.head.as_path(), self.base.as_ref()]);
-        match is_taken && folders.any(holds_it) {
-            true => destination::claim(output, [output]),
-            false => Ok(()),
-        }
+        let inputs = named.chain(documents).map(PathBuf::as_path);
+        destination::claim(
+            output,
+            inputs.chain([self.head.as_path(), self.base.as_ref()]),
+        )
     }
 }
 

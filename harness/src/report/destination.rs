@@ -10,8 +10,8 @@ use crate::platform::canonical;
 
 const MAX_REPORT_BYTES: u64 = 1 << 30;
 const EXTENSIONS: [&str; 7] = ["xml", "json", "md", "markdown", "html", "htm", "svg"];
-/// How each format but JSON starts, and what it then holds.
-const FORMATS: [(&str, &str); 5] = [
+/// How each format but the JSON of a run starts, and what it then holds.
+const FORMATS: [(&str, &str); 6] = [
     ("<?xml", "\n<testsuites name=\"lace-conformance\" "),
     (
         "<!DOCTYPE html><html lang=\"en\"><head>",
@@ -26,6 +26,10 @@ const FORMATS: [(&str, &str); 5] = [
         " | Verdict | Trials |\n",
     ),
     ("## Conformance gate: ", ""),
+    (
+        "{\n  \"format_version\": ",
+        ",\n  \"awaiting_the_reference\": ",
+    ),
 ];
 
 #[derive(PartialEq)]

@@ -258,6 +258,23 @@ fn a_timeout_that_the_case_does_not_expect_may_be_slowness() {
 }
 
 #[test]
+fn two_requests_seen_out_of_turn_around_a_timeout_may_be_slowness() {
+    for (first, code) in [("b a", 0), ("b b", 1)] {
+        let project = Project::new();
+        let server = "[[exchange]]\nrequest.path = '/a'\n[[exchange]]\nrequest.path = '/b'";
+        let late = r#"{"calls": [{"outcome": "timeout"}]}"#;
+        project
+            .run_case("a", "get(\"{origin}/$p\").wait(0)", server, late)
+            .write("cases/a/case.toml", "timed = true");
+        project.executor(&format!(
+            r#"if mkdir "$PROJECT/tried"; then order='{first}'; else order='a b'; fi
+            for p in $order; do reference run "$2" --var p=$p >&2; done; echo '{late}'"#
+        ));
+        project.judge("").exits(code);
+    }
+}
+
+#[test]
 fn every_format_names_a_second_try_and_keeps_the_first() {
     let project = || slow_at_first("timed = true", r#"echo '{"ms": 9}'"#);
     let shows_it = |text: &str| {

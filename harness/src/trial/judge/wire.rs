@@ -34,7 +34,7 @@ pub(super) fn judge(hearing: Hearing, is_late: bool, judgement: &mut Judgement) 
             .placeholders
             .fill_pattern(&request_pattern(expected.request));
         for index in arrived.by_ref().take(expected.most.unwrap_or(usize::MAX)) {
-            judge_request(hearing, &pattern, index, judgement);
+            judge_request(hearing, &pattern, index, is_late, judgement);
         }
     }
     let count = traffic.requests.len();
@@ -55,7 +55,13 @@ pub(super) fn judge(hearing: Hearing, is_late: bool, judgement: &mut Judgement) 
     }
 }
 
-fn judge_request(hearing: Hearing, pattern: &Value, index: usize, judgement: &mut Judgement) {
+fn judge_request(
+    hearing: Hearing,
+    pattern: &Value,
+    index: usize,
+    is_late: bool,
+    judgement: &mut Judgement,
+) {
     let whole = PathGlob::keys(&["query", "cookies", "json", "form"]);
     let caseless = PathGlob::keys(&["headers", "latin1_headers"]);
     let rules = Rules {
@@ -66,7 +72,14 @@ fn judge_request(hearing: Hearing, pattern: &Value, index: usize, judgement: &mu
     };
     let requests = &hearing.observation.traffic.requests;
     let seen = describe_request(&requests[index], requests[..index].last());
-    for difference in pattern::differences(pattern, &seen, rules) {
+    let differences = pattern::differences(pattern, &seen, rules);
+    // A server that is starved while a call times out may notice the next call's request first.
+    let fits = |other: &Request| {
+        pattern::differences(pattern, &describe_request(other, None), rules).is_empty()
+    };
+    judgement.may_be_slowness |=
+        is_late && !differences.is_empty() && requests.get(index + 1).is_some_and(fits);
+    for difference in differences {
         // A server that is slow to notice one request sees the next one too soon after it.
         judgement.may_be_slowness |= difference.path.0 == [Step::Key(SEEN_GAP_KEY.to_owned())];
         judgement.mismatches.push(Mismatch::from_difference(
