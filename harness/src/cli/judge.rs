@@ -137,12 +137,10 @@ impl Judge {
 
     fn prepare(&self, settings: Settings, history: &History) -> Result<Run> {
         let mut filter = self.filter.filter();
-        if self.last_failed {
-            filter.among = history.last_failed()?;
-            if filter.among.is_none() {
-                console::note("No trial failed last time, so --last-failed leaves none out.");
-            }
-        }
+        filter.among = self
+            .last_failed
+            .then(|| history.last_failed())
+            .transpose()?;
         let shard = self.part.shard()?;
         let run = match &self.write_known_failures {
             Some(file) => Run::prepare_writing(settings, filter, file)?,

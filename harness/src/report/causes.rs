@@ -7,7 +7,7 @@ use crate::suite::Harm;
 use crate::verdict::{Report, Status, TrialReport};
 
 pub(super) struct Cause<'a> {
-    /// Never none. The first is the smallest of those that do the worst harm.
+    /// Never none. The first is the smallest under the commonest of the worst requirements.
     pub(super) trials: Vec<&'a TrialReport>,
     pub(super) harm: Option<Harm>,
     /// Whether it makes the executor non-compliant.
@@ -99,7 +99,19 @@ fn rank(harm: Option<Harm>) -> Harm {
 
 fn cause<'a>(report: &'a Report, mut trials: Vec<&'a TrialReport>, binds: bool) -> Cause<'a> {
     let harm = |trial: &TrialReport| report.requirements.get(trial.cause())?.harm;
-    trials.sort_by_key(|trial| (rank(harm(trial)), trial.size(), &trial.name));
+    // Of several requirements, the one with most trials is the likeliest to name the fault.
+    let mut counts = HashMap::<_, usize>::new();
+    trials
+        .iter()
+        .for_each(|trial| *counts.entry(trial.cause()).or_default() += 1);
+    trials.sort_by_key(|trial| {
+        (
+            rank(harm(trial)),
+            Reverse(counts[trial.cause()]),
+            trial.size(),
+            &trial.name,
+        )
+    });
     let roots = report.trials.iter().filter_map(|it| it.blocked_by.as_ref());
     let blocks = roots
         .filter(|root| trials.iter().any(|it| it.name == **root))

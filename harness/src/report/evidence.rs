@@ -115,7 +115,7 @@ pub(super) fn in_full(trial: &TrialReport, statements: &Statements) -> Vec<Strin
         failure
             .remarks
             .iter()
-            .for_each(|remark| lines.text("it says", remark));
+            .for_each(|remark| lines.text("the executor says", remark));
         lines.block("stderr", &inert(&failure.stderr));
         lines.block("requests", &inert(&failure.requests.join("\n")));
         for mismatch in trial
@@ -149,7 +149,7 @@ pub(super) fn in_brief(trial: &TrialReport, statements: &Statements) -> Vec<Stri
         }
         lines.mismatches(failure, BRIEF_MISMATCHES);
         lines.text(
-            "it says",
+            "the executor says",
             failure.remarks.first().map_or("", String::as_str),
         );
         let stderr: Vec<_> = failure.stderr.lines().collect();

@@ -166,7 +166,7 @@ fn evidence(failure: &Failure) -> Markup {
             pre { @for line in failure.diff.lines() { span.removed[line.starts_with('-')].added[line.starts_with('+')] { (printable(line)) "\n" } } }
         }
         @for (title, text) in [
-            ("It says", &failure.remarks.join("\n")),
+            ("The executor says", &failure.remarks.join("\n")),
             ("stderr", &failure.stderr),
             ("Requests", &failure.requests.join("\n")),
             ("Hint", &failure.hint.clone().unwrap_or_default()),

@@ -10,7 +10,7 @@ use super::style::{BOLD, GREEN, RED, YELLOW, paint};
 use super::summary;
 use crate::phrase::{counted, one_line};
 use crate::session::Movement;
-use crate::verdict::{INTERRUPTED, Label, Report, Verdict};
+use crate::verdict::{INTERRUPTED, Label, Report, Status, Verdict};
 
 /// A run of no more trials than this shows everything.
 const FEW_TRIALS: usize = 20;
@@ -71,11 +71,14 @@ fn ending(report: &Report, movement: &Movement) -> Vec<String> {
             .map(|it| marked(RED.bold(), "STALE", it)),
     );
     remarks.extend(since_last_run(movement));
+    let label = Verdict::of(report).label;
+    if matches!(label, Label::Partial(_)) && report.selection.among.is_some() {
+        remarks.push("For the verdict, run once without --last-failed or --warm.".to_owned());
+    }
     if !remarks.is_empty() {
         lines.push(String::new());
         lines.extend(remarks);
     }
-    let label = Verdict::of(report).label;
     let style = match label {
         Label::Compliant | Label::Partial(_) => GREEN,
         Label::NonCompliant => RED,
@@ -91,15 +94,21 @@ fn ending(report: &Report, movement: &Movement) -> Vec<String> {
 
 /// Why trials were skipped or blocked.
 fn notes(report: &Report) -> Vec<String> {
-    let mut counts = BTreeMap::<&str, usize>::new();
-    let unrun = report.trials.iter().filter(|trial| !trial.status.has_run());
-    for note in unrun.filter_map(|trial| trial.note.as_deref()) {
-        *counts.entry(note).or_default() += 1;
+    let mut counts = BTreeMap::<_, usize>::new();
+    for trial in report.trials.iter().filter(|trial| !trial.status.has_run()) {
+        let verb = if trial.status == Status::Skipped {
+            " skipped"
+        } else {
+            ""
+        };
+        if let Some(note) = &trial.note {
+            *counts.entry((verb, note)).or_default() += 1;
+        }
     }
-    counts
-        .iter()
-        .map(|(note, count)| format!("{}: {}", counted(*count, "trial"), one_line(note)))
-        .collect()
+    let line = |((verb, note), count): ((&str, &String), usize)| {
+        format!("{}{verb}: {}", counted(count, "trial"), one_line(note))
+    };
+    counts.into_iter().map(line).collect()
 }
 
 fn since_last_run(movement: &Movement) -> Option<String> {

@@ -55,8 +55,7 @@ impl History {
         serde_json::from_str(&read_text(&self.0).ok()?).ok()
     }
 
-    /// Nothing, if no trial failed.
-    pub(crate) fn last_failed(&self) -> Result<Option<Among>> {
+    pub(crate) fn last_failed(&self) -> Result<Among> {
         let none = || {
             SetupError::at(
                 "--last-failed",
@@ -72,7 +71,13 @@ impl History {
             title: "last failed",
             names: failed.map(|(name, _)| name).collect(),
         };
-        Ok((!among.names.is_empty()).then_some(among))
+        match among.names.is_empty() {
+            true => Err(SetupError::at(
+                "--last-failed",
+                "no trial failed last time, so none is left to run; drop the flag for the verdict",
+            )),
+            false => Ok(among),
+        }
     }
 
     /// A trial that this run left out keeps its earlier outcome, for as long as it exists.

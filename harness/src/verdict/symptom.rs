@@ -36,6 +36,9 @@ pub(super) fn symptom(
         .find_map(|it| one_edit(&it.expected, &it.actual))
     {
         edit
+    } else if mismatches.iter().all(|it| it.path == "requests") {
+        // The answer was right, so its remarks are those that the case expects.
+        general(&first.to_string())
     } else if let Some(remark) = remarks.first() {
         general(&format!("{} {remark}", first.path))
     } else {

@@ -58,6 +58,9 @@ fn last_failed_runs_the_failures_and_what_they_blocked() {
         .has_label("compliant-partial (last failed)");
     project
         .judge("--last-failed")
+        .refuses(&["no trial failed last time"]);
+    project
+        .judge("")
         .exits(1)
         .says("4 trials")
         .says("1 newly fail (a:parse)");
@@ -110,6 +113,7 @@ fn the_digest_has_one_entry_a_cause_worst_first() {
         .judge("")
         .exits(1)
         .says("d     1/3")
+        .says("also: d/large:parse")
         .says(r#"script.lace: {"ast": "no"}"#);
     let entries: Vec<_> = ran
         .stdout
@@ -167,8 +171,8 @@ fn a_failure_shows_its_inputs_and_what_the_executor_said() {
         .exits(1)
         .says("| get(\"http://")
         .says("vars.json:\n  | {\"y\": 1}");
-    ran.says("it says: $.calls[0].error: ")
-        .says("it says: $.calls[0].warnings[0]: ")
+    ran.says("the executor says: $.calls[0].error: ")
+        .says("the executor says: $.calls[0].warnings[0]: ")
         .says("hint: Try the door.");
 }
 

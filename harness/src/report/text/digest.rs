@@ -13,6 +13,7 @@ use crate::verdict::{Report, Status};
 const MAX_LINES: usize = 290;
 /// So many causes are shown with their case, however long that makes the report.
 const MIN_IN_FULL: usize = 5;
+const MAX_NAMED_OTHERS: usize = 4;
 const AREAS_IN_A_ROW: usize = 4;
 const MAX_HEADLINE_CHARS: usize = 120;
 
@@ -26,7 +27,8 @@ pub(super) fn render(report: &Report, other_lines: usize) -> Vec<String> {
     let mut spare = MAX_LINES.saturating_sub(other_lines + lines.len() + causes.len());
     let mut rest = &causes[..];
     while let Some(cause) = rest.first().filter(|cause| cause.binds) {
-        let evidence = evidence::in_brief(cause.example(), &report.requirements);
+        let mut evidence = evidence::in_brief(cause.example(), &report.requirements);
+        evidence.extend(others(cause));
         if evidence.len() >= spare && causes.len() - rest.len() >= MIN_IN_FULL {
             break;
         }
@@ -72,6 +74,21 @@ fn heading(cause: &Cause) -> String {
         paint(BOLD, &example.name),
         paint(DIM, &facts)
     )
+}
+
+/// Their names often show what they have in common.
+fn others(cause: &Cause) -> Option<String> {
+    let names: Vec<_> = cause.trials[1..]
+        .iter()
+        .take(MAX_NAMED_OTHERS)
+        .map(|it| it.name.as_str())
+        .collect();
+    let more = if cause.trials.len() - 1 > names.len() {
+        ", …"
+    } else {
+        ""
+    };
+    (!names.is_empty()).then(|| paint(DIM, &format!("  also: {}{more}", names.join(", "))))
 }
 
 fn headline(cause: &Cause) -> String {
