@@ -150,7 +150,10 @@ fn npx_judges_the_projects_copy() {
 #[ignore = "needs uv and poetry"]
 fn uv_and_poetry_judge_the_projects_copy() {
     let project = project();
-    project.write("pyproject.toml", "[project]\nname = 'mine'\nversion = '0'\nrequires-python = '>=3'\n[tool.poetry]\npackage-mode = false\n[tool.uv]\npackage = false");
+    project.write(
+        "pyproject.toml",
+        "[project]\nname = 'mine'\nversion = '0'\nrequires-python = '>=3'",
+    );
     project
         .run_in_shell("python3 -m venv --without-pip .venv")
         .exits(0);
