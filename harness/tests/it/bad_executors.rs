@@ -2,6 +2,10 @@
 
 use std::io::Write;
 use std::net::TcpStream;
+use std::process::Command;
+
+use tokio::runtime::Builder;
+use tokio::signal::unix::{SignalKind, signal};
 
 use crate::project::{Project, SUCCESS, eventually, has_ended};
 
@@ -313,8 +317,19 @@ fn an_interruption_asks_executors_to_end_and_names_their_trials() {
     assert!(project.path("asked").exists());
 }
 
+/// Under `nohup` every child of the tests would ignore hangups. A caught signal is not handed on.
+fn give_children_the_default_hangup() {
+    let shell = Command::new("sh").args(["-c", "kill -HUP $$"]).status();
+    if shell.unwrap().success() {
+        let runtime = Builder::new_current_thread().enable_io().build().unwrap();
+        let _context = runtime.enter();
+        drop(signal(SignalKind::hangup()).unwrap());
+    }
+}
+
 #[test]
 fn a_hangup_ends_the_run_unless_it_is_ignored() {
+    give_children_the_default_hangup();
     for (prelude, code) in [("", 130), ("trap '' HUP;", 0)] {
         let project = misbehaving(r#"kill -HUP $PPID; [ -n "$GOES_ON" ] || sleep 600; cat "$2""#);
         let goes_on = if code == 0 { "GOES_ON=1" } else { "" };
