@@ -30,11 +30,16 @@ pub(crate) struct Answer {
 impl Instance {
     pub(super) async fn start() -> io::Result<Self> {
         silence_start_panics();
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+        // If its thread dies, wiremock knocks at the port for a second, and would take any server
+        // that got the port meanwhile for its own.
+        let reservation = listener.try_clone()?;
         let builder = MockServer::builder()
-            .listener(TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?)
+            .listener(listener)
             .disable_request_recording();
         // In a task, since it panics when it can get no thread.
         let instance = tokio::spawn(async { Self(Some(builder.start().await)) }).await?;
+        drop(reservation);
         // wiremock does not notice that its thread has died.
         instance.ask("/").await.map_err(|cause| {
             io::Error::other(format!(
