@@ -65,7 +65,7 @@ lace-conformance coverage | tail -n 1
 judge reference 0 --reference --strict
 judge reference-oldest 0 --reference --strict --spec 0.9.1
 judge older-python 1 -m python-0.1.0.toml --warm
-judge newer-python 1 -m python-0.2.1.toml
+judge newer-python 1 -m python-0.2.1.toml --warm
 [ "$(wc -l < newer-python.txt)" -lt 300 ]
 expect newer-python 'broken_requirements>=25' 'passed_for_each_failed>=4'
 judge bare-get 1 -c "python-0.2.1/bin/python $root/.ci/bare_get.py $root/target/release/lace-executor" --filter requests/

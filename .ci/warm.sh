@@ -2,13 +2,13 @@
 cd "$work"
 
 step "Warm against cold: the Python executor"
-judge warm-python 1 -m python-0.2.1.toml --warm 2> warm-python.notes || { cat warm-python.notes; exit 1; }
+# A third of the suite, since a cold run of it all takes minutes. bench/warm.py compares the whole.
+judge cold-python 1 -m python-0.2.1.toml --shard 1/3
+judge warm-python 1 -m python-0.2.1.toml --shard 1/3 --warm 2> warm-python.notes || { cat warm-python.notes; exit 1; }
 exits 1 grep -e '--warm' warm-python.notes
-python3 "$root/.ci/warm/check.py" newer-python.json warm-python.json
+python3 "$root/.ci/warm/check.py" cold-python.json warm-python.json
 
 step "Warm against cold: small executors for Python, Node and the JVM"
-command -v javac || { apt-get update -q && apt-get install -qy --no-install-recommends default-jdk-headless; }
-command -v ps || { apt-get update -q && apt-get install -qy --no-install-recommends procps; }
 rm -rf habits
 mkdir habits
 python3 "$root/.ci/warm/check.py" habits
