@@ -46,6 +46,13 @@ impl Generator<'_> {
                 if self.ventures(gap::ORDER_OF_SCOPES) {
                     scopes.reverse();
                 }
+                if !self.is_settled(gap::ORDER_OF_SCOPES) {
+                    // §4.3 and §4.4 list these, `size` and `redirects` in different orders.
+                    let disputed = ["bodySize", "totalDelayMs"];
+                    if let Some(first) = scopes.iter().position(|it| disputed.contains(it)) {
+                        scopes.truncate(first + 1);
+                    }
+                }
                 scopes.retain(|it| *it != "redirects" || self.is_settled(gap::REDIRECT_LIST));
                 if scopes.is_empty() {
                     scopes.push("status");

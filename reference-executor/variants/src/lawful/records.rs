@@ -21,6 +21,11 @@ pub(super) const VARIANTS: &[Variant] = &[
         conditions_in_written_order,
     ),
     variant(
+        "scopes-in-table-order",
+        "Evaluates a method's scopes in the order of the table in §4.4; §4.1 gives them no order.",
+        scopes_in_table_order,
+    ),
+    variant(
         "other-warning-texts",
         "Words its warnings about null differently; §5.4 fixes no text.",
         |run| {
@@ -224,6 +229,31 @@ fn conditions_in_written_order(run: &mut Run) {
                 .items("/assertions")
                 .into_slice()
                 .sort_by_key(|found| found["kind"] == "expect");
+        });
+    }
+}
+
+fn scopes_in_table_order(run: &mut Run) {
+    const TABLE: [&str; 12] = [
+        "status",
+        "body",
+        "headers",
+        "size",
+        "redirects",
+        "totalDelayMs",
+        "dns",
+        "connect",
+        "tls",
+        "ttfb",
+        "transfer",
+        "bodySize",
+    ];
+    if !run.may_have_extensions() {
+        run.records(|record| {
+            let assertions = record.items("/assertions").into_slice();
+            for method in assertions.chunk_by_mut(|a, b| a["method"] == b["method"]) {
+                method.sort_by_key(|found| TABLE.iter().position(|name| found["scope"] == *name));
+            }
         });
     }
 }
