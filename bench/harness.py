@@ -7,6 +7,7 @@ Build first with `cargo build --release`.
 import argparse
 import json
 import os
+import re
 import shlex
 import shutil
 import statistics
@@ -98,6 +99,18 @@ def bundled_suite(folder: Path, runs: int) -> None:
     print(f"bundled suite: {cost.wall:.2f} s, {cost.megabytes:.0f} MB; CPU {cost.own_cpu:.2f} s own, {cost.children_cpu:.2f} s executors'")
 
 
+def every_trial_checks(folder: Path, runs: int) -> None:
+    checked, unchecked = folder / "checked", folder / "unchecked"
+    for copy in (checked, unchecked):
+        subprocess.run([HARNESS, "export", copy], check=True, stdout=subprocess.DEVNULL)
+    suite = unchecked / "suite.toml"
+    text, checks = re.subn(r"^\[\[check\]\]\n(?:.+\n)+", "", suite.read_text(encoding="utf-8"), flags=re.MULTILINE)
+    suite.write_text(text, encoding="utf-8")
+    trials = len(subprocess.run([HARNESS, "list", "--cases", unchecked], check=True, capture_output=True).stdout.splitlines())
+    both, cases_only = in_turns([[HARNESS, "--reference", "--cases", copy] for copy in (checked, unchecked)], folder, runs)
+    print(f"{checks} checks on {trials} trials: {(both.own_cpu - cases_only.own_cpu) / trials * 1e3:.2f} ms a trial")
+
+
 def scaling(folder: Path, runs: int) -> None:
     counts = (1_000, 10_000)
     trees = [write_cases(folder / f"run-{count}", RUN_CASE, count) / "cases" for count in counts]
@@ -131,6 +144,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         bundled_suite(folder, args.runs)
+        every_trial_checks(folder, args.runs)
         official_vectors(args.peer.absolute(), args.vectors.absolute(), python, folder, args.runs)
         scaling(folder, args.runs)
 
