@@ -77,6 +77,6 @@ REPORT=$work/report.html node --test "$root/.ci/browser/report.test.mjs"
 
 step "Jempl"
 cd "$root"
-lace-conformance --suite jempl -m adapters/jempl/jempl-executor.toml \
-  --known-failures adapters/jempl/known-failures.txt --strict | tail -n 2
-node adapters/jempl/agree.mjs target/release/jempl-executor
+lace-conformance --suite jempl -m examples/adapters/jempl/jempl-executor.toml \
+  --known-failures examples/adapters/jempl/known-failures.txt --strict | tail -n 2
+node examples/adapters/jempl/agree.mjs target/release/jempl-executor

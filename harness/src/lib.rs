@@ -20,6 +20,9 @@ mod cli;
 
 mod console;
 
+mod fuzz;
+mod gate;
+
 mod tools;
 
 mod report;

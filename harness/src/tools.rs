@@ -3,9 +3,7 @@
 pub(crate) mod bless;
 pub(crate) mod coverage;
 pub(crate) mod export;
-pub(crate) mod fuzz;
 pub(crate) mod gaps;
-pub(crate) mod gate;
 pub(crate) mod init;
 pub(crate) mod lint;
 pub(crate) mod repro;

@@ -8,10 +8,10 @@ use super::Build;
 use super::flags::{ExecutorFlags, JobsFlag};
 use crate::console::{note, print_line};
 use crate::error::{INTERRUPTED_EXIT_CODE, Result};
+use crate::fuzz::{Event, Kind, Search};
 use crate::phrase::counted;
 use crate::session::runtime::run_until_interrupted;
 use crate::suite::Sources;
-use crate::tools::fuzz::{Event, Kind, Search};
 
 /// Compare a Lace executor with the reference on generated inputs; exit 1 on a divergence
 #[derive(Args)]

@@ -10,8 +10,8 @@ use super::flags::{JobsFlag, TermsFlags};
 use crate::console;
 use crate::error::{Result, SetupError};
 use crate::files::{self, is_same_file, is_stream};
+use crate::gate::{Reasons, Request};
 use crate::report::{destination, github};
-use crate::tools::gate::{Reasons, Request};
 
 /// Say whether a change to the cases or the spec may land, and what it does to each executor
 #[derive(Args)]

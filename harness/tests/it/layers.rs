@@ -8,7 +8,7 @@ use regex::Regex;
 use walkdir::WalkDir;
 
 /// Bottom first. A module may use those of the layers before its own.
-const LAYERS: [&[&str]; 14] = [
+const LAYERS: [&[&str]; 15] = [
     &["digest", "phrase"],
     &["error"],
     &["platform"],
@@ -21,6 +21,7 @@ const LAYERS: [&[&str]; 14] = [
     &["session"],
     &["report"],
     &["tools"],
+    &["fuzz", "gate"],
     &["console"],
     &["cli", "cargo_test"],
 ];

@@ -9,12 +9,12 @@ use super::markdown::{self, Section, squeezed};
 use super::papers::{Papers, readable};
 use super::wording::{Pair, Renumbering, pair_up};
 use crate::error::{At, Result};
+use crate::gate::finding::Findings;
 use crate::suite::documents::Codes;
-use crate::tools::gate::finding::Findings;
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(in crate::tools::gate) enum Change {
+pub(in crate::gate) enum Change {
     New,
     Changed,
     Removed,
@@ -63,7 +63,7 @@ struct Search {
 }
 
 impl Change {
-    pub(in crate::tools::gate) fn word(self) -> &'static str {
+    pub(in crate::gate) fn word(self) -> &'static str {
         match self {
             Self::New => "new",
             Self::Changed => "changed",

@@ -18,7 +18,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 HARNESS, EXECUTOR = (ROOT / "target/release" / name for name in ("lace-conformance", "lace-executor"))
 ONE_CALL = 'get("{origin}/").expect(status: 200)\n'
 RUN_CASE = {

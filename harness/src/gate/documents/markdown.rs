@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 use regex::Regex;
 
-use crate::tools::gate::reasons::without_comments;
+use crate::gate::reasons::without_comments;
 
 const MAX_FOOTER_WORDS: usize = 12;
 

@@ -11,10 +11,10 @@ use super::markdown;
 use super::papers::Papers;
 use super::wording::pair_up;
 use crate::error::{At, Result};
+use crate::gate::bench::Candidate;
+use crate::gate::finding::{Finding, Findings, Kind};
 use crate::suite::Trial;
 use crate::suite::documents::Examples;
-use crate::tools::gate::bench::Candidate;
-use crate::tools::gate::finding::{Finding, Findings, Kind};
 
 struct Example {
     file: String,

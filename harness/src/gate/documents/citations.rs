@@ -10,23 +10,23 @@ use super::extensions::is_used_in;
 use super::papers::Papers;
 use super::shifts::{Change, Shift, Tie, checklist_name};
 use crate::error::Result;
+use crate::gate::finding::{Finding, Findings, Kind};
+use crate::gate::side::Side;
 use crate::suite::documents::Documents;
 use crate::suite::{Sources, Trial};
-use crate::tools::gate::finding::{Finding, Findings, Kind};
-use crate::tools::gate::side::Side;
 
 /// A part of the specification that changed.
 #[derive(Serialize)]
-pub(in crate::tools::gate) struct Passage {
-    pub(in crate::tools::gate) name: String,
+pub(in crate::gate) struct Passage {
+    pub(in crate::gate) name: String,
     file: String,
-    pub(in crate::tools::gate) change: Change,
-    pub(in crate::tools::gate) excerpt: String,
+    pub(in crate::gate) change: Change,
+    pub(in crate::gate) excerpt: String,
     /// The changed trials that cite it.
-    pub(in crate::tools::gate) covered_by: Vec<String>,
-    pub(in crate::tools::gate) requirements: Vec<String>,
-    pub(in crate::tools::gate) cases: Vec<String>,
-    pub(in crate::tools::gate) vectors: Vec<String>,
+    pub(in crate::gate) covered_by: Vec<String>,
+    pub(in crate::gate) requirements: Vec<String>,
+    pub(in crate::gate) cases: Vec<String>,
+    pub(in crate::gate) vectors: Vec<String>,
 }
 
 struct Index<'a> {

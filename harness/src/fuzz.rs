@@ -28,9 +28,9 @@ use std::sync::Arc;
 
 use tokio::task::JoinSet;
 
-use super::scaffold::write_case;
 use crate::error::{At, Result, SetupError};
 use crate::session::{Schedule, Settings};
+use crate::tools::scaffold::write_case;
 use crate::trial::Mismatch;
 pub(crate) use input::Kind;
 use oracle::{Comparison, Divergence, Oracle};

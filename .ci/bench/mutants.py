@@ -15,7 +15,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 HARNESS = ROOT / "target/release/lace-conformance"
 PACKAGES = ["-p", "lace-validate", "-p", "lace-extensions", "-p", "lace-executor"]
 # Kept between runs, so that the dependencies are built once.

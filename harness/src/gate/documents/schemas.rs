@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 use super::evidence::Evidence;
 use super::papers::Papers;
 use crate::error::Result;
+use crate::gate::bench::Candidate;
+use crate::gate::finding::{Finding, Findings, Kind};
+use crate::gate::rules::without_annotations;
 use crate::phrase::counted;
 use crate::suite::documents::Schema;
-use crate::tools::gate::bench::Candidate;
-use crate::tools::gate::finding::{Finding, Findings, Kind};
-use crate::tools::gate::rules::without_annotations;
 
 pub(super) fn review(papers: &Papers, evidence: &Evidence, findings: &mut Findings) -> Result<()> {
     for schema in &papers.declared.schemas {

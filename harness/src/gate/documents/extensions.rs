@@ -9,12 +9,12 @@ use toml::{Table, Value};
 use super::evidence::Evidence;
 use super::papers::{Extension, Papers};
 use crate::error::Result;
+use crate::gate::bench::Candidate;
+use crate::gate::finding::{Finding, Findings, Kind};
+use crate::gate::side::Side;
 use crate::phrase::counted;
 use crate::suite::Trial;
 use crate::suite::documents::Extensions;
-use crate::tools::gate::bench::Candidate;
-use crate::tools::gate::finding::{Finding, Findings, Kind};
-use crate::tools::gate::side::Side;
 
 /// An extension's files by their names, its own first. None, where the side lacks it.
 type Files = Vec<(String, String)>;

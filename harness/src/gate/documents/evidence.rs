@@ -3,13 +3,13 @@
 use std::cell::OnceCell;
 
 use crate::error::Result;
+use crate::gate::bench::Bench;
+use crate::gate::changes::Changes;
+use crate::gate::hearing::Hearing;
+use crate::gate::side::{Side, Sides};
 use crate::suite::Sources;
-use crate::tools::gate::bench::Bench;
-use crate::tools::gate::changes::Changes;
-use crate::tools::gate::hearing::Hearing;
-use crate::tools::gate::side::{Side, Sides};
 
-pub(in crate::tools::gate) struct Evidence<'a> {
+pub(in crate::gate) struct Evidence<'a> {
     pub(super) bench: &'a Bench,
     pub(super) sides: &'a Sides,
     pub(super) changes: &'a Changes,
@@ -19,7 +19,7 @@ pub(in crate::tools::gate) struct Evidence<'a> {
 }
 
 impl<'a> Evidence<'a> {
-    pub(in crate::tools::gate) fn new(
+    pub(in crate::gate) fn new(
         bench: &'a Bench,
         sides: &'a Sides,
         changes: &'a Changes,

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures the Jempl reference against the npm package on a long loop, whole process.
 
-Needs Node, and `npm ci` in adapters/jempl. Runs on Linux and macOS.
+Needs Node, and `npm ci` in examples/adapters/jempl. Runs on Linux and macOS.
 """
 
 import argparse
@@ -16,7 +16,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-ADAPTER = Path(__file__).resolve().parent.parent / "adapters" / "jempl" / "adapter.mjs"
+ADAPTER = Path(__file__).resolve().parents[2] / "examples" / "adapters" / "jempl" / "adapter.mjs"
 SMALL, LARGE = 10_000, 100_000
 ROW = {
     "id": "${row.id}",

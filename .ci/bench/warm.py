@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times the suite cold and with --warm, and lists each trial whose status differs.
 
-    bench/warm.py MANIFEST... [-- FLAGS FOR BOTH RUNS]
+    .ci/bench/warm.py MANIFEST... [-- FLAGS FOR BOTH RUNS]
 
 Each manifest is run from its own folder. Exits with 1 if a status differs.
 """
@@ -19,7 +19,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 SAMPLE_SECONDS = 0.5
 
 

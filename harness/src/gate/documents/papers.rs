@@ -7,15 +7,15 @@ use semver::Version;
 use serde_json::Value;
 
 use crate::error::{At, Result};
+use crate::gate::finding::Findings;
+use crate::gate::shelf::Shelf;
 use crate::suite::documents::Documents;
-use crate::tools::gate::finding::Findings;
-use crate::tools::gate::shelf::Shelf;
 
 /// Each pair is the base's, then the head's.
-pub(in crate::tools::gate) struct Papers<'a> {
-    pub(in crate::tools::gate) declared: &'a Documents,
-    pub(in crate::tools::gate) shelves: &'a [Shelf; 2],
-    pub(in crate::tools::gate) versions: &'a [Version; 2],
+pub(in crate::gate) struct Papers<'a> {
+    pub(in crate::gate) declared: &'a Documents,
+    pub(in crate::gate) shelves: &'a [Shelf; 2],
+    pub(in crate::gate) versions: &'a [Version; 2],
 }
 
 /// An extension that ships with the specification, on either side.
