@@ -15,22 +15,53 @@ defaults:
     shell: bash
 
 jobs:
-  lint:
+  # Every check. The container is Debian, whose packages .ci/run installs.
+  linux:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    container:
+      image: rust:1.95-bookworm
+      # Tests look for processes that were left running, so ended ones must be reaped.
+      options: --init
+    timeout-minutes: 90
+    steps:
+      - run: apt-get update -q && apt-get install -qy --no-install-recommends python3-venv
+      - uses: actions/checkout@v7
+        with: { path: kit, persist-credentials: false }
+      - name: Check out the spec at 0.9.7
+        uses: actions/checkout@v7
+        with:
+          repository: tracedown/lacelang
+          ref: f103bd97d2cedef98ed2b350c5e07d7b54ecc94e
+          path: spec
+          persist-credentials: false
+      - name: Check out the spec at 0.9.1
+        uses: actions/checkout@v7
+        with:
+          repository: tracedown/lacelang
+          ref: 671f169306a8c0afeb276dfca4a3820144356f90
+          path: older-spec
+          persist-credentials: false
+      - uses: actions/setup-node@v7
+        with: { node-version: 20 }
+      - uses: mamba-org/setup-micromamba@v2
+        with: { init-shell: none }
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
+      - run: kit/.ci/run --spec spec --older-spec older-spec
+
+  cargo-install:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v7
         with: { persist-credentials: false }
-      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt --no-self-update
-      - run: cargo fmt --check
-      - run: cargo clippy --locked --all-targets -- -D warnings
-      - run: bash .ci/workflows.sh
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
+      - run: .ci/tasks/cargo-install
 
   test:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
+        os: [macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
@@ -38,13 +69,13 @@ jobs:
       - uses: actions/checkout@v7
         with: { persist-credentials: false }
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
-      - run: cargo test --locked --no-fail-fast
+      - run: .ci/tasks/test
 
   packages:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
+        os: [macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
@@ -56,7 +87,7 @@ jobs:
       - uses: actions/setup-node@v7
         with: { node-version: 24 }
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
-      - run: bash .ci/packages.sh
+      - run: .ci/tasks/packages
 
   # A local action has no release, so this tries its build from source.
   action:

@@ -32,7 +32,7 @@ jobs:
       - uses: actions/setup-node@v7
         with: { node-version: 24 }
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
-      - run: bash .ci/packages.sh
+      - run: .ci/tasks/packages
       - name: Keep one copy of the npm launcher
         if: matrix.os != 'ubuntu-24.04'
         run: rm target/dist/lace-conformance-[0-9]*.tgz

@@ -1,4 +1,4 @@
-# Rust for other systems, from Debian's packages alone. Sourced by .ci/platforms and .ci/wine.
+# Rust for other systems, from Debian's packages alone. Sourced by the tasks platforms and wine.
 windows=x86_64-pc-windows-gnu
 macos=aarch64-apple-darwin
 cross_target=${LACE_CROSS_TARGET_DIR:-$root/target/cross}
