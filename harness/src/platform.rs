@@ -20,7 +20,7 @@ pub(crate) fn with_slashes(path: &str) -> String {
 }
 
 /// Changes to the inherited environment, a working directory and the words to run there.
-pub(crate) struct Recipe<'a> {
+pub(crate) struct ShellCommand<'a> {
     pub(crate) directory: &'a str,
     pub(crate) unset: Vec<&'a str>,
     pub(crate) set: Vec<(&'a str, String)>,

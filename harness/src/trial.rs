@@ -1,16 +1,16 @@
-//! One trial: stage it, invoke the executor, and judge what was seen.
+//! One trial: prepare its files and mock server, invoke the executor, and judge what was seen.
 
 pub(crate) mod checks;
+mod driver;
 mod environment;
+mod folders;
 pub(crate) mod judge;
 mod mismatch;
 mod observation;
-mod rig;
-mod roots;
-mod stage;
+mod workspace;
 
+pub(crate) use driver::{CpuPermit, Driver, Driver as Rig};
 pub(crate) use judge::Judgement;
 pub(crate) use mismatch::{Mismatch, Subject};
 pub(crate) use observation::Observation;
-pub(crate) use rig::{Core, Rig};
-pub(crate) use stage::Staged;
+pub(crate) use workspace::Prepared;

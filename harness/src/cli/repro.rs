@@ -10,7 +10,7 @@ use crate::executor::ExecutorSource;
 use crate::session::runtime::run_until_interrupted;
 use crate::tools::repro;
 
-/// Stage a case, keep its server up, print its command and show requests as they arrive
+/// Set up one case for you to run by hand: print its command, keep its mock server up and show each request
 #[derive(Args)]
 pub(super) struct Repro {
     /// A trial's name, or a case's for its last trial, or a part that only one case has
@@ -31,15 +31,15 @@ impl Repro {
             )?,
         };
         run_until_interrupted(async {
-            let reproduction = repro::stage(&settings, &self.case).await?;
-            let (trial, staged) = (&reproduction.trial, &reproduction.staged);
+            let reproduction = repro::prepare(&settings, &self.case).await?;
+            let (trial, prepared) = (&reproduction.trial, &reproduction.prepared);
             print_line(&format!("{}: {}", trial.name, trial.case.proves));
             print_line(&format!(
                 "\nExpected:\n{:#}",
-                staged.placeholders.fill_pattern(&trial.expected)
+                prepared.placeholders.fill_pattern(&trial.expected)
             ));
-            print_line(&format!("\nCommand:\n{}\n", staged.invocation.to_shell()));
-            match &staged.server {
+            print_line(&format!("\nCommand:\n{}\n", prepared.invocation.to_shell()));
+            match &prepared.server {
                 Some(server) => {
                     print_line(&format!(
                         "Serving {}, each reply once, until Ctrl-C.",

@@ -1,6 +1,6 @@
 //! Commands that start an executor through a package manager, such as `npx` or `npm run`.
 //!
-//! Most look upwards from their working directory for the project, so trials are staged inside it.
+//! Most look upwards from their working directory for the project, so trials run inside it.
 //! Those that run a `package.json` script move to the project first, where a case's files are not;
 //! for them the script's own command takes the launcher's place.
 

@@ -16,7 +16,7 @@ const MAX_SCRIPT_DEPTH: usize = 8;
 #[derive(Debug, Default)]
 pub(crate) struct Launch {
     pub(crate) env: BTreeMap<String, OsString>,
-    /// The folder to stage trials in, where a launcher finds the project's own copy.
+    /// The folder to run trials in, where a launcher finds the project's own copy.
     pub(crate) project: Option<PathBuf>,
     /// Whether its first start may install or build.
     pub(crate) is_slow_at_first: bool,

@@ -14,7 +14,7 @@ use tokio::io::{AsyncRead, AsyncReadExt};
 use tokio::process::{Child, Command};
 use tokio::time::{sleep, timeout};
 
-use crate::platform::{self, Family, Recipe};
+use crate::platform::{self, ProcessTree, ShellCommand};
 
 pub(crate) const MAX_STDOUT_MIB: usize = 8;
 pub(crate) const MAX_STDERR_MIB: usize = 64;
@@ -55,30 +55,30 @@ pub(crate) enum Ending {
     Stopped,
 }
 
-/// Ends the whole family when dropped, so that a cancelled trial leaves nothing running.
+/// Ends the whole tree when dropped, so that a cancelled trial leaves nothing running.
 pub(super) struct Running {
     pub(super) child: Child,
-    family: Family,
+    tree: ProcessTree,
     is_ended: bool,
 }
 
 impl Running {
     pub(super) fn start(command: &mut Command) -> io::Result<Self> {
-        let (child, family) = Family::spawn(command)?;
+        let (child, tree) = ProcessTree::spawn(command)?;
         Ok(Self {
             child,
-            family,
+            tree,
             is_ended: false,
         })
     }
 
     /// Dropping it then waits only for the system to take it away.
     pub(super) fn end_at_once(&self) {
-        self.family.kill();
+        self.tree.kill();
     }
 
     pub(super) async fn end_gently(&mut self, grace: Duration) {
-        self.family.ask_to_end();
+        self.tree.ask_to_end();
         let started = Instant::now();
         while self.is_alive() && started.elapsed() < grace {
             sleep(POLL).await;
@@ -86,12 +86,12 @@ impl Running {
     }
 
     fn is_alive(&mut self) -> bool {
-        matches!(self.child.try_wait(), Ok(None)) || self.family.is_alive()
+        matches!(self.child.try_wait(), Ok(None)) || self.tree.is_alive()
     }
 
     pub(super) async fn kill(&mut self) -> io::Result<()> {
         self.is_ended = true;
-        self.family.kill();
+        self.tree.kill();
         self.child
             .kill()
             .await
@@ -104,12 +104,12 @@ impl Drop for Running {
         if self.is_ended {
             return;
         }
-        self.family.ask_to_end();
+        self.tree.ask_to_end();
         let started = Instant::now();
         while self.is_alive() && started.elapsed() < GRACE {
             std::thread::sleep(POLL);
         }
-        self.family.kill();
+        self.tree.kill();
     }
 }
 
@@ -187,7 +187,7 @@ impl Invocation {
                 value.as_ref()?.to_string_lossy().into_owned(),
             ))
         });
-        platform::shell_recipe(&Recipe {
+        platform::shell_command(&ShellCommand {
             directory: &self.directory.to_string_lossy(),
             unset: unset.collect(),
             set: set.collect(),

@@ -3,8 +3,8 @@
 //! A host has the very folders and environment that its trials would have when cold, so nothing that
 //! a runtime reads at start-up can be out of date. A trial that needs others runs cold.
 
+mod command;
 mod host;
-mod recipe;
 mod worker;
 
 use std::path::Path;
@@ -19,8 +19,8 @@ pub(crate) use worker::Folders;
 use super::{Executor, Invocation, Outcome};
 use crate::error::{At, Result};
 use crate::suite::{EnvValue, Suite, Trial};
+use command::HostCommand;
 use host::Host;
-use recipe::Recipe;
 use worker::Worker;
 
 /// The least time that a host gets for starting. It counts against no trial.
@@ -43,7 +43,7 @@ pub(crate) struct Hosts {
 
 /// A way to start a host, and how it has fared.
 struct Kind {
-    recipe: Recipe,
+    command: HostCommand,
     is_given_up: AtomicBool,
     wasted_starts: AtomicUsize,
 }
@@ -65,20 +65,20 @@ impl Hosts {
         home: &Path,
         notify: Notify,
     ) -> Result<Self> {
-        let (recipes, unhosted) = recipe::for_executor(executor, suite, home)?;
+        let (host_commands, unhosted) = command::for_executor(executor, suite, home)?;
         if let Some(program) = unhosted {
             notify(&format!(
                 "--warm has no host for `{program}`, so it runs cold. A manifest can name one under [warm]."
             ));
         }
-        let kind = |recipe| Kind {
-            recipe,
+        let kind = |command| Kind {
+            command,
             is_given_up: AtomicBool::new(false),
             wasted_starts: AtomicUsize::new(0),
         };
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Ok(Self {
-            kinds: recipes.into_iter().map(kind).collect(),
+            kinds: host_commands.into_iter().map(kind).collect(),
             idle: Mutex::default(),
             room: Semaphore::new(cores + SPARE_WORKERS),
             notify,
@@ -94,7 +94,7 @@ impl Hosts {
     ) -> Result<Option<Lease<'_>>> {
         let words = executor.command_for(trial);
         let serves =
-            |kind: &Kind| kind.recipe.serves(&words) && !kind.is_given_up.load(Ordering::Relaxed);
+            |kind: &Kind| kind.command.serves(&words) && !kind.is_given_up.load(Ordering::Relaxed);
         let found = self.kinds.iter().position(serves);
         let Some(kind_index) = found.filter(|_| !needs_fresh_process(trial)) else {
             return Ok(None);
@@ -151,7 +151,7 @@ impl Lease<'_> {
         } else if kind.wasted_starts.fetch_add(1, Ordering::Relaxed) >= MAX_WASTED_STARTS {
             self.give_up("no host outlasts a trial of this executor");
         } else {
-            let starting = Host::start(&kind.recipe, invocation, limit.max(START_LIMIT));
+            let starting = Host::start(&kind.command, invocation, limit.max(START_LIMIT));
             tokio::select! {
                 started = starting => match started {
                     Ok(host) => drop(worker.hosts.insert(self.kind_index, host)),
@@ -173,8 +173,8 @@ impl Lease<'_> {
         let Some(host) = hosts.and_then(|hosts| hosts.get_mut(&self.kind_index)) else {
             return invocation.run(limit, stop).await;
         };
-        let recipe = &self.hosts.kinds[self.kind_index].recipe;
-        host.run(recipe.request(&invocation.words), limit, stop)
+        let command = &self.hosts.kinds[self.kind_index].command;
+        host.run(command.request(&invocation.words), limit, stop)
             .await
     }
 

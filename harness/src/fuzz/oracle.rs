@@ -16,15 +16,15 @@ use crate::executor::{Ending, ExecutorSource};
 use crate::session::Settings;
 use crate::suite::{CASE_FILE, Library, SERVER_FILE, Sources, Trial};
 use crate::tools::scaffold::{CaseFiles, to_toml, write_case};
-use crate::trial::{Mismatch, Rig, Subject, judge};
+use crate::trial::{Driver, Mismatch, Subject, judge};
 
 /// The reference's exit code for a file that it cannot load.
 const NOT_LOADED: Ending = Ending::Exited(3);
 
 pub(super) struct Oracle {
     pub(super) dialect: Dialect,
-    reference: Rig,
-    subject: Rig,
+    reference: Driver,
+    subject: Driver,
     /// Each case goes through the disk, so that the one written out is the one that was judged.
     library: Library,
     folder: TempDir,

@@ -26,9 +26,9 @@ pub(crate) const UTF8_LOCALE: &str = if cfg!(target_os = "macos") {
 };
 
 /// A child with all that it starts.
-pub(crate) struct Family(Option<Pid>);
+pub(crate) struct ProcessTree(Option<Pid>);
 
-impl Family {
+impl ProcessTree {
     pub(crate) fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
         let child = command.process_group(0).spawn()?;
         let leader = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?));

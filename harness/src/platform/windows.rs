@@ -23,9 +23,9 @@ const CREATE_SUSPENDED: u32 = 0x4;
 const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
 
 /// A child with all that it starts: a job, which the system ends even if the harness is killed.
-pub(crate) struct Family(Mutex<Box<dyn ChildWrapper>>);
+pub(crate) struct ProcessTree(Mutex<Box<dyn ChildWrapper>>);
 
-impl Family {
+impl ProcessTree {
     pub(crate) fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
         let child = command
             .creation_flags(CREATE_SUSPENDED | CREATE_NEW_PROCESS_GROUP)

@@ -1,6 +1,6 @@
 //! How commands and paths are written on Windows. It is only text, so every system tests it.
 
-use super::Recipe;
+use super::ShellCommand;
 
 /// PowerShell takes each of these for `'`.
 const SINGLE_QUOTES: [char; 5] = ['\'', '\u{2018}', '\u{2019}', '\u{201a}', '\u{201b}'];
@@ -67,25 +67,19 @@ pub(crate) fn shell_line(words: impl IntoIterator<Item = impl AsRef<str>>) -> St
     }
 }
 
-pub(crate) fn shell_recipe(recipe: &Recipe) -> String {
+pub(crate) fn shell_command(call: &ShellCommand) -> String {
     let assign = |name: &str, value: &str| {
         let name = quoted(name);
         format!("[Environment]::SetEnvironmentVariable({name}, {value})")
     };
-    let mut lines = vec![format!("cd -LiteralPath {}", quoted(recipe.directory))];
+    let mut lines = vec![format!("cd -LiteralPath {}", quoted(call.directory))];
     lines.extend(
-        recipe
-            .unset
+        call.unset
             .iter()
             .map(|it| assign(it, "[NullString]::Value")),
     );
-    lines.extend(
-        recipe
-            .set
-            .iter()
-            .map(|(name, it)| assign(name, &quoted(it))),
-    );
-    lines.push(shell_line(recipe.words));
+    lines.extend(call.set.iter().map(|(name, it)| assign(name, &quoted(it))));
+    lines.push(shell_line(call.words));
     lines.join("\n")
 }
 
@@ -142,7 +136,7 @@ mod tests {
     #[test]
     fn powershell_gets_nothing_to_expand() {
         let words = [r"C:\my dir\x.exe", "-Da.b", "a/b:run", "$x's \u{2019}"].map(String::from);
-        let recipe = Recipe {
+        let call = ShellCommand {
             directory: r"C:\[a]",
             unset: vec!["A"],
             set: vec![("B", "$b".to_owned())],
@@ -154,7 +148,7 @@ mod tests {
             "[Environment]::SetEnvironmentVariable('B', '$b')",
             "& 'C:\\my dir\\x.exe' '-Da.b' a/b:run '$x''s \u{2019}\u{2019}'",
         ];
-        assert_eq!(shell_recipe(&recipe), lines.join("\n"));
+        assert_eq!(shell_command(&call), lines.join("\n"));
     }
 
     #[test]

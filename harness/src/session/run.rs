@@ -41,9 +41,9 @@ impl Run {
         settings: &Settings,
         filter: Filter,
     ) -> Result<Self> {
-        let mut rig = settings.rig(&library.suite)?;
-        if rig.needs_introduction() {
-            runtime::run_to_the_end(rig.introduce())?;
+        let mut driver = settings.rig(&library.suite)?;
+        if driver.needs_first_start() {
+            runtime::run_to_the_end(driver.introduce())?;
         }
         let trials: Vec<_> = catalog
             .trials
@@ -52,7 +52,7 @@ impl Run {
             .cloned()
             .collect();
         Ok(Self {
-            runner: Arc::new(Runner::new(rig, settings, &library, &catalog)?),
+            runner: Arc::new(Runner::new(driver, settings, &library, &catalog)?),
             library,
             catalog,
             sources: settings.sources.clone(),

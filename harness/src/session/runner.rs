@@ -13,13 +13,13 @@ use crate::error::{Result, SetupError};
 use crate::executor::Ending;
 use crate::platform::shell_line;
 use crate::suite::{Catalog, Library, Trial};
-use crate::trial::{Core, Judgement, Rig};
+use crate::trial::{CpuPermit, Driver, Judgement};
 use crate::verdict::{Failure, KnownFailures, Status, TrialReport};
 
 const MAX_CONTROLS: usize = 3;
 
 pub(crate) struct Runner {
-    pub(crate) rig: Rig,
+    pub(crate) rig: Driver,
     pub(super) known_failures: KnownFailures,
     pub(crate) strict: bool,
     findings: Findings,
@@ -38,15 +38,15 @@ struct Attempt {
 
 impl Runner {
     pub(super) fn new(
-        mut rig: Rig,
+        mut driver: Driver,
         settings: &Settings,
         library: &Library,
         catalog: &Catalog,
     ) -> Result<Self> {
         let is_ordinary = |it: &&Arc<Trial>| {
-            !it.case.checks.stderr_refusal && skip_reason(it, &rig.executor).is_none()
+            !it.case.checks.stderr_refusal && skip_reason(it, &driver.executor).is_none()
         };
-        rig.controls = catalog
+        driver.controls = catalog
             .trials
             .iter()
             .filter(is_ordinary)
@@ -55,8 +55,8 @@ impl Runner {
             .collect();
         let prerequisites = catalog.prerequisites.values().flatten();
         Ok(Self {
-            findings: Findings::new(library, &rig.executor)?,
-            rig,
+            findings: Findings::new(library, &driver.executor)?,
+            rig: driver,
             known_failures: settings
                 .known_failures
                 .as_deref()
@@ -73,7 +73,7 @@ impl Runner {
         })
     }
 
-    pub(crate) async fn report_on(&self, trial: &Trial, core: Core) -> Result<TrialReport> {
+    pub(crate) async fn report_on(&self, trial: &Trial, core: CpuPermit) -> Result<TrialReport> {
         match self.shared.get(&trial.name) {
             Some(cell) => cell
                 .get_or_try_init(|| self.settle(trial, core))
@@ -102,7 +102,7 @@ impl Runner {
         drop(self.machine.write().await);
     }
 
-    async fn settle(&self, trial: &Trial, core: Core) -> Result<TrialReport> {
+    async fn settle(&self, trial: &Trial, core: CpuPermit) -> Result<TrialReport> {
         let mut report = match self.obstacle(trial).await? {
             Some(report) => report,
             None => self.try_out(trial, core).await?,
@@ -159,7 +159,7 @@ impl Runner {
     }
 
     /// A failure that a slow machine explains gets a second try, with nothing else running.
-    async fn try_out(&self, trial: &Trial, core: Core) -> Result<TrialReport> {
+    async fn try_out(&self, trial: &Trial, core: CpuPermit) -> Result<TrialReport> {
         let first = {
             let _beside_others = self.machine.read().await;
             self.attempt(trial, core).await?
@@ -178,7 +178,7 @@ impl Runner {
         })
     }
 
-    async fn attempt(&self, trial: &Trial, core: Core) -> Result<Attempt> {
+    async fn attempt(&self, trial: &Trial, core: CpuPermit) -> Result<Attempt> {
         let not_run = |report| {
             Ok(Attempt {
                 report,
@@ -194,7 +194,7 @@ impl Runner {
         let failure = |judgement: &Judgement| Failure::new(trial, &observation, judgement, rerun());
         // The executor's own breakdown may be the same signal, reaching it by another way.
         let is_stopped = observation.process.ending == Ending::Stopped
-            || observation.is_mute() && self.rig.stop_reason().is_some();
+            || observation.failed_without_output() && self.rig.stop_reason().is_some();
         if is_stopped {
             let report =
                 TrialReport::noted(trial, Status::NotRun, "was running when the run stopped");

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::executor::{Executor, ExecutorSource, Notify, Overrides};
 use crate::suite::{Sources, Suite};
-use crate::trial::Rig;
+use crate::trial::Driver;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Settings {
@@ -36,9 +36,9 @@ impl Settings {
         }
     }
 
-    /// The executor on its stage. It has yet to be introduced.
-    pub(crate) fn rig(&self, suite: &Arc<Suite>) -> Result<Rig> {
+    /// A driver for the executor, which has not been started yet.
+    pub(crate) fn rig(&self, suite: &Arc<Suite>) -> Result<Driver> {
         let executor = Executor::resolve(&self.executor, &self.overrides, suite)?;
-        Rig::new(executor, suite, self.certs_dir.as_deref())?.warmed(self.warm)
+        Driver::new(executor, suite, self.certs_dir.as_deref())?.warmed(self.warm)
     }
 }

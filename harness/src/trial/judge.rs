@@ -11,7 +11,7 @@ use serde_json::Value;
 
 pub(crate) use diff::unified;
 pub(super) use output::shape_mismatches;
-pub(crate) use process::{answer, breakdown};
+pub(crate) use process::{abnormal_end, abnormal_end as breakdown, answer};
 pub(crate) use wire::describe_request;
 
 use super::mismatch::{Mismatch, Subject};
@@ -35,7 +35,7 @@ pub(crate) struct Judgement {
 
 /// One pass over the evidence, with or without the advisory parts.
 #[derive(Clone, Copy)]
-struct Hearing<'a> {
+struct Comparison<'a> {
     trial: &'a Trial,
     observation: &'a Observation,
     skips_advice: bool,
@@ -45,10 +45,10 @@ struct Hearing<'a> {
 pub(crate) fn judge(trial: &Trial, observation: &Observation) -> Result<Judgement> {
     let answer = answer(&observation.process);
     let mut judgement = Judgement::default();
-    let breakdown = breakdown(trial, observation, answer.as_ref().ok());
+    let abnormal_end = abnormal_end(trial, observation, answer.as_ref().ok());
     judgement
         .mismatches
-        .extend(breakdown.or_else(|| process::wrong_exit_code(trial, &observation.process)));
+        .extend(abnormal_end.or_else(|| process::wrong_exit_code(trial, &observation.process)));
     match answer {
         Ok(output) => judgement.output = Some(output),
         // After a crash or a hang, missing output and requests are only its echo.
@@ -59,18 +59,18 @@ pub(crate) fn judge(trial: &Trial, observation: &Observation) -> Result<Judgemen
     judgement
         .mismatches
         .extend(process::missing_mentions(trial, observation));
-    let hearing = Hearing {
+    let comparison = Comparison {
         trial,
         observation,
         skips_advice: true,
     };
-    hearing.hear(&mut judgement)?;
+    comparison.run(&mut judgement)?;
     if judgement.mismatches.is_empty() && trial.case.checks.has_advice {
-        Hearing {
+        Comparison {
             skips_advice: false,
-            ..hearing
+            ..comparison
         }
-        .hear(&mut judgement)?;
+        .run(&mut judgement)?;
         judgement.is_advice = !judgement.mismatches.is_empty();
     }
     judgement.may_be_slowness &= trial.case.timed
@@ -81,8 +81,8 @@ pub(crate) fn judge(trial: &Trial, observation: &Observation) -> Result<Judgemen
     Ok(judgement)
 }
 
-impl Hearing<'_> {
-    fn hear(self, judgement: &mut Judgement) -> Result<()> {
+impl Comparison<'_> {
+    fn run(self, judgement: &mut Judgement) -> Result<()> {
         let mut is_late = false;
         if let Some(output) = judgement.output.take() {
             is_late = self

@@ -39,7 +39,7 @@ impl Observation {
     }
 
     /// Whether it exited with an error, and printed nothing on stdout.
-    pub(crate) fn is_mute(&self) -> bool {
+    pub(crate) fn failed_without_output(&self) -> bool {
         matches!(self.process.ending, Ending::Exited(code) if code != 0) && !self.has_output()
     }
 
@@ -49,7 +49,7 @@ impl Observation {
 
     /// Whether it did anything that a shell or a runtime which gave up on it would not have done.
     pub(super) fn shows_a_start(&self) -> bool {
-        !self.is_mute()
+        !self.failed_without_output()
             || self.has_read_script
             || !self.traffic.requests.is_empty()
             || !self.traffic.faults.is_empty()

@@ -11,7 +11,7 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 use tokio::process::{ChildStderr, ChildStdin, ChildStdout};
 use tokio::time::{sleep, timeout};
 
-use super::recipe::Recipe;
+use super::command::HostCommand;
 use crate::executor::process::{
     Ending, GRACE, GRACE_WHEN_STOPPED, Invocation, Outcome, Running, limit_stderr, limit_stdout,
 };
@@ -40,11 +40,11 @@ enum Reply {
 impl Host {
     /// Starts it where, and with the environment that, a trial would have. The error is for the user.
     pub(super) async fn start(
-        recipe: &Recipe,
+        command: &HostCommand,
         trial: &Invocation,
         limit: Duration,
     ) -> Result<Self, String> {
-        let mut host = Self::spawn(recipe, trial).map_err(|cause| cause.to_string())?;
+        let mut host = Self::spawn(command, trial).map_err(|cause| cause.to_string())?;
         let (reply, _, stderr) = host
             .exchange(b"", limit, std::future::pending())
             .await
@@ -63,9 +63,9 @@ impl Host {
         }
     }
 
-    fn spawn(recipe: &Recipe, trial: &Invocation) -> io::Result<Self> {
+    fn spawn(command: &HostCommand, trial: &Invocation) -> io::Result<Self> {
         let invocation = Invocation {
-            words: recipe.start.clone(),
+            words: command.start.clone(),
             env: trial.env.clone(),
             directory: trial.directory.clone(),
         };

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use shell_words::{join as join_words, join as shell_line, split as split_words};
 
-use crate::platform::Recipe;
+use crate::platform::ShellCommand;
 
 /// What only a shell understands in a line.
 pub(crate) const SHELL_MARKS: &[char] = &['|', ';', '&', '<', '>', '$', '`'];
@@ -47,12 +47,9 @@ pub(crate) fn shell(line: &str) -> std::process::Command {
 }
 
 /// A line for a POSIX shell.
-pub(crate) fn shell_recipe(recipe: &Recipe) -> String {
-    let unset = recipe.unset.iter().map(|name| format!("-u{name}"));
-    let set = recipe.set.iter().map(|(name, it)| format!("{name}={it}"));
-    let command = shell_line(unset.chain(set).chain(recipe.words.iter().cloned()));
-    format!(
-        "cd {} && env {command}",
-        shell_words::quote(recipe.directory)
-    )
+pub(crate) fn shell_command(call: &ShellCommand) -> String {
+    let unset = call.unset.iter().map(|name| format!("-u{name}"));
+    let set = call.set.iter().map(|(name, it)| format!("{name}={it}"));
+    let command = shell_line(unset.chain(set).chain(call.words.iter().cloned()));
+    format!("cd {} && env {command}", shell_words::quote(call.directory))
 }

@@ -4,7 +4,9 @@ use std::ffi::{OsStr, OsString};
 use std::os::windows::process::CommandExt;
 use std::path::{Path, PathBuf};
 
-pub(crate) use crate::platform::windows_text::{join_words, shell_line, shell_recipe, split_words};
+pub(crate) use crate::platform::windows_text::{
+    join_words, shell_command, shell_line, split_words,
+};
 
 pub(crate) const SHELL_MARKS: &[char] = &['|', '&', '<', '>', '%', '^', '$', '`'];
 pub(crate) const LIST_SEPARATOR: &str = ";";

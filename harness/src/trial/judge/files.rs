@@ -2,16 +2,16 @@
 
 use serde_json::Value;
 
-use super::Hearing;
+use super::Comparison;
 use crate::pattern::{self, Rules};
 use crate::trial::{Mismatch, Subject};
 
-pub(super) fn judge(hearing: Hearing) -> Vec<Mismatch> {
-    let Hearing {
+pub(super) fn judge(comparison: Comparison) -> Vec<Mismatch> {
+    let Comparison {
         trial,
         observation,
         skips_advice,
-    } = hearing;
+    } = comparison;
     let mut mismatches = Vec::new();
     for expected in &trial.case.checks.files {
         let found: Vec<_> = observation

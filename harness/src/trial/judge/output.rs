@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Hearing, Judgement, diff};
+use super::{Comparison, Judgement, diff};
 use crate::error::Result;
 use crate::pattern::{self, Difference, JsonPath, Rules, Step};
 use crate::suite::Operation;
@@ -12,16 +12,16 @@ const MAX_SHAPE_ERRORS: usize = 10;
 
 /// `is_late` says that by the executor's account, time ran out somewhere.
 pub(super) fn judge(
-    hearing: Hearing,
+    comparison: Comparison,
     output: &Value,
     is_late: bool,
     judgement: &mut Judgement,
 ) -> Result<()> {
-    let Hearing {
+    let Comparison {
         trial,
         observation,
         skips_advice,
-    } = hearing;
+    } = comparison;
     let operation = trial.operation();
     let expected = observation.placeholders.fill_pattern(&trial.expected);
     let mut differences = pattern::differences(

@@ -10,7 +10,7 @@ use crate::suite::Trial;
 use crate::trial::{Mismatch, Observation, Subject};
 
 /// A crash is never a rejection, even after a correct answer.
-pub(crate) fn breakdown(
+pub(crate) fn abnormal_end(
     trial: &Trial,
     observation: &Observation,
     answer: Option<&Value>,
@@ -127,5 +127,5 @@ pub(crate) fn answer(outcome: &Outcome) -> Result<Value, Mismatch> {
 }
 
 pub(super) fn is_refusal(observation: &Observation) -> bool {
-    observation.is_mute() && !observation.stderr().is_empty()
+    observation.failed_without_output() && !observation.stderr().is_empty()
 }

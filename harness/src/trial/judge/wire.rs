@@ -3,7 +3,7 @@
 use lace_mock_server::Request;
 use serde_json::{Map, Value, json};
 
-use super::{Hearing, Judgement};
+use super::{Comparison, Judgement};
 use crate::pattern::{self, PathGlob, Rules, Step};
 use crate::trial::{Mismatch, Subject};
 
@@ -11,8 +11,8 @@ const GAP_KEY: &str = "min_gap_ms";
 const SEEN_GAP_KEY: &str = "gap_ms";
 
 /// `is_late` says that by the executor's account, time ran out somewhere.
-pub(super) fn judge(hearing: Hearing, is_late: bool, judgement: &mut Judgement) {
-    let (trial, traffic) = (hearing.trial, &hearing.observation.traffic);
+pub(super) fn judge(comparison: Comparison, is_late: bool, judgement: &mut Judgement) {
+    let (trial, traffic) = (comparison.trial, &comparison.observation.traffic);
     let mismatch = |expected: &str, actual: &str| {
         Mismatch::new(Subject::Request, "requests", expected, actual)
     };
@@ -29,12 +29,12 @@ pub(super) fn judge(hearing: Hearing, is_late: bool, judgement: &mut Judgement) 
     let mut least = 0;
     for expected in trial.case.inputs.server.expected_requests() {
         least += expected.least;
-        let pattern = hearing
+        let pattern = comparison
             .observation
             .placeholders
             .fill_pattern(&request_pattern(expected.request));
         for index in arrived.by_ref().take(expected.most.unwrap_or(usize::MAX)) {
-            judge_request(hearing, &pattern, index, is_late, judgement);
+            judge_request(comparison, &pattern, index, is_late, judgement);
         }
     }
     let count = traffic.requests.len();
@@ -56,7 +56,7 @@ pub(super) fn judge(hearing: Hearing, is_late: bool, judgement: &mut Judgement) 
 }
 
 fn judge_request(
-    hearing: Hearing,
+    comparison: Comparison,
     pattern: &Value,
     index: usize,
     is_late: bool,
@@ -67,10 +67,10 @@ fn judge_request(
     let rules = Rules {
         whole: &whole,
         caseless: &caseless,
-        skips_advice: hearing.skips_advice,
+        skips_advice: comparison.skips_advice,
         ..Rules::default()
     };
-    let requests = &hearing.observation.traffic.requests;
+    let requests = &comparison.observation.traffic.requests;
     let seen = describe_request(&requests[index], requests[..index].last());
     let differences = pattern::differences(pattern, &seen, rules);
     // A server that is starved while a call times out may notice the next call's request first.

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use super::environment::{self, Places};
-use super::roots::Roots;
+use super::folders::RunFolders;
 use crate::error::{At, Result, SetupError};
 use crate::executor::{Executor, Folders, Invocation};
 use crate::files::write_file;
@@ -27,13 +27,13 @@ const MAX_LEFT_FILE_BYTES: u64 = 16 << 20;
 const LONG_AGO: Duration = Duration::from_secs(1_000_000_000);
 
 /// What the trials of a run share: the folders that hold all of theirs, and the certificates.
-pub(super) struct Stage {
-    pub(super) roots: Roots,
+pub(super) struct Workspace {
+    pub(super) folders: RunFolders,
     certificates: Certificates,
 }
 
 /// A trial that is ready to run. Dropping it removes its directory and stops its server.
-pub(crate) struct Staged {
+pub(crate) struct Prepared {
     pub(crate) invocation: Invocation,
     pub(crate) server: Option<Server>,
     pub(crate) placeholders: Placeholders,
@@ -42,7 +42,7 @@ pub(crate) struct Staged {
     _temp: Arc<TempDir>,
 }
 
-impl Stage {
+impl Workspace {
     pub(super) fn new(
         suite: &Suite,
         executor: &Executor,
@@ -51,28 +51,28 @@ impl Stage {
         let certificates = certs_dir
             .map_or_else(Certificates::generate, Certificates::load)
             .map_err(SetupError::new)?;
-        let stage = Self {
-            roots: Roots::new(&executor.launch)?,
+        let workspace = Self {
+            folders: RunFolders::new(&executor.launch)?,
             certificates,
         };
         write_file(
-            &stage.shared(CA_FILE),
-            stage.certificates.ca_pem().as_bytes(),
+            &workspace.shared(CA_FILE),
+            workspace.certificates.ca_pem().as_bytes(),
         )?;
         write_file(
-            &stage.shared(TRUST_STORE),
-            &stage.certificates.java_trust_store(),
+            &workspace.shared(TRUST_STORE),
+            &workspace.certificates.java_trust_store(),
         )?;
         for (name, input) in &suite.inputs {
-            write_file(&stage.stand_in(name, input), input.absent.as_bytes())?;
+            write_file(&workspace.stand_in(name, input), input.absent.as_bytes())?;
         }
-        Ok(stage)
+        Ok(workspace)
     }
 
     pub(super) fn new_folders(&self, trial: &Trial) -> Result<Folders> {
         Ok(Folders {
-            case: Arc::new(self.roots.new_scratch(trial)?),
-            temp: Arc::new(self.roots.new_temp()?),
+            case: Arc::new(self.folders.new_scratch(trial)?),
+            temp: Arc::new(self.folders.new_temp()?),
         })
     }
 
@@ -81,7 +81,7 @@ impl Stage {
         trial: &Trial,
         executor: &Executor,
         folders: Folders,
-    ) -> Result<Staged> {
+    ) -> Result<Prepared> {
         let (inputs, scratch, temp) = (&trial.case.inputs, folders.case, folders.temp);
         let mut placeholders = trial.suite.constants_at(&executor.spec);
         placeholders.set_folder("script_dir", &scratch.path().to_string_lossy());
@@ -121,7 +121,7 @@ impl Stage {
             env: environment::of(trial, executor, &places, &for_command),
             directory,
         };
-        Ok(Staged {
+        Ok(Prepared {
             invocation,
             server,
             placeholders,
@@ -176,7 +176,7 @@ impl Stage {
     }
 
     pub(super) fn shared(&self, name: &str) -> PathBuf {
-        self.roots.shared(name)
+        self.folders.shared(name)
     }
 
     /// Outside the trial's directory, where an executor could find it unasked.
@@ -223,13 +223,13 @@ impl Stage {
         Ok(path)
     }
 
-    /// For a process that is about to exit without dropping the stage.
+    /// For a process that is about to exit without dropping the workspace.
     pub(super) fn remove(&self) {
-        self.roots.remove();
+        self.folders.remove();
     }
 }
 
-impl Staged {
+impl Prepared {
     pub(super) fn has_script_been_read(&self) -> bool {
         let accessed = self.script.metadata().and_then(|it| it.accessed());
         accessed.is_ok_and(|time| time != SystemTime::UNIX_EPOCH + LONG_AGO)

@@ -15,7 +15,7 @@ use crate::suite::Trial;
 /// It may start a reference in a script's string, even when escaped.
 const SIGIL: char = '$';
 
-pub(super) struct Roots {
+pub(super) struct RunFolders {
     root: TempDir,
     /// Holds the trials' own folders, when they must lie inside the executor's project.
     in_project: Option<TempDir>,
@@ -25,7 +25,7 @@ pub(super) struct Roots {
     spare: OnceLock<TempDir>,
 }
 
-impl Roots {
+impl RunFolders {
     pub(super) fn new(launch: &Launch) -> Result<Self> {
         let in_project = match launch.project.as_deref().map(folder_in) {
             Some(Err(error)) if launch.is_slow_at_first => return Err(error),
@@ -85,7 +85,7 @@ impl Roots {
     }
 }
 
-impl Drop for Roots {
+impl Drop for RunFolders {
     fn drop(&mut self) {
         self.remove();
     }

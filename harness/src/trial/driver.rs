@@ -1,4 +1,4 @@
-//! An executor on its stage: runs trials on it, and tells one that cannot start from one that fails.
+//! Runs trials on an executor, and tells one that cannot start from one that fails.
 
 mod warm;
 
@@ -12,7 +12,7 @@ use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore, watch};
 
 use super::judge::{self, Judgement};
 use super::observation::Observation;
-use super::stage::{Stage, Staged, files_left};
+use super::workspace::{Prepared, Workspace, files_left};
 use crate::error::{At, Result, SetupError};
 use crate::executor::{Ending, Executor, FIRST_START_LIMIT, Lease, Outcome};
 use crate::files::write_file;
@@ -27,14 +27,14 @@ const RESERVED_OPEN_FILES: u64 = 32;
 const DESCRIPTORS_PER_TRIAL: u64 = 8;
 
 /// A share of the processor, which a trial gives up early when all that is left is waiting.
-pub(crate) type Core = Option<OwnedSemaphorePermit>;
+pub(crate) type CpuPermit = Option<OwnedSemaphorePermit>;
 
-pub(crate) struct Rig {
+pub(crate) struct Driver {
     pub(crate) executor: Executor,
     suite: Arc<Suite>,
-    /// Before the stage, so that hosts end before their folders go.
+    /// Before the workspace, so that hosts end before their folders go.
     warm: Option<Warm>,
-    stage: Stage,
+    workspace: Workspace,
     /// Ordinary trials, to try on an executor that has so far done nothing but fail.
     pub(crate) controls: Vec<Arc<Trial>>,
     controls_tried: OnceCell<()>,
@@ -45,7 +45,7 @@ pub(crate) struct Rig {
     stopped: watch::Sender<Option<&'static str>>,
 }
 
-impl Rig {
+impl Driver {
     pub(crate) fn new(
         executor: Executor,
         suite: &Arc<Suite>,
@@ -56,7 +56,7 @@ impl Rig {
             .saturating_sub(RESERVED_OPEN_FILES);
         let room = (spare / (DESCRIPTORS_PER_SERVER + DESCRIPTORS_PER_TRIAL)).max(1);
         Ok(Self {
-            stage: Stage::new(suite, &executor, certs_dir)?,
+            workspace: Workspace::new(suite, &executor, certs_dir)?,
             warm: None,
             executor,
             suite: suite.clone(),
@@ -69,7 +69,7 @@ impl Rig {
         })
     }
 
-    pub(crate) fn needs_introduction(&self) -> bool {
+    pub(crate) fn needs_first_start(&self) -> bool {
         let has_choice = self
             .executor
             .claim
@@ -81,7 +81,7 @@ impl Rig {
     /// Starts the executor once before any trial: a launcher may have to build it, and its
     /// answer settles which of the versions that it claims it is judged by.
     pub(crate) async fn introduce(&mut self) -> Result<()> {
-        if !self.needs_introduction() {
+        if !self.needs_first_start() {
             return Ok(());
         }
         let mark = self.suite.version_mark();
@@ -107,17 +107,17 @@ impl Rig {
         Ok(())
     }
 
-    pub(crate) async fn stage(&self, trial: &Trial) -> Result<Staged> {
-        let folders = self.stage.new_folders(trial)?;
-        self.stage.prepare(trial, &self.executor, folders).await
+    pub(crate) async fn prepare(&self, trial: &Trial) -> Result<Prepared> {
+        let folders = self.workspace.new_folders(trial)?;
+        self.workspace.prepare(trial, &self.executor, folders).await
     }
 
     /// Fails on a problem with the set-up, an executor that cannot start included.
-    pub(crate) async fn observe(&self, trial: &Trial, core: Core) -> Result<Observation> {
+    pub(crate) async fn observe(&self, trial: &Trial, cpu: CpuPermit) -> Result<Observation> {
         let observation = self
-            .observe_within(trial, self.executor.timeout, core)
+            .observe_within(trial, self.executor.timeout, cpu)
             .await?;
-        if observation.is_mute() && !self.has_answered.load(Ordering::Relaxed) {
+        if observation.failed_without_output() && !self.has_answered.load(Ordering::Relaxed) {
             self.controls_tried
                 .get_or_try_init(|| self.try_controls())
                 .await?;
@@ -160,9 +160,9 @@ impl Rig {
         &self,
         trial: &Trial,
         limit: Duration,
-        core: Core,
+        cpu: CpuPermit,
     ) -> Result<Observation> {
-        self.observe_on(self.lease(trial).await?, trial, limit, core)
+        self.observe_on(self.lease(trial).await?, trial, limit, cpu)
             .await
     }
 
@@ -171,32 +171,32 @@ impl Rig {
         mut lease: Option<Lease<'_>>,
         trial: &Trial,
         limit: Duration,
-        mut core: Core,
+        mut cpu: CpuPermit,
     ) -> Result<Observation> {
         let _room = self.room.acquire().await.at("a trial")?;
-        let mut staged = match &lease {
-            Some(lease) => self.stage_on(lease, trial).await?,
-            None => self.stage(trial).await?,
+        let mut prepared = match &lease {
+            Some(lease) => self.prepare_in(lease, trial).await?,
+            None => self.prepare(trial).await?,
         };
         // Starting up is what costs; from its first request on, a timed case mostly waits.
         let step_aside = async {
-            if let Some(server) = staged.server.as_ref().filter(|_| trial.case.timed) {
+            if let Some(server) = prepared.server.as_ref().filter(|_| trial.case.timed) {
                 server.first_arrival().await;
-                core.take();
+                cpu.take();
             }
             std::future::pending().await
         };
-        let staged_at = Instant::now();
+        let prepared_at = Instant::now();
         let Ran {
             process,
             lifetime,
             started,
         } = tokio::select! {
-            ran = self.run_in_a_row(lease.as_mut(), trial, &staged, limit) => ran?,
+            ran = self.run_in_a_row(lease.as_mut(), trial, &prepared, limit) => ran?,
             never = step_aside => never,
         };
-        drop(core);
-        let traffic = match staged.server.take() {
+        drop(cpu);
+        let traffic = match prepared.server.take() {
             Some(server) => server.finish().await,
             None => Default::default(),
         };
@@ -207,13 +207,13 @@ impl Rig {
             ));
         }
         let observation = Observation {
-            has_read_script: staged.has_script_been_read(),
-            files: files_left(staged.scratch.path(), trial),
-            placeholders: staged.placeholders,
+            has_read_script: prepared.has_script_been_read(),
+            files: files_left(prepared.scratch.path(), trial),
+            placeholders: prepared.placeholders,
             process,
             traffic,
             lifetime,
-            earlier_time: started - staged_at,
+            earlier_time: started - prepared_at,
         };
         self.has_started
             .fetch_or(observation.shows_a_start(), Ordering::Relaxed);
@@ -227,12 +227,12 @@ impl Rig {
         &self,
         mut lease: Option<&mut Lease<'_>>,
         trial: &Trial,
-        staged: &Staged,
+        prepared: &Prepared,
         limit: Duration,
     ) -> Result<Ran> {
         let inputs = &trial.case.inputs;
         for _ in 0..inputs.earlier_runs {
-            let ran = self.run(lease.as_deref_mut(), staged, limit).await?;
+            let ran = self.run(lease.as_deref_mut(), prepared, limit).await?;
             let has_exited = matches!(ran.process.ending, Ending::Exited(code) if trial.suite.exit_codes.contains(&code));
             if !has_exited || judge::answer(&ran.process).is_err() {
                 return Ok(ran);
@@ -243,21 +243,21 @@ impl Rig {
                 .and_then(|name| trial.suite.inputs.get(name))
             {
                 write_file(
-                    &staged.scratch.path().join(&input.file),
+                    &prepared.scratch.path().join(&input.file),
                     &ran.process.stdout,
                 )?;
             }
         }
-        self.run(lease, staged, limit).await
+        self.run(lease, prepared, limit).await
     }
 
     async fn run(
         &self,
         mut lease: Option<&mut Lease<'_>>,
-        staged: &Staged,
+        prepared: &Prepared,
         limit: Duration,
     ) -> Result<Ran> {
-        let invocation = &staged.invocation;
+        let invocation = &prepared.invocation;
         if let Some(lease) = &mut lease {
             lease.prepare(invocation, limit, self.stopped()).await;
         }
@@ -298,10 +298,10 @@ impl Rig {
         let _ = self.stopped.subscribe().wait_for(Option::is_some).await;
     }
 
-    /// For a process that is about to exit without dropping the rig.
+    /// For a process that is about to exit without dropping the driver.
     pub(crate) fn remove_folders(&self) {
         self.warm.iter().for_each(Warm::end);
-        self.stage.remove();
+        self.workspace.remove();
     }
 }
 

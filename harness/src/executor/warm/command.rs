@@ -44,13 +44,13 @@ const JVM_OPTIONS: [&str; 9] = [
 const MAX_SHEBANG_BYTES: u64 = 512;
 
 #[derive(Debug, PartialEq)]
-pub(super) struct Recipe {
+pub(super) struct HostCommand {
     /// The first words of the commands that it serves. A request leaves them out.
     prefix: Vec<String>,
     pub(super) start: Vec<String>,
 }
 
-impl Recipe {
+impl HostCommand {
     pub(super) fn serves(&self, words: &[String]) -> bool {
         words.starts_with(&self.prefix)
     }
@@ -60,34 +60,34 @@ impl Recipe {
     }
 }
 
-/// The recipes, and a program that could use a host and has none.
+/// The host_commands, and a program that could use a host and has none.
 pub(super) fn for_executor(
     executor: &Executor,
     suite: &Suite,
     home: &Path,
-) -> Result<(Vec<Recipe>, Option<String>)> {
+) -> Result<(Vec<HostCommand>, Option<String>)> {
     if let Some(start) = executor.host.clone() {
         let prefix = Vec::new();
-        return Ok((vec![Recipe { prefix, start }], None));
+        return Ok((vec![HostCommand { prefix, start }], None));
     }
     let commands = match &executor.commands {
         Commands::Prefix(prefix) => vec![prefix],
         Commands::ByOperation(commands) => commands.values().collect(),
     };
-    let (mut recipes, mut unhosted) = (Vec::new(), None);
+    let (mut host_commands, mut unhosted) = (Vec::new(), None);
     for words in commands {
         let interpreter = words.first().and_then(|it| interpreter_of(it, executor));
         match built_in(words, interpreter.as_deref(), home) {
-            Some(recipe) if recipes.contains(&recipe) => {}
-            Some(recipe) => recipes.push(recipe),
+            Some(command) if host_commands.contains(&command) => {}
+            Some(command) => host_commands.push(command),
             None if interpreter.is_none() && stands_alone(words, suite) => {}
             None => unhosted = words.first().cloned(),
         }
     }
-    for (name, bytes) in FILES.iter().filter(|_| !recipes.is_empty()) {
+    for (name, bytes) in FILES.iter().filter(|_| !host_commands.is_empty()) {
         write_file(&home.join(name), bytes)?;
     }
-    Ok((recipes, unhosted))
+    Ok((host_commands, unhosted))
 }
 
 /// Whether the program is the executor itself, and no runtime that is given one.
@@ -99,14 +99,14 @@ fn stands_alone(words: &[String], suite: &Suite) -> bool {
 }
 
 /// `interpreter` takes the place of the first word, when that is a script.
-fn built_in(words: &[String], interpreter: Option<&[String]>, home: &Path) -> Option<Recipe> {
+fn built_in(words: &[String], interpreter: Option<&[String]>, home: &Path) -> Option<HostCommand> {
     let (first, rest) = words.split_at_checked(1)?;
     let whole = [interpreter.unwrap_or(first), rest].concat();
     let (program, rest) = whole.split_first()?;
     let (start, used) = runtime(program)?(rest, home)?;
     let prefix = words.get(..words.len().checked_sub(rest.len() - used)?)?;
     let varies = |word: &String| Placeholders::names_in(word).next().is_some();
-    (!prefix.is_empty() && !prefix.iter().any(varies)).then(|| Recipe {
+    (!prefix.is_empty() && !prefix.iter().any(varies)).then(|| HostCommand {
         prefix: prefix.to_vec(),
         start: [vec![program.clone()], start].concat(),
     })

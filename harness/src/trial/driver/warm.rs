@@ -1,12 +1,12 @@
-//! Gives a rig's trials to hosts, once one has answered as a cold process does.
+//! Gives a driver's trials to hosts, once one has answered as a cold process does.
 
 use tokio::sync::OnceCell;
 
-use super::Rig;
+use super::Driver;
 use crate::error::Result;
 use crate::executor::{Ending, Hosts, Lease, Notify};
 use crate::suite::Trial;
-use crate::trial::stage::Staged;
+use crate::trial::workspace::Prepared;
 
 pub(super) struct Warm {
     hosts: Hosts,
@@ -19,10 +19,10 @@ impl Warm {
     }
 }
 
-impl Rig {
+impl Driver {
     pub(crate) fn warmed(mut self, notify: Option<Notify>) -> Result<Self> {
         if let Some(notify) = notify {
-            let home = self.stage.shared("hosts");
+            let home = self.workspace.shared("hosts");
             self.warm = Some(Warm {
                 hosts: Hosts::new(&self.executor, &self.suite, &home, notify)?,
                 compared: OnceCell::new(),
@@ -47,16 +47,16 @@ impl Rig {
     }
 
     async fn lease_from<'a>(&self, hosts: &'a Hosts, trial: &Trial) -> Result<Option<Lease<'a>>> {
-        if self.stage.roots.must_move(trial) {
+        if self.workspace.folders.must_move(trial) {
             return Ok(None);
         }
         hosts
-            .lease(trial, &self.executor, || self.stage.new_folders(trial))
+            .lease(trial, &self.executor, || self.workspace.new_folders(trial))
             .await
     }
 
-    pub(super) async fn stage_on(&self, lease: &Lease<'_>, trial: &Trial) -> Result<Staged> {
-        self.stage
+    pub(super) async fn prepare_in(&self, lease: &Lease<'_>, trial: &Trial) -> Result<Prepared> {
+        self.workspace
             .prepare(trial, &self.executor, lease.folders.clone())
             .await
     }
@@ -67,14 +67,14 @@ impl Rig {
         let Some(mut lease) = self.lease_from(hosts, &probe).await? else {
             return Ok(());
         };
-        let staged = self.stage_on(&lease, &probe).await?;
-        let cold = self.answer(None, &staged).await?;
+        let prepared = self.prepare_in(&lease, &probe).await?;
+        let cold = self.answer(None, &prepared).await?;
         for _ in 0..2 {
-            if self.answer(Some(&mut lease), &staged).await? == cold {
+            if self.answer(Some(&mut lease), &prepared).await? == cold {
                 continue;
             }
             // An answer that differs from one cold run to the next shows nothing.
-            if self.answer(None, &staged).await? == cold && self.stop_reason().is_none() {
+            if self.answer(None, &prepared).await? == cold && self.stop_reason().is_none() {
                 lease.give_up("the executor answers differently in a host");
             }
             break;
@@ -85,9 +85,9 @@ impl Rig {
     async fn answer(
         &self,
         lease: Option<&mut Lease<'_>>,
-        staged: &Staged,
+        prepared: &Prepared,
     ) -> Result<(Ending, Vec<u8>)> {
-        let ran = self.run(lease, staged, self.executor.timeout).await?;
+        let ran = self.run(lease, prepared, self.executor.timeout).await?;
         Ok((ran.process.ending, ran.process.stdout))
     }
 }
