@@ -26,7 +26,7 @@ jobs:
     steps:
       - run: apt-get update -q && apt-get install -qy --no-install-recommends python3-venv
       - uses: actions/checkout@v7
-        with: { path: kit, persist-credentials: false }
+        with: { path: kit, fetch-depth: 0, persist-credentials: false }
       - name: Check out the spec at 0.9.7
         uses: actions/checkout@v7
         with:

@@ -7,11 +7,10 @@ use walkdir::WalkDir;
 
 use crate::project::Project;
 
-fn project() -> Project {
-    let (project, stored) = (
-        Project::new(),
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1"),
-    );
+/// A project with a copy of a folder of `tests`.
+pub(crate) fn project_with(folder: &str) -> Project {
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    let (project, stored) = (Project::new(), tests.join(folder));
     for entry in WalkDir::new(&stored)
         .into_iter()
         .map(Result::unwrap)
@@ -25,6 +24,11 @@ fn project() -> Project {
             .unwrap();
         project.write(name, std::fs::read(entry.path()).unwrap());
     }
+    project
+}
+
+fn project() -> Project {
+    let project = project_with("format-1");
     project.executor(r#"reference "$@""#);
     project
 }

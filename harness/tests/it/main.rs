@@ -19,6 +19,7 @@ mod layers;
 mod project;
 mod reports;
 mod rerunning;
+mod second_release;
 mod selection;
 mod starting_out;
 mod suites;
