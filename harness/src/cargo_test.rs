@@ -143,7 +143,7 @@ impl Harness {
 
 fn write_known_failures(settings: Settings, file: &Path, filter: Filter) -> Result<ExitCode> {
     let run = Run::prepare_writing(settings, filter, file)?;
-    let mut report = run.execute(Schedule::default(), console::progress_meter())?;
+    let mut report = run.execute(Schedule::default(), |_| {})?;
     run.write_known_failures(&mut report, file)?;
     console::print(&text::render(&report, &text::Options::default()));
     Ok(Verdict::of(&report).exit_code.into())

@@ -14,15 +14,24 @@
 //!
 //! Each trial becomes one test, so filters, `--list` and nextest work as usual.
 
+// The lower layers have items that only the command line uses. The default build has every caller,
+// so that is where unused code is reported.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 // The layers, top first. Each uses only those below it; `tests/it/layers.rs` holds them to that.
 mod cargo_test;
+#[cfg(feature = "cli")]
 mod cli;
 
 mod console;
 
+#[cfg(feature = "cli")]
 mod fuzz;
+#[cfg(feature = "cli")]
 mod gate;
 
+mod bless;
+#[cfg(feature = "cli")]
 mod tools;
 
 mod report;
@@ -49,6 +58,7 @@ mod digest;
 mod phrase;
 
 pub use cargo_test::Harness;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
 #[doc(hidden)]

@@ -1,9 +1,11 @@
 //! One module a format. Each renders a run and its verdict, and decides nothing.
 
+#[cfg(feature = "cli")]
 pub(crate) mod badge;
 pub(crate) mod destination;
 pub(crate) mod evidence;
 pub(crate) mod github;
+#[cfg(feature = "cli")]
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod junit;

@@ -1,6 +1,5 @@
 //! What the subcommands do. Each returns data, and prints nothing.
 
-pub(crate) mod bless;
 pub(crate) mod coverage;
 pub(crate) mod export;
 pub(crate) mod gaps;

@@ -4,13 +4,13 @@ use clap::Args;
 
 use super::Build;
 use super::flags::{ExecutorFlags, FilterFlags, TreeFlags};
+use crate::bless::{Blessing, bless};
 use crate::console::{print, print_line};
 use crate::error::{INTERRUPTED_EXIT_CODE, Result, SetupError};
 use crate::phrase::one_line;
 use crate::report::evidence::coloured_diff;
 use crate::session::Run;
 use crate::session::runtime::run_until_interrupted;
-use crate::tools::bless::{Blessing, bless};
 
 /// Record an executor's output in expected files, keeping their matchers and placeholders
 #[derive(Args)]

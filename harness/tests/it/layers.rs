@@ -20,7 +20,7 @@ const LAYERS: [&[&str]; 15] = [
     &["verdict"],
     &["session"],
     &["report"],
-    &["tools"],
+    &["bless", "tools"],
     &["fuzz", "gate"],
     &["console"],
     &["cli", "cargo_test"],
