@@ -16,6 +16,7 @@ mod report;
 mod repro;
 mod rerun;
 mod show;
+mod stale_output;
 
 use std::process::ExitCode;
 
@@ -23,6 +24,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::console;
 use crate::error::{Result, SetupError};
+use crate::report::github;
 
 const NAME: &str = "lace-conformance";
 
@@ -82,9 +84,8 @@ impl Build {
 pub fn main(has_reference: bool) -> ExitCode {
     let arguments = Arguments::try_parse().unwrap_or_else(|error| {
         if error.use_stderr() {
-            let words: Vec<_> = std::env::args_os().skip(1).collect();
-            judge::discard_earlier_report(&words);
-            gate::discard_earlier_comment(&words);
+            stale_output::discard();
+            github::publish_error(&SetupError::new(&error));
         }
         error.exit()
     });
@@ -106,7 +107,9 @@ pub fn main(has_reference: bool) -> ExitCode {
         Some(Command::Export(export)) => export.run(),
         Some(Command::Completions { shell }) => print_completions(shell),
     };
-    outcome.map_or_else(|error| error.exit(), ExitCode::from)
+    outcome
+        .inspect_err(github::publish_error)
+        .map_or_else(|error| error.exit(), ExitCode::from)
 }
 
 fn print_completions(shell: clap_complete::Shell) -> Result<u8> {

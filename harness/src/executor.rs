@@ -21,7 +21,7 @@ pub(crate) use warm::{Folders, Hosts, Lease, Notify};
 
 use crate::error::{At, Result, SetupError};
 use crate::platform;
-use crate::suite::{Operation, Suite, Trial};
+use crate::suite::{Operation, Suite, Tree, Trial};
 use claim::Claim;
 use paths::Bases;
 
@@ -44,6 +44,8 @@ pub(crate) struct Overrides {
     pub(crate) omit: Option<Vec<String>>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) env: Vec<(String, OsString)>,
+    /// Whether the reference is judged only by the versions that it knows, if the suite has later ones.
+    pub(crate) limits_reference: bool,
 }
 
 #[derive(Debug)]
@@ -61,7 +63,12 @@ pub(crate) struct Executor {
     /// The spec version that it is judged by, and why that one.
     pub(crate) spec: Version,
     pub(crate) spec_reason: String,
-    pub(crate) claim: Option<Claim>,
+    claim: Option<Claim>,
+    /// A version that it or its vectors name, and that is later than any it can be judged by.
+    pub(crate) claimed: Option<Version>,
+    /// The version that it prints, if that belongs to the later spec.
+    newer_mark: Option<Version>,
+    pub(crate) is_reference: bool,
     pub(crate) omit: Vec<String>,
     pub(crate) timeout: Duration,
 }
@@ -82,16 +89,26 @@ impl Executor {
         let spec = overrides
             .spec
             .as_deref()
-            .map(|text| suite.version(text))
+            .map(|text| suite.version_or_later(text))
             .transpose()
             .at("--spec")?;
         let mut executor = match source {
             ExecutorSource::Command(words) => Self::from_command(words, suite)?,
             ExecutorSource::Manifest(path) => manifest::read(path, suite, spec.is_some())?,
-            ExecutorSource::Reference => Self::reference(suite, spec.as_ref())?,
+            ExecutorSource::Reference => Self::reference(suite, spec.is_some())?,
         };
         if let Some(spec) = spec {
             (executor.spec, executor.spec_reason) = (spec, "as asked".to_owned());
+            executor.claim = None;
+        }
+        executor.limit_to(suite.newest(), claim::NEWEST_COVERED);
+        if executor.is_reference && overrides.limits_reference {
+            let known = Suite::read(&Tree::bundled(&suite.name)?)?;
+            executor.limit_to(known.newest(), "the newest that the reference knows");
+        }
+        if let (true, Some(variable)) = (executor.is_reference, &suite.version_variable) {
+            let spec = executor.spec.to_string();
+            executor.launch.env.insert(variable.clone(), spec.into());
         }
         executor.timeout = overrides.timeout.unwrap_or(executor.timeout);
         for (name, value) in &overrides.env {
@@ -122,6 +139,9 @@ impl Executor {
             spec,
             spec_reason: "the newest".to_owned(),
             claim: None,
+            claimed: None,
+            newer_mark: None,
+            is_reference: false,
             omit: Vec::new(),
             timeout,
         }
@@ -147,7 +167,7 @@ impl Executor {
         })
     }
 
-    fn reference(suite: &Suite, asked: Option<&Version>) -> Result<Self> {
+    fn reference(suite: &Suite, is_spec_given: bool) -> Result<Self> {
         if lace_cases::files(&suite.name).is_none() {
             return Err(SetupError::at(
                 "--reference",
@@ -165,15 +185,13 @@ impl Executor {
         ]);
         let mut executor = Self::new("reference".to_owned(), "--reference", prefix, suite);
         executor.launch.protect(program.as_ref());
-        if let Some(variable) = &suite.version_variable {
-            if let (None, Ok(text)) = (asked, std::env::var(variable))
-                && !text.is_empty()
-            {
-                executor.spec = suite.version(&text).at(variable)?;
-                executor.spec_reason = format!("as {variable} says");
-            }
-            let spec = asked.unwrap_or(&executor.spec).to_string();
-            executor.launch.env.insert(variable.clone(), spec.into());
+        executor.is_reference = true;
+        if let (false, Some(variable)) = (is_spec_given, &suite.version_variable)
+            && let Ok(text) = std::env::var(variable)
+            && !text.is_empty()
+        {
+            executor.spec = suite.version_or_later(&text).at(variable)?;
+            executor.spec_reason = format!("as {variable} says");
         }
         Ok(executor)
     }

@@ -5,17 +5,39 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
+use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
 use crate::error::{At, Result, SetupError};
+use crate::phrase::clipped;
 use crate::platform;
 
 /// The kit's own folders in a user's project start with this.
 pub(crate) const OWN_FOLDER: &str = ".lace-conformance";
+const DRAFT_PREFIX: &str = ".lace-conformance.draft";
 pub(crate) const MAX_FILE_BYTES: u64 = 16 << 20;
+const MAX_QUOTED_CHARS: usize = 160;
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     lace_text::read(path, MAX_FILE_BYTES).map_err(SetupError::new)
+}
+
+/// The error gives the line and column. The library's own would print the whole line, however long.
+pub(crate) fn parse_toml<T: DeserializeOwned>(text: &str) -> std::result::Result<T, String> {
+    toml::from_str(text).map_err(|error| {
+        let message = clipped(error.message(), MAX_QUOTED_CHARS * 4);
+        let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
+            return message;
+        };
+        let line_start = before.rfind('\n').map_or(0, |end| end + 1);
+        let line = text[line_start..].lines().next().unwrap_or_default();
+        format!(
+            "line {}, column {}: {message}\n  {}",
+            before.matches('\n').count() + 1,
+            before[line_start..].chars().count() + 1,
+            clipped(line, MAX_QUOTED_CHARS)
+        )
+    })
 }
 
 /// Leaves the old file or the new one, and never a part of either. A stream is added to.
@@ -52,6 +74,56 @@ pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
     write().at(path.display())
 }
 
+/// Finds out before a long run whether [`write_atomically`] will work after it.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(SetupError::at(
+            path.display(),
+            "this is a folder; name a file",
+        ));
+    }
+    if is_stream(path) {
+        return Ok(());
+    }
+    let probe = || {
+        let target = platform::canonical(path).or_else(|_| std::path::absolute(path))?;
+        let mut above = target.ancestors().skip(1);
+        tempfile::tempfile_in(above.find(|it| it.exists()).unwrap_or(&target))
+    };
+    probe()
+        .map(drop)
+        .at(format!("{} cannot be written", path.display()))
+}
+
+/// Fills a new or empty folder with all of the files or, after an error, with none.
+pub(crate) fn write_folder<N: AsRef<Path>, B: AsRef<[u8]>>(
+    folder: &Path,
+    files: impl IntoIterator<Item = (N, B)>,
+) -> Result<()> {
+    let write = || {
+        let folder = std::path::absolute(folder)?;
+        // An existing folder stays in place: it may be a mount point or a shell's current folder.
+        let exists = folder.exists();
+        let parent = folder.parent().filter(|_| !exists).unwrap_or(&folder);
+        fs::create_dir_all(parent)?;
+        let temporary = tempfile::Builder::new()
+            .prefix(DRAFT_PREFIX)
+            .tempdir_in(parent)?;
+        let draft = temporary.path().join("files");
+        fs::create_dir(&draft)?;
+        for (name, bytes) in files {
+            write_with_folders(&draft.join(name), bytes.as_ref())?;
+        }
+        if !exists {
+            return fs::rename(&draft, &folder);
+        }
+        let entries: Vec<_> = draft.read_dir()?.collect::<io::Result<_>>()?;
+        let mut entries = entries.iter();
+        entries.try_for_each(|it| fs::rename(it.path(), folder.join(it.file_name())))
+    };
+    write().at(folder.display())
+}
+
 /// A device, a pipe, or a file that a shell has opened for this process, such as a log.
 pub(crate) fn is_stream(path: &Path) -> bool {
     platform::is_device(path)
@@ -80,11 +152,13 @@ pub(crate) fn hide_from_git(folder: &Path) -> Result<()> {
 
 /// Writes a file, making its folders if the first try finds them missing.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_with_folders(path, bytes).at(path.display())
+}
+
+fn write_with_folders(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let with_folders =
         |_| fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| fs::write(path, bytes));
-    fs::write(path, bytes)
-        .or_else(with_folders)
-        .at(path.display())
+    fs::write(path, bytes).or_else(with_folders)
 }
 
 pub(crate) fn temporary_folder() -> Result<TempDir> {

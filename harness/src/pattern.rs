@@ -2,6 +2,7 @@
 
 mod compare;
 mod json;
+mod pairing;
 mod pasting;
 mod path;
 mod placeholders;
@@ -211,6 +212,32 @@ pub(crate) fn asserts_nothing(pattern: &Value) -> bool {
         Ok(Matcher::AllOf(parts)) => parts.iter().all(asserts_nothing),
         Ok(Matcher::Each(inner)) => asserts_nothing(inner),
         _ => false,
+    }
+}
+
+/// Whether a pattern requires something of a place, its `@should` parts aside.
+pub(crate) fn constrains(pattern: &Value, place: &[Step]) -> bool {
+    let Some((step, rest)) = place.split_first() else {
+        return !asserts_nothing(pattern);
+    };
+    match (Matcher::read(pattern), step) {
+        (Ok(Matcher::Should(_)) | Err(_), _) => false,
+        (Ok(Matcher::Object(fields)), _) => fields.iter().any(|(key, inner)| {
+            step.admits(&Step::Key(unescape(key).to_owned())) && constrains(inner, rest)
+        }),
+        (Ok(Matcher::Array(items)), Step::Index(index)) => {
+            items.get(*index).is_some_and(|it| constrains(it, rest))
+        }
+        (
+            Ok(
+                matcher @ (Matcher::Array(_)
+                | Matcher::Unordered(_)
+                | Matcher::Contains(_)
+                | Matcher::Each(_)),
+            ),
+            _,
+        ) => matcher.parts().into_iter().any(|it| constrains(it, rest)),
+        (Ok(matcher), _) => matcher.parts().into_iter().any(|it| constrains(it, place)),
     }
 }
 

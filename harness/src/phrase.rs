@@ -22,3 +22,14 @@ pub(crate) fn one_line(text: &str) -> String {
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// At most about `most` characters: the start and the end of a longer text.
+pub(crate) fn clipped(text: &str, most: usize) -> String {
+    let start = text.char_indices().nth(most * 2 / 3);
+    match start.zip(text.char_indices().nth_back(most / 3)) {
+        Some(((start, _), (end, _))) if start < end => {
+            format!("{}…{}", &text[..start], &text[end..])
+        }
+        _ => text.to_owned(),
+    }
+}

@@ -15,4 +15,8 @@ pub(crate) mod tap;
 pub(crate) mod text;
 
 mod causes;
+mod format;
+mod open_points;
 mod style;
+
+pub(crate) use format::Format;

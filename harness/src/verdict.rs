@@ -13,6 +13,6 @@ pub(crate) use decision::{Label, Standing, Verdict};
 pub(crate) use failure::Failure;
 pub(crate) use known_failures::KnownFailures;
 pub(crate) use merge::merge;
-pub(crate) use outcome::{Status, TrialReport};
-pub(crate) use record::{INTERRUPTED, Report, Selection, Statement, statements};
+pub(crate) use outcome::{Status, TakenReading, TrialReport};
+pub(crate) use record::{INTERRUPTED, Report, Selection, Statement, gap_statements, statements};
 pub(crate) use shard::{Shard, content_digest, names_digest};

@@ -1,4 +1,4 @@
-//! `coverage`
+//! The `coverage` subcommand.
 
 use clap::Args;
 
@@ -7,12 +7,14 @@ use crate::console::print_line;
 use crate::error::Result;
 use crate::phrase::counted;
 use crate::suite::Library;
-use crate::tools::coverage::{self, Row};
+use crate::tools::coverage::{self, Row, VectorRow};
 
-/// Print requirements against cases; exit 1 if an observable one has no case
+/// List each requirement with its number of cases, and exit 1 if one has none
+///
+/// With --vectors DIR, also exit 1 if an official vector in DIR is not covered by a `must` case.
 #[derive(Args)]
 pub(super) struct Coverage {
-    /// Also name each requirement's cases
+    /// Also list the cases of each requirement and vector
     #[arg(short, long)]
     verbose: bool,
     #[command(flatten)]
@@ -21,7 +23,9 @@ pub(super) struct Coverage {
 
 impl Coverage {
     pub(super) fn run(self) -> Result<u8> {
-        let coverage = coverage::Coverage::of(&Library::open(&self.sources.sources()?)?)?;
+        let mut sources = self.sources.sources()?;
+        sources.adds_vectors = sources.vectors.is_some();
+        let coverage = coverage::Coverage::of(&Library::open(&sources)?)?;
         let width = coverage
             .rows
             .iter()
@@ -36,7 +40,8 @@ impl Coverage {
             };
             print_line(&format!(
                 "{:width$}  {:18}  {state}",
-                requirement.id, requirement.section
+                requirement.id,
+                requirement.source()
             ));
             for name in cases.iter().filter(|_| self.verbose) {
                 print_line(&format!("    {name}"));
@@ -45,6 +50,21 @@ impl Coverage {
         for item in &coverage.unclaimed {
             print_line(&format!("checklist item {item} has NO REQUIREMENT"));
         }
+        for VectorRow {
+            id,
+            digest,
+            cases,
+            problem,
+        } in &coverage.vectors
+        {
+            match problem {
+                Some(problem) => print_line(&format!("vector {id} is NOT COVERED: {problem}")),
+                None if self.verbose => {
+                    print_line(&format!("vector {id} ({digest}): {}", cases.join(", ")));
+                }
+                None => {}
+            }
+        }
         let (total, covered, missing) =
             (coverage.rows.len(), coverage.covered(), coverage.missing());
         print_line(&format!(
@@ -52,6 +72,14 @@ impl Coverage {
             counted(total, "requirement"),
             total - covered - missing
         ));
+        if sources.adds_vectors {
+            let (all, uncovered) = (coverage.vectors.len(), coverage.uncovered_vectors());
+            print_line(&format!(
+                "{}: {} covered by a `must` case, {uncovered} not covered",
+                counted(all, "required vector"),
+                all - uncovered
+            ));
+        }
         Ok((!coverage.is_complete()).into())
     }
 }

@@ -65,6 +65,9 @@ pub(super) struct SourceFlags {
     /// Official JSON vectors, in place of the bundled cases [env: LACE_CONFORMANCE_VECTORS]
     #[arg(long, value_name = "DIR")]
     vectors: Vec<PathBuf>,
+    /// Run the official vectors in DIR as well as the bundled cases, for one verdict
+    #[arg(long, value_name = "DIR", conflicts_with = "vectors")]
+    with_vectors: Vec<PathBuf>,
     /// Extensions' own vectors [default: VECTORS/../../extensions] [env: LACE_CONFORMANCE_EXTENSIONS]
     #[arg(long, value_name = "DIR")]
     extensions_dir: Vec<PathBuf>,
@@ -202,6 +205,7 @@ impl ExecutorFlags {
         Ok(Settings {
             overrides: Overrides {
                 omit: (!self.omit.is_empty()).then_some(features),
+                limits_reference: true,
                 ..self.terms.overrides()?
             },
             sources,
@@ -227,6 +231,7 @@ impl SourceFlags {
         self.cases
             .iter()
             .chain(&self.vectors)
+            .chain(&self.with_vectors)
             .chain(&self.extensions_dir)
             .map(PathBuf::as_path)
     }
@@ -235,6 +240,7 @@ impl SourceFlags {
         let (suite, cases) = (only("--suite", &self.suite)?, only("--cases", &self.cases)?);
         let is_unasked = cases.is_none() && suite.is_none();
         let vectors = only("--vectors", &self.vectors)?
+            .or(only("--with-vectors", &self.with_vectors)?)
             .or_else(|| path_from_env("LACE_CONFORMANCE_VECTORS").filter(|_| is_unasked));
         let from_env =
             || path_from_env("LACE_CONFORMANCE_EXTENSIONS").filter(|_| vectors.is_some());
@@ -243,6 +249,7 @@ impl SourceFlags {
             suite,
             cases,
             vectors,
+            adds_vectors: !self.with_vectors.is_empty(),
             extensions_dir,
         })
     }

@@ -1,6 +1,5 @@
 //! `gate`
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -85,7 +84,7 @@ impl Gate {
         let markdown = ruling.markdown();
         github::add_to_summary(&markdown)?;
         if let Some(path) = json {
-            files::write_atomically(path, &ruling.json()?)?;
+            destination::write(path, &ruling.json()?)?;
         }
         console::write_or_print(output, &markdown)?;
         Ok((!ruling.has_passed()).into())
@@ -99,16 +98,5 @@ impl Gate {
             output,
             inputs.chain([self.head.as_path(), self.base.as_ref()]),
         )
-    }
-}
-
-/// For a command line that cannot be read: the comment that it would have replaced is stale all the same.
-pub(super) fn discard_earlier_comment(arguments: &[OsString]) {
-    let texts = arguments.iter().filter_map(|it| it.to_str());
-    let words: Vec<_> = texts.flat_map(|it| it.splitn(2, '=')).collect();
-    for [flag, file] in words.array_windows() {
-        if words[0] == "gate" && ["-o", "--output", "--json"].contains(flag) {
-            let _ = destination::claim(Path::new(file), []);
-        }
     }
 }

@@ -1,21 +1,20 @@
 //! The command without a subcommand: judges one executor.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use lace_mock_server::Certificates;
 
 use super::Build;
 use super::flags::{ExecutorFlags, FilterFlags, JobsFlag, ShardFlag, SourceFlags, only};
 use super::rerun::rerun_words;
+use crate::console;
 use crate::error::{Result, SetupError};
-use crate::report::{destination, github, json, junit, tap, text};
+use crate::report::{Format, destination, github, text};
 use crate::session::{History, Run, Schedule, Settings};
 use crate::verdict::{Report, Verdict};
-use crate::{console, files};
 
-const DEFAULT_JUNIT_PATH: &str = "output/lace-conformance.xml";
+pub(super) const DEFAULT_JUNIT_PATH: &str = "output/lace-conformance.xml";
 const DEFAULT_CERTS_DIR: &str = "certs";
 
 #[derive(Args)]
@@ -53,20 +52,12 @@ pub(super) struct Judge {
     /// The report's format
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     report: Format,
-    /// Write JUnit XML here, or JSON under `--report json` [default for junit: output/lace-conformance.xml]
+    /// Write the report to FILE. With the text and TAP formats, FILE gets JUnit XML [default for junit: output/lace-conformance.xml]
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Write test certificates into --certs-dir, or ./certs, and exit
     #[arg(long)]
     generate_certs: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    Text,
-    Tap,
-    Junit,
-    Json,
 }
 
 impl Judge {
@@ -150,42 +141,22 @@ impl Judge {
     }
 
     fn emit(&self, report: &Report, options: &text::Options) -> Result<()> {
-        match (self.report, &self.output) {
-            (Format::Tap, _) => console::write_or_print(None, &tap::render(report))?,
-            (Format::Json, None) => {}
-            _ => console::print(&text::render(report, options)),
+        let reports = std::slice::from_ref(report);
+        // As in the official harness, `--output` with text or TAP also writes JUnit XML.
+        let (printed, saved) = match (self.report, self.output_file()) {
+            (format, None) => (format, None),
+            (format @ (Format::Text | Format::Tap), Some(path)) => {
+                (format, Some((Format::Junit, path)))
+            }
+            (format, Some(path)) => (Format::Text, Some((format, path))),
+        };
+        match printed {
+            Format::Text => console::print(&text::render(report, options)),
+            format => console::write_or_print(None, &format.render(reports)?)?,
         }
-        match (self.report, self.output_file()) {
-            (Format::Json, path) => console::write_or_print(path, &json::render(report)?),
-            (_, Some(path)) => files::write_atomically(path, &junit::render(report)?),
-            (_, None) => Ok(()),
-        }
-    }
-}
-
-/// For a command line that cannot be read: the report that it would have replaced is stale all the same.
-pub(super) fn discard_earlier_report(arguments: &[OsString]) {
-    let words: Vec<_> = arguments
-        .iter()
-        .filter_map(|it| it.to_str())
-        .flat_map(|it| it.splitn(2, '='))
-        .collect();
-    let value = |flags: &[&str]| {
-        words
-            .array_windows()
-            .rfind(|[name, _]| flags.contains(name))
-            .map(|[_, value]| *value)
-    };
-    let is_junit = value(&["--report"])
-        .is_some_and(|it| ["junit", "xml"].contains(&it.to_lowercase().as_str()));
-    let file = value(&["--output", "-o"])
-        .or(is_junit.then_some(DEFAULT_JUNIT_PATH))
-        .map(Path::new);
-    // To `report`, a JSON report is an input.
-    if let Some(file) =
-        file.filter(|file| !(words.contains(&"report") && destination::holds_json_report(file)))
-    {
-        let _ = destination::claim(file, []);
+        saved.map_or(Ok(()), |(format, path)| {
+            destination::write(path, &format.render(reports)?)
+        })
     }
 }
 

@@ -1,33 +1,26 @@
-//! `report`
+//! The `report` subcommand.
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
 use crate::console;
 use crate::error::{Result, SetupError};
-use crate::report::{badge, destination, html, json, markdown};
+use crate::report::{Format, destination, github, json};
 use crate::verdict::{Verdict, merge};
 
-/// Merge JSON reports, of shards and of executors, into a page, a summary or a badge
+/// Merge JSON reports from shards or from several executors into one page, summary or badge
 #[derive(Args)]
 pub(super) struct Merge {
     /// Files written by `--report json`
     #[arg(required = true)]
     reports: Vec<PathBuf>,
-    /// [default: by the output's extension, else markdown]
+    /// The format to write [default: html for a .html file, badge for .svg, otherwise markdown]
     #[arg(long)]
     format: Option<Format>,
-    /// Write here, and not to stdout
+    /// Write to FILE instead of stdout
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Html,
-    Markdown,
-    Badge,
 }
 
 impl Merge {
@@ -52,12 +45,12 @@ impl Merge {
             Some("svg") => Format::Badge,
             _ => Format::Markdown,
         };
-        let text = match self.format.unwrap_or(by_extension) {
-            Format::Html => html::render(&reports),
-            Format::Markdown => markdown::render(&reports),
-            Format::Badge => badge::render(&reports),
-        };
-        console::write_or_print(self.output.as_deref(), &text)?;
+        let text = self.format.unwrap_or(by_extension).render(&reports)?;
+        match &self.output {
+            Some(path) => destination::write(path, &text)?,
+            None => console::write_or_print(None, &text)?,
+        }
+        github::add_to_summary(&Format::Markdown.render(&reports)?)?;
         for report in reports.iter().filter(|_| self.output.is_some()) {
             console::print_line(&format!(
                 "{}: {}",

@@ -20,10 +20,14 @@ pub(super) fn rerun_words(settings: &Settings) -> Vec<String> {
         }
         ExecutorSource::Reference => words.push("--reference".into()),
     }
+    let vectors_flag = match settings.sources.adds_vectors {
+        true => "--with-vectors",
+        false => "--vectors",
+    };
     let valued = [
         ("--suite", settings.sources.suite.clone()),
         ("--cases", path(&settings.sources.cases)),
-        ("--vectors", path(&settings.sources.vectors)),
+        (vectors_flag, path(&settings.sources.vectors)),
         ("--extensions-dir", path(&settings.sources.extensions_dir)),
         ("--certs-dir", path(&settings.certs_dir)),
         ("--spec", settings.overrides.spec.clone()),

@@ -1,4 +1,4 @@
-//! `show`
+//! The `show` subcommand.
 
 use anstyle::Style;
 use clap::Args;
@@ -8,14 +8,14 @@ use crate::console;
 use crate::error::Result;
 use crate::phrase::{inert, one_line};
 use crate::suite::Library;
-use crate::tools::show::show;
+use crate::tools::show::{contract, show};
 
 const HEADING: Style = Style::new().bold();
 
-/// Print a case with its files and rules, a requirement with its cases, or a gap
+/// Explain the executor contract, or a case, area, requirement, check, gap, spec section or error code
 #[derive(Args)]
 pub(super) struct Show {
-    /// A case's or a trial's name, or a part that only one has; or a requirement's or a gap's id
+    /// For example: contract, cookies, cookies.fresh, result-shape, 3.3, PARSE_ERROR, or any unique part of a case's name
     name: String,
     #[command(flatten)]
     sources: SourceFlags,
@@ -23,7 +23,11 @@ pub(super) struct Show {
 
 impl Show {
     pub(super) fn run(self) -> Result<u8> {
-        for (heading, text) in show(&Library::open(&self.sources.sources()?)?, &self.name)? {
+        let library = Library::open(&self.sources.sources()?)?;
+        if let Some(page) = contract(&library, &self.name) {
+            return console::write_or_print(None, &inert(&page?)).map(|()| 0);
+        }
+        for (heading, text) in show(&library, &self.name)? {
             let lines: String = inert(&text)
                 .lines()
                 .map(|line| format!("  {line}\n"))

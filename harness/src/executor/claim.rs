@@ -1,16 +1,23 @@
-//! The versions of the spec that a manifest claims.
+//! Which version of the spec an executor is judged by. That follows from the range in its
+//! manifest and from the version that it prints. It may claim a version later than the cases cover.
 
 use node_semver::Range;
 use semver::Version;
 
+use super::Executor;
+use crate::pattern::Placeholders;
 use crate::suite::Suite;
+
+pub(super) const NEWEST_COVERED: &str = "the newest that the cases cover";
 
 #[derive(Debug)]
 pub(crate) struct Claim {
     /// As written.
     range: String,
-    /// The suite's versions in it, oldest first. Never none.
+    /// The suite's versions in it, oldest first. If there are none, `later` is set.
     versions: Vec<Version>,
+    /// A version after the suite's newest that it names. `>=0.9.2` names none.
+    later: Option<Version>,
 }
 
 impl Claim {
@@ -33,48 +40,102 @@ impl Claim {
                 .is_ok_and(|it| parsed.satisfies(&it))
         };
         let versions: Vec<_> = suite.versions.iter().filter(is_claimed).cloned().collect();
-        if versions.is_empty() {
+        let named = spaced.split(|c: char| c.is_whitespace() || "<>=~^|v".contains(c));
+        let named = named.filter_map(|it| Version::parse(it).ok());
+        let lowest = parsed
+            .min_version()
+            .and_then(|it| it.to_string().parse().ok());
+        let later = (lowest.into_iter().chain(named.filter(|it| is_claimed(&it))))
+            .find(|it| it > suite.newest());
+        if versions.is_empty() && later.is_none() {
             return Err(format!(
-                "`{range}` holds no version of {}; name one with --spec",
+                "`{range}` contains no version of {}; name one with --spec",
                 suite.version_range()
             ));
         }
         Ok(Self {
             range: range.to_owned(),
             versions,
+            later,
         })
     }
 
-    pub(crate) fn is_a_choice(&self) -> bool {
-        self.versions.len() > 1
-    }
-
-    /// The version to judge by, and why. `mark` is where the executor names one, and what it says there.
-    pub(crate) fn choose(&self, suite: &Suite, mark: Option<(&str, &str)>) -> (Version, String) {
-        let (range, lowest) = (&self.range, self.versions[0].clone());
-        let Some(((place, said), constant)) = mark.zip(suite.version_mark().map(|it| it.constant))
-        else {
-            let which = if self.is_a_choice() { "lowest" } else { "only" };
-            return (
-                lowest,
-                format!("the {which} version in conforms_to \"{range}\""),
-            );
-        };
-        match self
-            .versions
-            .iter()
-            .rfind(|it| suite.constants_at(it).fill(constant) == said)
-        {
-            Some(newest) => (
-                newest.clone(),
-                format!("the newest version in conforms_to \"{range}\" whose {place} is {said}"),
+    /// The version to judge by, and why. `mark` is the place where the executor prints a version,
+    /// and what it prints there.
+    fn choose(&self, suite: &Suite, mark: Option<(&str, &str)>) -> (Version, String) {
+        let in_range = format!("version in conforms_to \"{}\"", self.range);
+        let constant = suite.version_mark().map(|it| it.constant);
+        let matching = mark.zip(constant).and_then(|((_, said), constant)| {
+            let prints_it = |it: &&Version| suite.constants_at(it).fill(constant) == said;
+            self.versions.iter().rfind(prints_it)
+        });
+        let (version, reason) = match (mark, matching, &self.later, &self.versions[..]) {
+            (Some((place, said)), Some(newest), ..) => (
+                newest,
+                format!("the newest {in_range} whose {place} is {said}"),
             ),
-            None => (
+            (Some(_), None, Some(later), _) | (_, _, Some(later), []) => (later, String::new()),
+            (Some((place, said)), None, None, [lowest, ..]) => (
                 lowest,
                 format!(
-                    "the lowest version in conforms_to \"{range}\"; none of them has the {place} {said} that it prints"
+                    "the lowest {in_range}; none of them has the {place} {said} that it prints. \
+                     If it follows a later spec, name that version in conforms_to"
                 ),
             ),
+            (.., [only]) => (only, format!("the only {in_range}")),
+            (.., [lowest, ..]) => (lowest, format!("the lowest {in_range}")),
+            (.., None, []) => (suite.newest(), String::new()),
+        };
+        (version.clone(), reason)
+    }
+}
+
+impl Executor {
+    pub(super) fn follow(&mut self, claim: Claim, suite: &Suite) {
+        (self.spec, self.spec_reason) = claim.choose(suite, None);
+        self.limit_to(suite.newest(), NEWEST_COVERED);
+        self.claim = Some(claim);
+    }
+
+    pub(super) fn limit_to(&mut self, newest: &Version, reason: &str) {
+        if self.spec > *newest {
+            let claimed = std::mem::replace(&mut self.spec, newest.clone());
+            self.spec_reason = reason.to_owned();
+            self.note_claim(Some(claimed));
         }
+    }
+
+    pub(crate) fn note_claim(&mut self, later: Option<Version>) {
+        self.claimed = self.claimed.take().max(later);
+    }
+
+    /// Whether the version that it prints can change how it is judged.
+    pub(crate) fn needs_its_mark(&self) -> bool {
+        let is_a_choice = |it: &Claim| it.versions.len() + it.later.iter().len() > 1;
+        self.claim.as_ref().is_some_and(is_a_choice) || self.claimed.is_some()
+    }
+
+    /// Takes in the version that it prints at `place`, such as `ast.version`.
+    pub(crate) fn note_mark(&mut self, suite: &Suite, place: &str, said: &str) {
+        if let Some(claim) = &self.claim {
+            (self.spec, self.spec_reason) = claim.choose(suite, Some((place, said)));
+            self.limit_to(suite.newest(), NEWEST_COVERED);
+        }
+        let known = suite.version_mark().and_then(|mark| {
+            let known = suite.constants_at(suite.newest()).fill(mark.constant);
+            Version::parse(&known).ok()
+        });
+        let is_acceptable =
+            |it: &Version| self.claimed.is_some() && known.is_some_and(|known| *it >= known);
+        self.newer_mark = Version::parse(said).ok().filter(is_acceptable);
+    }
+
+    /// The values of the suite's placeholders, such as `{ast_version}`, for this executor.
+    pub(crate) fn constants(&self, suite: &Suite) -> Placeholders {
+        let mut constants = suite.constants_at(&self.spec);
+        if let Some((mark, version)) = suite.version_mark().zip(self.newer_mark.as_ref()) {
+            constants.set(mark.constant.trim_matches(['{', '}']), version.to_string());
+        }
+        constants
     }
 }

@@ -11,7 +11,7 @@ use super::claim::Claim;
 use super::paths::{Bases, Launch};
 use super::{Commands, Executor};
 use crate::error::{At, Result, SetupError};
-use crate::files::read_text;
+use crate::files::{parse_toml, read_text};
 use crate::platform::split_words;
 use crate::suite::Suite;
 
@@ -67,7 +67,7 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
         adapter,
         conformance,
         warm,
-    } = toml::from_str(&read_text(path)?).at(&place)?;
+    } = parse_toml(&read_text(path)?).at(&place)?;
     suite.check_features(&conformance.omit).at(&place)?;
     let bases = Bases::new(Some(path), suite)?;
     let (commands, mut launch) = adapter.resolve(&bases, suite).at(&place)?;
@@ -86,10 +86,11 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
     if let Some(seconds) = adapter.timeout_seconds {
         executor.timeout = Duration::from_secs(seconds.get().into());
     }
-    if let Some(range) = identity.conforms_to.filter(|_| !is_spec_given) {
-        let claim = Claim::read(&range, suite).at(format!("{place}: conforms_to"))?;
-        (executor.spec, executor.spec_reason) = claim.choose(suite, None);
-        executor.claim = Some(claim);
+    match identity.conforms_to.map(|range| Claim::read(&range, suite)) {
+        // `--spec` is the way around a range that cannot be used.
+        Some(Err(_)) if is_spec_given => {}
+        Some(claim) => executor.follow(claim.at(format!("{place}: conforms_to"))?, suite),
+        None => {}
     }
     Ok(executor)
 }

@@ -149,8 +149,8 @@ impl Bench {
         }
         // A range such as `>=1.0.0` is no claim to a coming version, unless it holds no other.
         let suite = match Executor::resolve(candidate.executor, &overrides, &side.suite) {
-            Ok(_) => side.suite.clone(),
-            Err(_) => knowing(
+            Ok(executor) if executor.claimed.is_none() => side.suite.clone(),
+            _ => knowing(
                 side,
                 side.all_versions().into_iter().chain(candidate.version),
             )?,

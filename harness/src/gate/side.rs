@@ -190,7 +190,7 @@ fn sources(folder: &Path, suite: Option<String>, is_cases: bool) -> Sources {
         suite,
         cases: is_cases.then(|| folder.to_owned()),
         vectors: (!is_cases).then(|| folder.to_owned()),
-        extensions_dir: None,
+        ..Sources::default()
     }
 }
 

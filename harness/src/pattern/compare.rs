@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use serde_json::{Map, Number, Value};
 
+use super::pairing::{Pairing, pair};
 use super::{JsonPath, Matcher, PathGlob, Step, names_key, parse, unescape};
 
 /// Past this many, more differences tell the reader nothing.
@@ -151,13 +152,17 @@ impl<'a> Walk<'a, '_> {
     }
 
     pub(super) fn fits(&self, pattern: &Value, actual: Option<&Value>, whole: bool) -> bool {
+        self.count_differences(pattern, actual, whole) == 0
+    }
+
+    fn count_differences(&self, pattern: &Value, actual: Option<&Value>, whole: bool) -> usize {
         let mut walk = Walk {
             rules: self.rules,
             path: self.path.clone(),
             found: Vec::new(),
         };
         walk.compare(pattern, actual, whole);
-        walk.found.is_empty()
+        walk.found.len()
     }
 
     fn compare_fields(
@@ -195,8 +200,8 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    /// Gives each pattern an item of its own. The first that fits is not enough: a loose pattern
-    /// could take the only item that a stricter one fits.
+    /// Gives each pattern an item of its own. A pattern without one is compared with the closest
+    /// item that is left, so that one wrong field is reported as just that.
     fn pair_up(
         &mut self,
         listed: &'a [Value],
@@ -204,35 +209,42 @@ impl<'a> Walk<'a, '_> {
         whole: bool,
         allows_others: bool,
     ) {
-        let candidates: Vec<Vec<usize>> = listed
-            .iter()
-            .map(|pattern| {
-                let mut fits = |index| {
-                    self.below(Step::Index(index), |walk| {
-                        walk.fits(pattern, items.get(index), whole)
-                    })
-                };
-                (0..items.len()).filter(|&index| fits(index)).collect()
+        let has_plain_keys = !self.below(Step::Index(0), |walk| walk.is_at(walk.rules.caseless));
+        let Pairing { owners, unplaced } = pair(listed, items, has_plain_keys, |pattern, item| {
+            self.below(Step::Index(item), |walk| {
+                walk.fits(&listed[pattern], items.get(item), whole)
             })
+        });
+        let mut left: Vec<_> = (0..items.len())
+            .filter(|&index| owners[index].is_none())
             .collect();
-        let mut owners = vec![None; items.len()];
-        let unplaced: Vec<usize> = (0..listed.len())
-            .filter(|&index| {
-                !claim(
-                    index,
-                    &candidates,
-                    &mut owners,
-                    &mut vec![false; items.len()],
-                )
-            })
-            .collect();
-        for index in (0..items.len()).filter(|&index| !allows_others && owners[index].is_none()) {
+        let mut missing = Vec::new();
+        for pattern in unplaced.iter().take(MAX_DIFFERENCES).map(|&it| &listed[it]) {
+            let distances = left.iter().take(MAX_DIFFERENCES).map(|&index| {
+                self.below(Step::Index(index), |walk| {
+                    walk.count_differences(pattern, items.get(index), whole)
+                })
+            });
+            // Among other items, one that shares no field with the pattern is not a near miss.
+            let fields = pattern.as_object().map_or(0, Map::len);
+            let closest = distances
+                .enumerate()
+                .filter(|&(_, distance)| !allows_others || distance < fields)
+                .min_by_key(|&(_, distance)| distance);
+            match closest.map(|(position, _)| left.remove(position)) {
+                Some(index) => self.below(Step::Index(index), |walk| {
+                    walk.compare(pattern, items.get(index), whole)
+                }),
+                None => missing.push(pattern),
+            }
+        }
+        for index in left.into_iter().filter(|_| !allows_others) {
             self.below(Step::Index(index), |walk| {
                 walk.report(None, items.get(index))
             });
         }
-        for index in unplaced {
-            self.below(Step::AnyIndex, |walk| walk.report(listed.get(index), None));
+        for pattern in missing {
+            self.below(Step::AnyIndex, |walk| walk.report(Some(pattern), None));
         }
     }
 
@@ -256,24 +268,6 @@ impl<'a> Walk<'a, '_> {
             });
         }
     }
-}
-
-/// Finds an item for a pattern, moving earlier patterns to other items where they can go.
-fn claim(
-    pattern: usize,
-    candidates: &[Vec<usize>],
-    owners: &mut [Option<usize>],
-    tried: &mut [bool],
-) -> bool {
-    for &item in &candidates[pattern] {
-        if !std::mem::replace(&mut tried[item], true)
-            && owners[item].is_none_or(|owner| claim(owner, candidates, owners, tried))
-        {
-            owners[item] = Some(pattern);
-            return true;
-        }
-    }
-    false
 }
 
 /// Integers compare exactly, since neighbours above 2^53 share a float.

@@ -20,6 +20,16 @@ pub(crate) struct JsonPath(pub(crate) Vec<Step>);
 #[serde(try_from = "String")]
 pub(crate) struct PathGlob(pub(crate) Vec<Step>);
 
+impl JsonPath {
+    pub(crate) fn get_mut<'a>(&self, document: &'a mut Value) -> Option<&'a mut Value> {
+        self.0.iter().try_fold(document, |value, step| match step {
+            Step::Key(key) => value.get_mut(key),
+            Step::Index(index) => value.get_mut(index),
+            Step::AnyIndex => None,
+        })
+    }
+}
+
 impl fmt::Display for JsonPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_plain = |key: &str| {
@@ -98,7 +108,7 @@ impl PathGlob {
 }
 
 impl Step {
-    fn admits(&self, step: &Self) -> bool {
+    pub(super) fn admits(&self, step: &Self) -> bool {
         match (self, step) {
             (Self::Key(glob), Self::Key(key)) if glob.contains('*') => {
                 wildmatch::WildMatch::new(glob).matches(key)

@@ -1,5 +1,7 @@
 //! `{name}` placeholders, and their values for one trial.
 
+use std::collections::BTreeSet;
+
 use regex::{Captures, Regex};
 use serde_json::{Value, json};
 
@@ -31,8 +33,10 @@ impl Placeholders {
     }
 
     fn add(&mut self, name: &str, value: String, spellings: Option<String>) {
+        let marker = format!("{{{name}}}");
+        self.0.retain(|it| it.marker != marker);
         self.0.push(Placeholder {
-            marker: format!("{{{name}}}"),
+            marker,
             value,
             spellings,
         });
@@ -43,20 +47,19 @@ impl Placeholders {
         text.match_indices('{')
             .filter(|(start, _)| !text[..*start].ends_with('$'))
             .filter_map(|(start, _)| {
-                let (name, _) = text[start + 1..].split_once('}')?;
-                (!name.is_empty()
-                    && name
-                        .bytes()
-                        .all(|byte| byte.is_ascii_lowercase() || byte == b'_'))
-                .then_some(name)
+                let rest = &text[start + 1..];
+                let end = rest.find(|c: char| !c.is_ascii_lowercase() && c != '_')?;
+                (end > 0 && rest[end..].starts_with('}')).then(|| &rest[..end])
             })
     }
 
     /// A text with 0 for each placeholder, so that its syntax can be checked before a trial runs.
     pub(crate) fn zeroed(text: &str) -> String {
-        Self::names_in(text).fold(text.to_owned(), |text, name| {
-            text.replace(&format!("{{{name}}}"), "0")
-        })
+        let mut zeros = Self::default();
+        for name in BTreeSet::from_iter(Self::names_in(text)) {
+            zeros.set(name, "0");
+        }
+        zeros.fill(text)
     }
 
     /// Works on bytes, in one pass: the rest of the file stays as it is, and a value is never

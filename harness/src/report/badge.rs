@@ -54,7 +54,7 @@ fn cells(report: &Report, names_executor: bool) -> [(String, &'static str); 3] {
     );
     [
         (
-            one_line(&format!("{executor}{} {}", report.suite, report.spec)),
+            one_line(&format!("{executor}{}", summary::spec(report))),
             GREY,
         ),
         (label.word().to_owned(), colour(&label, report.is_bundled)),

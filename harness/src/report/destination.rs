@@ -1,35 +1,33 @@
-//! The file that a report goes to.
+//! The file that a report is written to. It may replace an earlier report, and nothing else.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use super::json;
-use crate::error::{At, Result, SetupError};
-use crate::files::{is_same_file, is_stream};
-use crate::platform::canonical;
+use regex::Regex;
+use serde::de::IgnoredAny;
 
+use crate::error::{At, Result, SetupError};
+use crate::files::{check_writable, is_same_file, is_stream, write_atomically};
+
+/// Markdown has no structure that tells our reports from a user's pages, so they start with this.
+pub(crate) const MARKER: &str = "<!-- lace-conformance -->";
 const MAX_REPORT_BYTES: u64 = 1 << 30;
-const EXTENSIONS: [&str; 7] = ["xml", "json", "md", "markdown", "html", "htm", "svg"];
-/// How each format but the JSON of a run starts, and what it then holds.
-const FORMATS: [(&str, &str); 6] = [
-    ("<?xml", "\n<testsuites name=\"lace-conformance\" "),
-    (
-        "<!DOCTYPE html><html lang=\"en\"><head>",
-        "<title>Conformance report</title>",
-    ),
-    (
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" ",
-        " class=\"lace-conformance\" ",
-    ),
-    (
-        "## Conformance\n\n| Executor | Spec | ",
-        " | Verdict | Trials |\n",
-    ),
-    ("## Conformance gate: ", ""),
-    (
-        "{\n  \"format_version\": ",
-        ",\n  \"awaiting_the_reference\": ",
-    ),
+
+/// The keys of a run's JSON report, in every release.
+const RUN_KEYS: [&str; 4] = ["format_version", "label", "executor", "selection"];
+const GATE_KEYS: [&str; 3] = ["format_version", "verdict", "objections"];
+
+/// Regular expressions for the other formats. None depends on a sentence that may be reworded.
+const FORMATS: [&str; 6] = [
+    // JUnit XML, from any tool.
+    r"\A(?s:<\?xml.*?\?>|<!--.*?-->|\s)*<testsuites?[\s/>]",
+    r#"(?s)\A<!DOCTYPE html>.*<meta name="generator" content="lace-conformance""#,
+    r#"\A<svg [^>]*class="lace-conformance""#,
+    // The page, the badge and the Markdown of the releases that had no such mark.
+    r#"(?s)\A<!DOCTYPE html>.*<body style="--executors: [0-9]+">.*<input id="failures-only""#,
+    r#"\A<svg [^>]*text-anchor="middle"><g transform="translate\(0 0\)"><title>[^<]*: (non-compliant|compliant|incomplete)"#,
+    r"\A## Conformance(\n\n\| Executor \| Spec \|( Cases \|)? Verdict \| Trials \|\n| gate: (?s:.*)\nTrials: )",
 ];
 
 #[derive(PartialEq)]
@@ -45,17 +43,20 @@ fn contents(path: &Path) -> Contents {
     if is_stream(path) || !path.is_file() {
         return Contents::Nothing;
     }
-    match lace_text::read(path, MAX_REPORT_BYTES) {
-        Ok(text) if text.trim().is_empty() => Contents::Nothing,
-        Ok(text)
-            if FORMATS
-                .iter()
-                .any(|(start, part)| text.starts_with(start) && text.contains(part)) =>
-        {
-            Contents::OtherReport
-        }
-        Ok(text) if json::is_report(&text) => Contents::JsonReport,
-        _ => Contents::Foreign,
+    let Ok(text) = lace_text::read(path, MAX_REPORT_BYTES) else {
+        return Contents::Foreign;
+    };
+    let fields: BTreeMap<String, IgnoredAny> = serde_json::from_str(&text).unwrap_or_default();
+    let has_keys = |keys: &[&str]| keys.iter().all(|key| fields.contains_key(*key));
+    let has_format = |format: &&str| Regex::new(format).is_ok_and(|it| it.is_match(&text));
+    if text.trim().is_empty() {
+        Contents::Nothing
+    } else if has_keys(&RUN_KEYS) {
+        Contents::JsonReport
+    } else if has_keys(&GATE_KEYS) || text.starts_with(MARKER) || FORMATS.iter().any(has_format) {
+        Contents::OtherReport
+    } else {
+        Contents::Foreign
     }
 }
 
@@ -63,34 +64,40 @@ pub(crate) fn holds_json_report(path: &Path) -> bool {
     contents(path) == Contents::JsonReport
 }
 
-/// Refuses a file that the command also reads, or that is plainly not meant for a report. Then
-/// removes an earlier report there, so that a command which ends without a verdict leaves no old
-/// one to be taken for its own. An input may be a folder.
+fn not_a_report(path: &Path) -> SetupError {
+    SetupError::at(
+        path.display(),
+        "this file is not a report, so it was left as it is; name another file for the output, or delete this one",
+    )
+}
+
+/// Call this before the work starts. It refuses a file that the command also reads, one that is
+/// not a report, and one that cannot be written.
 pub(crate) fn claim<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    let contents = contents(path);
-    let lies_in = |folder: &Path| {
-        canonical(path).is_ok_and(|it| canonical(folder).is_ok_and(|folder| it.starts_with(folder)))
-    };
-    let is_read =
-        |input: &Path| is_same_file(input, path) || contents == Contents::Foreign && lies_in(input);
-    if !is_stream(path) && inputs.into_iter().any(is_read) {
+    if !is_stream(path) && inputs.into_iter().any(|input| is_same_file(input, path)) {
         return Err(SetupError::at(
             path.display(),
             "this command also reads that file; name another for the output",
         ));
     }
-    let has_fitting_name = path.extension().is_some_and(|it| {
-        EXTENSIONS
-            .iter()
-            .any(|known| it.eq_ignore_ascii_case(known))
-    });
-    match contents {
-        Contents::Foreign if !has_fitting_name => Err(
-            "it holds something else than a report; name another file for the output, or delete it",
-        )
-        .at(path.display()),
-        Contents::Foreign | Contents::Nothing => Ok(()),
+    discard(path)?;
+    check_writable(path)
+}
+
+/// Removes an earlier report, so that nobody takes it for that of a command which gave none.
+pub(crate) fn discard(path: &Path) -> Result<()> {
+    match contents(path) {
+        Contents::Foreign => Err(not_a_report(path)),
+        Contents::Nothing => Ok(()),
         _ if path.is_symlink() => fs::write(path, "").at(path.display()),
         _ => fs::remove_file(path).at(path.display()),
+    }
+}
+
+/// Checks again, because the user may have saved something there during the run.
+pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
+    match contents(path) {
+        Contents::Foreign => Err(not_a_report(path)),
+        _ => write_atomically(path, text),
     }
 }

@@ -83,7 +83,13 @@ impl Lines {
 pub(super) fn statement_line(id: &str, statements: &Statements) -> String {
     let mut line = paint(BOLD, &one_line(id));
     if let Some(statement) = statements.get(id) {
-        line += &one_line(&format!(" ({}) {}", statement.section, statement.text));
+        line += &one_line(&format!(" ({}) {}", statement.source(), statement.text));
+        line.extend(
+            statement
+                .prose_note
+                .iter()
+                .map(|it| format!(" {}", one_line(it))),
+        );
         line.extend(
             statement
                 .links
@@ -138,6 +144,12 @@ pub(super) fn in_brief(trial: &TrialReport, statements: &Statements) -> Vec<Stri
     match statements.contains_key(trial.cause()) {
         true => lines.labelled("breaks", &statement_line(trial.cause(), statements)),
         false => lines.text("proves", &trial.proves),
+    }
+    // The first rule's section may not mention what the trial failed on.
+    for id in trial.requirements.iter().skip(1) {
+        if statements.get(id).is_some_and(|it| it.authority.is_some()) {
+            lines.labelled("also relies on", &statement_line(id, statements));
+        }
     }
     if let Some(failure) = &trial.failure {
         for given in failure

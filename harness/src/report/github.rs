@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use super::causes::{self, Cause};
 use super::{evidence, markdown, summary};
-use crate::error::{At, Result};
-use crate::phrase::{counted, one_line};
+use crate::error::{At, Result, SetupError};
+use crate::phrase::{counted, inert, one_line};
+use crate::platform::{canonical, with_slashes};
 use crate::suite::Trial;
 use crate::verdict::Report;
 
@@ -60,10 +61,8 @@ fn annotation(cause: &Cause, report: &Report, trials: &[Arc<Trial>]) -> String {
         .find(|trial| trial.name == example.name)
         .map(|trial| &trial.case);
     let file = case
-        .map(|case| &case.defined_in)
-        .filter(|path| Path::new(path).is_file());
-    let file = file
-        .map(|path| format!("file={},", property(path)))
+        .and_then(|case| path_in_repository(Path::new(&case.defined_in)))
+        .map(|path| format!("file={},", property(&path)))
         .unwrap_or_default();
     let title = match cause.trials.len() - 1 {
         0 => example.name.clone(),
@@ -74,6 +73,32 @@ fn annotation(cause: &Cause, report: &Report, trials: &[Arc<Trial>]) -> String {
         property(&title),
         message(&evidence::in_plain_text(example, &report.requirements))
     )
+}
+
+/// GitHub counts an annotation's path from the top of the checkout, whatever the step's folder.
+fn path_in_repository(file: &Path) -> Option<String> {
+    let top = std::env::var_os("GITHUB_WORKSPACE").unwrap_or_else(|| ".".into());
+    let (top, file) = (canonical(top).ok()?, canonical(file).ok()?);
+    Some(with_slashes(file.strip_prefix(top).ok()?.to_str()?))
+}
+
+/// For a command that ends without a verdict.
+pub(crate) fn publish_error(error: &SetupError) {
+    if is_active() {
+        let text = error.to_string();
+        let title = "lace-conformance gave no verdict";
+        let _ = writeln!(
+            io::stderr(),
+            "::error title={title}::{}",
+            message(&inert(&text))
+        );
+        let lines: Vec<_> = text
+            .lines()
+            .take(MAX_ANNOTATIONS)
+            .map(markdown::code)
+            .collect();
+        let _ = add_to_summary(&format!("## {title}\n\n{}\n", lines.join("\\\n")));
+    }
 }
 
 pub(crate) fn add_to_summary(markdown: &str) -> Result<()> {

@@ -47,6 +47,7 @@ pub(crate) fn render(reports: &[Report]) -> String {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
+                meta name="generator" content="lace-conformance";
                 title { "Conformance report" }
                 style { (PreEscaped(include_str!("html/page.css"))) }
             }
@@ -102,8 +103,8 @@ fn requirement(id: &str, row: &Row, reports: &[Report]) -> Markup {
                 span {
                     code { (printable(id)) }
                     @if let Some(statement) = statement {
-                        " " span.quiet { (printable(&statement.section)) @if let Some(harm) = statement.harm { " · harm: " (harm.word()) } }
-                        span.statement { (printable(&statement.text)) }
+                        " " span.quiet { (printable(&statement.source())) @if let Some(harm) = statement.harm { " · harm: " (harm.word()) } }
+                        span.statement { (printable(&statement.text)) @if let Some(note) = &statement.prose_note { " " (printable(note)) } }
                     }
                 }
                 @for (trials, report) in row.iter().zip(reports) { (score(trials, report)) }

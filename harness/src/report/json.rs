@@ -1,9 +1,7 @@
 //! The JSON report, which users store: every later release must read it.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{At, Result, SetupError};
@@ -40,16 +38,6 @@ pub(crate) fn render(report: &Report) -> Result<String> {
         .replace("##[", "#\\u0023[")
         .replace("##vso[", "#\\u0023vso[")
         + "\n")
-}
-
-/// Whether a text is a report of this or any other release.
-pub(super) fn is_report(text: &str) -> bool {
-    let fields = serde_json::from_str::<BTreeMap<String, IgnoredAny>>(text);
-    fields.is_ok_and(|it| {
-        ["format_version", "label", "executor", "selection"]
-            .iter()
-            .all(|key| it.contains_key(*key))
-    })
 }
 
 pub(crate) fn read(path: &Path) -> Result<Report> {

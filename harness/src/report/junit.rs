@@ -23,14 +23,20 @@ pub(crate) fn render(report: &Report) -> Result<String> {
     ] {
         suite.add_property((name, one_line(value).as_str()));
     }
+    if let Some(claimed) = &report.selection.claimed {
+        suite.add_property(("spec_claimed", one_line(claimed).as_str()));
+    }
     suite.add_test_cases(report.trials.iter().map(|trial| test_case(trial, report)));
     for objection in &verdict.objections {
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
         status.set_message(one_line(&objection.reason));
         suite.add_test_case(TestCase::new(one_line(&objection.name), status));
     }
+    let durations = report.trials.iter().map(|trial| trial.duration_ms);
+    let time = Duration::from_millis(durations.fold(0, u64::saturating_add));
+    suite.set_time(time);
     let mut document = quick_junit::Report::new(NAME);
-    document.add_test_suite(suite);
+    document.set_time(time).add_test_suite(suite);
     document.to_string().at("the JUnit report")
 }
 

@@ -1,9 +1,11 @@
 //! Markdown, for a job summary or a pull-request comment.
 
 use super::causes::{self, Cause};
-use super::summary;
+use super::destination::MARKER;
+use super::{open_points, summary};
 use crate::phrase::{counted, one_line};
-use crate::verdict::{Report, Verdict};
+use crate::suite::GapHarm;
+use crate::verdict::{Report, TakenReading, Verdict};
 
 /// Keeps a comment well within GitHub's 65,536 characters.
 const MAX_LISTED: usize = 30;
@@ -50,12 +52,12 @@ pub(crate) fn folded_list(title: &str, items: &[String]) -> String {
 }
 
 pub(crate) fn render(reports: &[Report]) -> String {
-    let mut text =
-        "## Conformance\n\n| Executor | Spec | Cases | Verdict | Trials |\n|---|---|---|---|---|\n"
-            .to_owned();
+    let mut text = format!(
+        "{MARKER}\n## Conformance\n\n| Executor | Spec | Cases | Verdict | Trials |\n|---|---|---|---|---|\n"
+    );
     for report in reports {
         let label = Verdict::of(report).label.to_string();
-        let spec = format!("{} {}", report.suite, report.spec);
+        let spec = summary::spec(report);
         let cells = [&report.executor, &spec, summary::cases(report), &label].map(cell);
         text += &format!("| {} | {} |\n", cells.join(" | "), summary::tally(report));
     }
@@ -84,6 +86,45 @@ pub(crate) fn render(reports: &[Report]) -> String {
             text += &format!("\n### {}\n{lists}", code(&report.executor));
         }
     }
+    text + &open_points_table(reports)
+}
+
+/// With several executors, the points on which they differ come first.
+fn open_points_table(reports: &[Report]) -> String {
+    let rows = open_points::rows(reports);
+    if rows.is_empty() || reports.len() < 2 {
+        return String::new();
+    }
+    let names: Vec<_> = reports.iter().map(|it| cell(&it.executor)).collect();
+    let head = format!(
+        "| Case | Can change | {} |\n|---|---|{}\n",
+        names.join(" | "),
+        "---|".repeat(names.len())
+    );
+    let line = |row: &open_points::Row| {
+        let reading = |it: &Option<&TakenReading>| it.map_or("not run".into(), |it| cell(&it.name));
+        let readings: Vec<_> = row.readings.iter().map(reading).collect();
+        let harm = row.harm.map_or("", GapHarm::word);
+        format!(
+            "| {} | {harm} | {} |\n",
+            cell(row.case),
+            readings.join(" | ")
+        )
+    };
+    let (differing, agreeing): (Vec<_>, Vec<_>) = rows.iter().partition(|it| it.differs());
+    let mut text =
+        "\n## Open points\n\nThe spec allows several readings here, so none affects a verdict. \
+        `lace-conformance show CASE` explains each reading.\n"
+            .to_owned();
+    for (title, rows) in [("differ", differing), ("agree", agreeing)] {
+        if !rows.is_empty() {
+            let lines: String = rows.iter().copied().map(line).collect();
+            text += &format!(
+                "\n### The executors {title} ({})\n\n{head}{lines}",
+                rows.len()
+            );
+        }
+    }
     text
 }
 
@@ -107,7 +148,7 @@ fn describe(cause: &Cause, report: &Report) -> String {
                 .map_or(&example.name, |it| &it.example)
         ),
         statement
-            .map(|it| format!(": {}", code(&format!("{}: {}", it.section, it.text))))
+            .map(|it| format!(": {}", code(&format!("{}: {}", it.source(), it.text))))
             .unwrap_or_default()
     )
 }

@@ -11,11 +11,24 @@ pub(super) fn cases(report: &Report) -> &str {
     }
 }
 
+/// Such as `lace 0.9.7`, or `lace 0.9.7 (claimed: 0.9.8)`.
+pub(super) fn spec(report: &Report) -> String {
+    let claimed = report.selection.claimed.as_ref();
+    let claimed = claimed.map_or(String::new(), |it| format!(" (claimed: {it})"));
+    format!("{} {}{claimed}", report.suite, report.spec)
+}
+
 /// Such as `lace 0.9.7 (the newest), on the bundled cases`.
 pub(crate) fn subject(report: &Report) -> String {
-    let reason = match report.spec_reason.as_str() {
-        "" => String::new(),
-        reason => format!(" ({reason})"),
+    let claimed = report.selection.claimed.iter();
+    let remarks: Vec<_> = [report.spec_reason.clone()]
+        .into_iter()
+        .chain(claimed.map(|it| format!("claimed: {it}")))
+        .filter(|it| !it.is_empty())
+        .collect();
+    let reason = match remarks.is_empty() {
+        true => String::new(),
+        false => format!(" ({})", remarks.join("; ")),
     };
     one_line(&format!(
         "{} {}{reason}, on {}",
@@ -55,9 +68,20 @@ pub(crate) fn tally(report: &Report) -> String {
         .with_status(Status::Failed)
         .filter(|it| it.is_check())
         .count();
+    let open = with(Status::Skipped)
+        .filter(|it| it.reading.is_some())
+        .count();
     let others = listed(&[
         (with(Status::Blocked).count(), "blocked"),
-        (with(Status::Skipped).count(), "skipped"),
+        (with(Status::Skipped).count() - open, "skipped"),
+        (
+            open,
+            if open == 1 {
+                "open point"
+            } else {
+                "open points"
+            },
+        ),
         (with(Status::NotRun).count(), "not run"),
         (
             broken,

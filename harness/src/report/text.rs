@@ -95,7 +95,11 @@ fn ending(report: &Report, movement: &Movement) -> Vec<String> {
 /// Why trials were skipped or blocked.
 fn notes(report: &Report) -> Vec<String> {
     let mut counts = BTreeMap::<_, usize>::new();
-    for trial in report.trials.iter().filter(|trial| !trial.status.has_run()) {
+    for trial in report
+        .trials
+        .iter()
+        .filter(|it| !it.status.has_run() && it.reading.is_none())
+    {
         let verb = if trial.status == Status::Skipped {
             " skipped"
         } else {

@@ -1,6 +1,6 @@
 //! A whole run, from settings to report.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -42,6 +42,7 @@ impl Run {
         filter: Filter,
     ) -> Result<Self> {
         let mut driver = settings.rig(&library.suite)?;
+        driver.executor.note_claim(library.newer_vectors(&catalog)?);
         if driver.needs_first_start() {
             runtime::run_to_the_end(driver.introduce())?;
         }
@@ -111,6 +112,7 @@ impl Run {
                 (true, false, _) => {}
             }
         }
+        let registry = self.library.requirements()?;
         Ok(Report {
             executor: executor.name.clone(),
             suite: self.library.suite.name.clone(),
@@ -122,7 +124,9 @@ impl Run {
             shards: self.shard.into_iter().collect(),
             stopped: stopped.map(str::to_owned),
             unmatched_known_failures: self.unmatched_known_failures()?,
-            requirements: verdict::statements(&trials, &self.library.requirements()?),
+            requirements: verdict::statements(&trials, &registry),
+            gaps: verdict::gap_statements(&trials, &registry),
+            setup: BTreeMap::new(),
             trials,
         })
     }
@@ -157,13 +161,14 @@ impl Run {
                 .map(|it| it.name.clone())
                 .filter(has_trials)
                 .collect(),
+            claimed: executor.claimed.as_ref().map(ToString::to_string),
             unknown_versions: self.unknown_versions(),
             digest: verdict::names_digest(self.selected.iter().map(|it| it.name.as_str())),
             content: verdict::content_digest(&self.selected),
         }
     }
 
-    /// A slip in a version would switch a case or a check off for every executor.
+    /// A mistyped version would switch a case or a check off for every executor.
     fn unknown_versions(&self) -> Vec<String> {
         let suite = &self.library.suite;
         let cases = self.selected.iter().map(|trial| &trial.case);

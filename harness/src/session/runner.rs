@@ -13,7 +13,7 @@ use crate::error::{Result, SetupError};
 use crate::executor::Ending;
 use crate::platform::shell_line;
 use crate::suite::{Catalog, Library, Trial};
-use crate::trial::{CpuPermit, Driver, Judgement};
+use crate::trial::{CpuPermit, Driver, Judgement, judge};
 use crate::verdict::{Failure, KnownFailures, Status, TrialReport};
 
 const MAX_CONTROLS: usize = 3;
@@ -25,6 +25,8 @@ pub(crate) struct Runner {
     findings: Findings,
     rerun: Vec<String>,
     prerequisites: BTreeMap<String, Vec<Arc<Trial>>>,
+    /// The cases whose official vector a newer spec has changed, each with the reason.
+    outdated: HashMap<String, String>,
     /// A prerequisite runs once, for whichever trial needs it first.
     shared: HashMap<String, OnceCell<TrialReport>>,
     /// Running trials share it. Taking it whole waits until nothing else runs.
@@ -55,6 +57,10 @@ impl Runner {
             .collect();
         let prerequisites = catalog.prerequisites.values().flatten();
         Ok(Self {
+            outdated: match library.newer_vectors(catalog)? {
+                Some(_) => library.outdated_cases(catalog)?,
+                None => HashMap::new(),
+            },
             findings: Findings::new(library, &driver.executor)?,
             rig: driver,
             known_failures: settings
@@ -119,7 +125,8 @@ impl Runner {
 
     /// The report of a trial that is not to be run.
     async fn obstacle(&self, trial: &Trial) -> Result<Option<TrialReport>> {
-        if let Some(reason) = skip_reason(trial, &self.rig.executor) {
+        let outdated = || self.outdated.get(&trial.case.name).cloned();
+        if let Some(reason) = skip_reason(trial, &self.rig.executor).or_else(outdated) {
             return Ok(Some(TrialReport::noted(trial, Status::Skipped, reason)));
         }
         if trial.is_draft() {
@@ -137,6 +144,10 @@ impl Runner {
             return Ok(None);
         };
         let root = unmet.blocked_by.unwrap_or(unmet.name);
+        if trial.case.checks.open_point.is_some() {
+            let note = format!("applies only where {root} passes");
+            return Ok(Some(TrialReport::noted(trial, Status::Skipped, note)));
+        }
         Ok(Some(TrialReport {
             known: unmet.known,
             blocked_by: Some(root.clone()),
@@ -204,9 +215,15 @@ impl Runner {
             });
         }
         let judgement = self.rig.judge(trial, &observation)?;
-        let mut report = match judgement.mismatches.is_empty() {
-            true => TrialReport::new(trial, Status::Passed),
-            false => TrialReport::failed(trial, failure(&judgement), judgement.is_advice),
+        let mut may_be_slowness = judgement.may_be_slowness;
+        let mut report = match &trial.case.checks.open_point {
+            Some(point) => {
+                let reading = judge::reading(point, trial, &observation, &judgement);
+                may_be_slowness = trial.case.timed && reading.is_none();
+                TrialReport::of_open_point(trial, point, reading, || failure(&judgement))
+            }
+            None if judgement.mismatches.is_empty() => TrialReport::new(trial, Status::Passed),
+            None => TrialReport::failed(trial, failure(&judgement), judgement.is_advice),
         };
         if report.has_held() {
             self.findings
@@ -215,7 +232,7 @@ impl Runner {
         report.duration_ms = started.elapsed().as_millis().try_into().unwrap_or(u64::MAX);
         Ok(Attempt {
             report,
-            may_be_slowness: judgement.may_be_slowness,
+            may_be_slowness,
         })
     }
 }

@@ -122,7 +122,11 @@ pub(crate) fn skip_reason(trial: &Trial, executor: &Executor) -> Option<String> 
     {
         Some(format!("only for an executor that omits {feature}"))
     } else if !trial.case.holds_for(&executor.spec) {
-        Some(format!("not part of spec {}", executor.spec))
+        let is_awaited = |it| executor.is_reference && trial.case.holds_for(it);
+        Some(match executor.claimed.as_ref().is_some_and(is_awaited) {
+            true => format!("awaiting the reference, which knows spec {}", executor.spec),
+            false => format!("not part of spec {}", executor.spec),
+        })
     } else if checks.if_disowned {
         let reason = format!(
             "only for a manifest with `types` and no {} command",

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use lace_mock_server::Script;
 use semver::Version;
-use serde::Deserialize;
 use serde_json::Value;
-use wildmatch::WildMatch;
 
 use super::description::Suite;
+use super::expected_files::ExpectedFiles;
+use super::gap::OpenPoint;
+use super::level::Level;
 use super::operation::Operation;
-use super::requirements::Level;
 use super::tree::Tree;
 use crate::error::Result;
 use crate::pattern::LongIntegers;
@@ -20,7 +20,7 @@ use crate::pattern::LongIntegers;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Case {
     pub(crate) name: String,
-    /// Another name that `--filter` matches.
+    /// A vector's id, which `--filter` also matches.
     pub(crate) alias: Option<String>,
     /// The file that defines it, for messages.
     pub(crate) defined_in: String,
@@ -45,6 +45,8 @@ pub(crate) struct Case {
     pub(crate) server_source: Option<String>,
     /// Stands for the contents of its files.
     pub(crate) fingerprint: u64,
+    /// For a vector, stands for its `input` in any layout.
+    pub(super) vector_input: u64,
     /// Whether it waits or measures time.
     pub(crate) timed: bool,
     pub(crate) inputs: Inputs,
@@ -97,6 +99,7 @@ pub(crate) struct Checks {
     /// Texts that must each appear on stdout or stderr.
     pub(crate) mentions: Vec<String>,
     pub(crate) files: Vec<ExpectedFiles>,
+    pub(crate) open_point: Option<OpenPoint>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -104,16 +107,6 @@ pub(crate) enum EnvValue {
     Set(String),
     UnlessSet(String),
     Unset,
-}
-
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ExpectedFiles {
-    pub(crate) path: String,
-    pub(crate) count: Option<usize>,
-    pub(crate) text: Option<Value>,
-    pub(crate) json: Option<Value>,
-    pub(crate) bytes: Option<Vec<u8>>,
 }
 
 /// One invocation of the executor, and what it must print.
@@ -147,7 +140,14 @@ impl Case {
             let text = String::from_utf8_lossy(&tree.read(&path)?).into_owned();
             Ok((path[folder.len()..].to_owned(), text))
         };
-        paths.into_iter().map(read).collect()
+        let mut files: Vec<_> = paths.into_iter().map(read).collect::<Result<_>>()?;
+        // Those that `include` brings from elsewhere.
+        for (name, bytes) in self.inputs.files.iter().filter(|_| !folder.is_empty()) {
+            if files.iter().all(|(own, _)| own != name) {
+                files.push((name.clone(), String::from_utf8_lossy(bytes).into_owned()));
+            }
+        }
+        Ok(files)
     }
 
     /// The cases whose outcome decides whether this one runs.
@@ -160,37 +160,17 @@ impl Case {
     }
 
     pub(crate) fn holds_for(&self, version: &Version) -> bool {
-        self.since.as_ref().is_none_or(|since| since <= version)
-            && self.until.as_ref().is_none_or(|until| version <= until)
+        is_between(version, &self.since, &self.until)
     }
 }
 
-impl ExpectedFiles {
-    /// Takes a glob as people write one: a glob that can match nothing would pass `count = 0`.
-    pub(crate) fn matches(&self, path: &str) -> bool {
-        let glob = self.path.replace('\\', "/").replace("**/", "*");
-        let glob = glob
-            .trim_start_matches("{script_dir}/")
-            .trim_end_matches('/');
-        let matches = |glob: &str| {
-            WildMatch::new(glob).matches(path) || path.starts_with(&format!("{glob}/"))
-        };
-        alternatives(glob).iter().any(|glob| matches(glob))
-    }
-}
-
-/// The globs that one with `{a,b}` stands for.
-fn alternatives(glob: &str) -> Vec<String> {
-    let parts = glob
-        .split_once('{')
-        .and_then(|(before, rest)| Some((before, rest.split_once('}')?)));
-    match parts {
-        Some((before, (choices, after))) if choices.contains(',') => choices
-            .split(',')
-            .flat_map(|choice| alternatives(&format!("{before}{choice}{after}")))
-            .collect(),
-        _ => vec![glob.to_owned()],
-    }
+pub(super) fn is_between(
+    version: &Version,
+    since: &Option<Version>,
+    until: &Option<Version>,
+) -> bool {
+    since.as_ref().is_none_or(|since| since <= version)
+        && until.as_ref().is_none_or(|until| version <= until)
 }
 
 impl Trial {

@@ -8,9 +8,11 @@ use semver::Version;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::case::{Case, Checks, EnvValue, ExpectedFiles, Inputs};
+use super::case::{Case, Checks, EnvValue, Inputs};
 use super::description::Suite;
-use super::requirements::Level;
+use super::expected_files::ExpectedFiles;
+use super::gap::{OpenPoint, Reading};
+use super::level::Level;
 use crate::pattern;
 
 #[derive(Default, Deserialize)]
@@ -42,6 +44,9 @@ pub(super) struct CaseFile {
     mentions: Vec<String>,
     timed: bool,
     files: Vec<ExpectedFiles>,
+    pub(super) include: Vec<String>,
+    open_point: Option<String>,
+    reading: Vec<Reading>,
 }
 
 impl CaseFile {
@@ -63,6 +68,12 @@ impl CaseFile {
         let has_advice = requests
             .chain(self.file_patterns())
             .any(pattern::has_advice);
+        let open_point = match self.open_point {
+            Some(gap) => Some(OpenPoint::new(gap, self.reading)?),
+            None if self.reading.is_empty() => None,
+            None => return Err("[[reading]] needs `open_point`, the id of its gap".into()),
+        };
+        let is_judged = open_point.is_none();
         Ok(Case {
             proves: self.proves,
             requirements: self.requirements,
@@ -84,18 +95,19 @@ impl CaseFile {
                 ..inputs
             },
             checks: Checks {
-                level: self.level,
+                level: if is_judged { self.level } else { Level::Should },
                 requires: self.requires,
                 if_omitted: self.if_omitted,
                 if_disowned: self.if_disowned,
-                suite_checks: true,
+                suite_checks: is_judged,
                 has_advice,
-                requests: true,
+                requests: is_judged,
                 exit: self.exit,
                 shape: self.shape,
                 stderr_refusal: self.stderr_refusal,
                 mentions: self.mentions,
                 files: self.files,
+                open_point,
             },
             ..Case::default()
         })
@@ -162,6 +174,7 @@ impl CaseFile {
                 "`{path}` must be a relative path without `.` or `..`"
             ));
         }
+        self.files.iter().try_for_each(ExpectedFiles::check_path)?;
         self.file_patterns().try_for_each(pattern::check)
     }
 }

@@ -8,11 +8,12 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::documents::Documents;
+use super::level::Level;
 use super::operation::Operation;
-use super::requirements::Level;
 use super::tree::Tree;
 use crate::digest;
 use crate::error::{At, Result, SetupError};
+use crate::files::parse_toml;
 use crate::pattern::{self, PathGlob, Placeholders};
 
 pub(crate) const SUITE_FILE: &str = "suite.toml";
@@ -103,7 +104,7 @@ fn accept_or_reject() -> Vec<i32> {
 impl Suite {
     pub(crate) fn read(home: &Tree) -> Result<Arc<Self>> {
         let text = home.read_text(SUITE_FILE)?;
-        let mut suite: Self = toml::from_str(&text).at(home.describe(SUITE_FILE))?;
+        let mut suite: Self = parse_toml(&text).at(home.describe(SUITE_FILE))?;
         suite.versions.sort();
         for operation in &mut suite.operations {
             operation.home = home.clone();
@@ -217,6 +218,12 @@ impl Suite {
         found
             .cloned()
             .ok_or_else(|| format!("`{text}` is not a version of {}", self.version_range()))
+    }
+
+    /// One of the suite's versions, or any later one.
+    pub(crate) fn version_or_later(&self, text: &str) -> std::result::Result<Version, String> {
+        let later = Version::parse(text).ok().filter(|it| it > self.newest());
+        later.map_or_else(|| self.version(text), Ok)
     }
 
     pub(crate) fn version_range(&self) -> String {

@@ -9,15 +9,17 @@ use serde_json::Value;
 
 use super::case::{Case, Inputs, Origin, Trial, name_from_path};
 use super::case_file::CaseFile;
-use super::description::Suite;
+use super::description::{SUITE_FILE, Suite};
 use super::tree::Tree;
 use crate::digest;
 use crate::error::{At, Result, SetupError};
+use crate::files::parse_toml;
 use crate::pattern::{self, LongIntegers, Placeholders, Unambiguous};
 
 pub(crate) const CASE_FILE: &str = "case.toml";
 pub(crate) const SERVER_FILE: &str = "server.toml";
 const EXPECTED_PREFIX: &str = "expected.";
+const MAX_FOLDERS_ABOVE: usize = 4;
 const FORMAT_1_CERTIFICATE_DATES: [&str; 2] = ["2020-01-01", "2099-01-01"];
 
 /// The folders among `files` that hold a case. One with any part of a case counts, so that a lost
@@ -52,7 +54,7 @@ pub(super) fn load(
     let case_path = format!("{folder}/{CASE_FILE}");
     let defined_in = tree.describe(&case_path);
     let case_text = tree.read_text(&case_path)?;
-    let file: CaseFile = toml::from_str(&case_text).at(&defined_in)?;
+    let file: CaseFile = parse_toml(&case_text).at(&defined_in)?;
 
     let prefix = format!("{folder}/");
     let own = &files[files.partition_point(|path| *path < prefix)..];
@@ -60,12 +62,20 @@ pub(super) fn load(
         fingerprint: digest::hash(&case_text),
         ..Parts::default()
     };
-    for name in own
+    let mut paths: Vec<_> = own
         .iter()
-        .map_while(|path| path.strip_prefix(&prefix))
-        .filter(|name| *name != CASE_FILE)
-    {
-        let path = format!("{prefix}{name}");
+        .map_while(|path| Some((path.strip_prefix(&prefix)?, path.clone())))
+        .filter(|(name, _)| *name != CASE_FILE)
+        .collect();
+    for shared in &file.include {
+        let name = shared.rsplit('/').next().unwrap_or(shared);
+        if paths.iter().any(|(other, _)| *other == name) {
+            let cause = format!("`include` gives the case a second file named {name}");
+            return Err(SetupError::at(defined_in, cause));
+        }
+        paths.push((name, find_above(tree, folder, shared).at(&defined_in)?));
+    }
+    for (name, path) in paths {
         let is_verbatim = file.verbatim.iter().any(|it| it == name);
         let bytes = match is_verbatim {
             true => tree.read(&path)?.into_owned(),
@@ -114,6 +124,27 @@ pub(super) fn load(
         .map(trial)
         .map(Arc::new)
         .collect())
+}
+
+/// Finds a shared file in the nearest folder above a case that has it, up to the suite's folder.
+fn find_above(tree: &Tree, case: &str, shared: &str) -> Checked<String> {
+    if shared.split(['/', '\\']).any(|it| matches!(it, "" | "..")) || shared.contains(':') {
+        return Err(format!("`include`: {shared} must be a relative path without `..`").into());
+    }
+    let inside = case
+        .rmatch_indices('/')
+        .map(|(end, _)| case[..=end].to_owned());
+    // Without a suite.toml, the tree starts at whichever folder the command was given.
+    let outside = (0..=MAX_FOLDERS_ABOVE).map(|count| "../".repeat(count));
+    for folder in inside.chain(outside) {
+        if tree.has(&format!("{folder}{shared}")) {
+            return Ok(format!("{folder}{shared}"));
+        }
+        if tree.has(&format!("{folder}{SUITE_FILE}")) {
+            break;
+        }
+    }
+    Err(format!("`include`: no folder above the case has {shared}").into())
 }
 
 /// A case's files, sorted by what they are for.

@@ -1,15 +1,19 @@
 //! Finds case directories and official vectors, and reads them into trials.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use semver::Version;
 
 use super::case::{Case, Trial, case_name_of};
 use super::description::{SUITE_FILE, Suite};
 use super::location::Location;
+use super::official;
 use super::requirements::{self, Registry};
 use super::tree::Tree;
 use super::vector;
+use super::vector_map::VectorMap;
 use crate::error::{Result, SetupError};
 
 const DEFAULT_SUITE: &str = "lace";
@@ -22,6 +26,8 @@ pub(crate) struct Sources {
     pub(crate) suite: Option<String>,
     pub(crate) cases: Option<PathBuf>,
     pub(crate) vectors: Option<PathBuf>,
+    /// Whether the vectors run as well as the bundled cases, and not in their place.
+    pub(crate) adds_vectors: bool,
     pub(crate) extensions_dir: Option<PathBuf>,
 }
 
@@ -40,11 +46,13 @@ pub(crate) struct Library {
     location: Location,
     /// Each tree of vectors, with the prefix of its names.
     vectors: Vec<(Tree, &'static str)>,
+    /// Present when the vectors run beside the suite's own cases.
+    vector_map: Option<VectorMap>,
 }
 
 impl Sources {
     pub(crate) fn is_bundled(&self) -> bool {
-        self.cases.is_none() && self.vectors.is_none()
+        self.cases.is_none() && (self.vectors.is_none() || self.adds_vectors)
     }
 
     /// For reports, such as `the vectors in testkit/vectors`.
@@ -65,11 +73,13 @@ impl Sources {
             .join(" and ")
     }
 
-    fn vector_trees(&self) -> Result<Vec<(Tree, &'static str)>> {
+    fn vector_trees(&self, suite: &Suite) -> Result<Vec<(Tree, &'static str)>> {
+        let vectors = self.vectors.as_ref();
+        let vectors = vectors.map(|it| official::vectors_in(it, suite));
         let beside_vectors =
-            || Some(self.vectors.as_ref()?.join("../../extensions")).filter(|it| it.is_dir());
+            || Some(vectors.as_ref()?.join("../../extensions")).filter(|it| it.is_dir());
         let extensions = self.extensions_dir.clone().or_else(beside_vectors);
-        [(self.vectors.clone(), ""), (extensions, EXTENSION_VECTORS)]
+        [(vectors, ""), (extensions, EXTENSION_VECTORS)]
             .into_iter()
             .filter_map(|(folder, prefix)| Some(Tree::on_disk(&folder?).map(|tree| (tree, prefix))))
             .collect()
@@ -91,7 +101,7 @@ impl Library {
             Some(folder) => Location::find(folder, suite_name)?,
             None => Location::whole(Tree::bundled(suite_name)?),
         };
-        if sources.cases.is_none() && sources.vectors.is_some() {
+        if sources.cases.is_none() && !sources.is_bundled() {
             location.roots.clear();
         }
         let suite = describe(&location.home)?;
@@ -104,9 +114,13 @@ impl Library {
             return Err(SetupError::at(location.home.describe(SUITE_FILE), cause));
         }
         Ok(Self {
+            vectors: sources.vector_trees(&suite)?,
+            vector_map: sources
+                .adds_vectors
+                .then(|| VectorMap::read(&location.home))
+                .transpose()?,
             suite,
             location,
-            vectors: sources.vector_trees()?,
         })
     }
 
@@ -145,6 +159,17 @@ impl Library {
         for root in &self.location.roots {
             cases.extend(root.load_each(&self.suite)?);
         }
+        cases.extend(self.load_each_vector()?);
+        Ok(cases)
+    }
+
+    pub(crate) fn load_vectors(&self) -> Result<Vec<Arc<Trial>>> {
+        let vectors: Result<Vec<_>> = self.load_each_vector()?.into_iter().collect();
+        Ok(vectors?.concat())
+    }
+
+    fn load_each_vector(&self) -> Result<Vec<Result<Vec<Arc<Trial>>>>> {
+        let mut cases = Vec::new();
         for (tree, prefix) in &self.vectors {
             // Extensions keep examples beside their vectors.
             let is_vector = |path: &&String| {
@@ -152,10 +177,57 @@ impl Library {
                     && (prefix.is_empty() || path.split('/').any(|it| it == "vectors"))
             };
             for path in tree.files_under("")?.iter().filter(is_vector) {
-                cases.push(vector::load(tree, path, prefix, &self.suite));
+                cases.push(self.load_vector(tree, path, prefix));
+            }
+            // Otherwise the verdict would seem to cover vectors that never ran.
+            if cases.is_empty() && self.vector_map.is_some() {
+                let cause = "this folder has no vectors (.json files)";
+                return Err(SetupError::at(tree.describe(""), cause));
             }
         }
         Ok(cases)
+    }
+
+    fn load_vector(&self, tree: &Tree, path: &str, prefix: &str) -> Result<Vec<Arc<Trial>>> {
+        let trials = vector::load(tree, path, prefix, &self.suite)?;
+        Ok(match &self.vector_map {
+            Some(map) => trials.iter().map(|it| official::adapt(it, map)).collect(),
+            None => trials,
+        })
+    }
+
+    /// The version that the vectors are for, if it is later than any that the suite has.
+    pub(crate) fn newer_vectors(&self, catalog: &Catalog) -> Result<Option<Version>> {
+        let Some(folder) = self.vectors.first().and_then(|(it, _)| it.disk_path("")) else {
+            return Ok(None);
+        };
+        let vectors = catalog.trials.iter().filter(|it| it.case.alias.is_some());
+        let versions = vectors
+            .filter_map(|trial| trial.expected_mark())
+            .chain(official::version_file_above(&folder, &self.suite)?);
+        Ok(versions.max().filter(|it| it > self.suite.newest()))
+    }
+
+    /// Under `--with-vectors` from a newer spec, the cases to skip, each with the reason.
+    pub(crate) fn outdated_cases(&self, catalog: &Catalog) -> Result<HashMap<String, String>> {
+        if self.vector_map.is_none() {
+            return Ok(HashMap::new());
+        }
+        let mut trials = catalog.trials.clone();
+        trials.extend(catalog.prerequisites.values().flatten().cloned());
+        let registry = self.requirements()?;
+        // A run of one test has loaded only its own case.
+        let main_cases = registry.vectors.0.values().flat_map(|it| it.cases.first());
+        for case in main_cases.filter_map(|name| self.load_case(name)) {
+            trials.extend(case?);
+        }
+        let vectors = self.load_vectors()?;
+        Ok(official::outdated_cases(
+            &vectors,
+            &trials,
+            &registry,
+            &self.suite,
+        ))
     }
 
     /// Goes straight to one trial's case. Under nextest each test is a process, and reading every
@@ -165,7 +237,7 @@ impl Library {
             self.vectors.iter().find_map(|(tree, prefix)| {
                 let path = format!("{}.json", trial_name.strip_prefix(prefix)?);
                 tree.has(&path)
-                    .then(|| vector::load(tree, &path, prefix, &self.suite))
+                    .then(|| self.load_vector(tree, &path, prefix))
             })
         };
         match self.load_case(case_name_of(trial_name)).or_else(in_vectors) {

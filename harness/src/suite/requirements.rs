@@ -1,24 +1,21 @@
-//! What a specification requires, and where it is open.
+//! The registry: each rule that the spec requires, with its source, and the spec's gaps.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::fmt;
 
 use semver::Version;
 use serde::{Deserialize, Serialize};
 
+use super::case::Case;
 use super::citations::Citations;
+use super::gap::Gap;
+use super::level::Level;
 use super::tree::Tree;
+use super::vector_map::VectorMap;
 use crate::error::{Result, SetupError};
 
 pub(super) const FOLDER: &str = "requirements";
 const GAPS_FOLDER: &str = "gaps";
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Level {
-    #[default]
-    Must,
-    Should,
-}
 
 /// What a breach does to a probe, worst first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -34,7 +31,11 @@ pub(crate) enum Harm {
 pub(crate) struct Requirement {
     pub(crate) id: String,
     pub(crate) text: String,
+    /// The prose that requires it or, with an `authority`, the nearest prose.
     pub(crate) section: String,
+    pub(crate) authority: Option<Authority>,
+    /// What the prose says, where that is something else.
+    pub(crate) prose_differs: Option<String>,
     #[serde(default)]
     pub(crate) checklist: Vec<String>,
     #[serde(default)]
@@ -47,22 +48,46 @@ pub(crate) struct Requirement {
     pub(crate) unobservable: Option<String>,
 }
 
-/// A place where the spec is silent or contradicts itself.
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Gap {
-    pub(crate) id: String,
-    pub(crate) topic: String,
-    pub(crate) open: String,
-    /// What the reference does there.
-    pub(crate) reference: String,
-    /// The official vector that decides it.
-    pub(crate) settled_by: Option<String>,
-    #[serde(default)]
-    pub(crate) contradiction: bool,
-    /// The title of its file.
-    #[serde(skip)]
-    pub(crate) chapter: String,
+impl Requirement {
+    /// What really requires it, such as `spec §3.3` or `official vector body_path_populated`.
+    pub(crate) fn source(&self) -> String {
+        let authority = self.authority.as_ref();
+        authority.map_or_else(|| self.section.clone(), Authority::to_string)
+    }
+
+    /// A sentence for a reader who would look for the rule in the prose and not find it.
+    pub(crate) fn prose_note(&self) -> Option<String> {
+        let section = &self.section;
+        match (&self.prose_differs, &self.authority) {
+            (Some(text), _) => Some(format!("The prose ({section}) differs: {text}")),
+            (None, Some(_)) => Some(format!("The prose ({section}) does not require this.")),
+            (None, None) => None,
+        }
+    }
+}
+
+/// What requires a behaviour when the cited prose does not.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Authority {
+    /// Items such as `core 13.6`.
+    Checklist(Vec<String>),
+    /// The file name of one of the spec's schemas.
+    Schema(String),
+    /// The ids of official vectors.
+    Vectors(Vec<String>),
+}
+
+impl fmt::Display for Authority {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (kind, names) = match self {
+            Self::Checklist(items) => ("checklist item", &items[..]),
+            Self::Schema(file) => ("the spec's schema", std::slice::from_ref(file)),
+            Self::Vectors(ids) => ("official vector", &ids[..]),
+        };
+        let plural = if names.len() > 1 { "s" } else { "" };
+        write!(f, "{kind}{plural} {}", names.join(", "))
+    }
 }
 
 #[derive(Deserialize)]
@@ -86,6 +111,7 @@ pub(crate) struct Registry {
     pub(crate) requirements: Vec<Requirement>,
     pub(crate) gaps: Vec<Gap>,
     pub(crate) citations: Citations,
+    pub(crate) vectors: VectorMap,
     positions: HashMap<String, usize>,
 }
 
@@ -93,6 +119,7 @@ impl Registry {
     pub(super) fn read(tree: &Tree) -> Result<Self> {
         let mut registry = Self {
             citations: Citations::read(tree)?,
+            vectors: VectorMap::read(tree)?,
             ..Self::default()
         };
         let twice =
@@ -111,13 +138,7 @@ impl Registry {
                 registry.requirements.push(requirement);
             }
         }
-        // Deeper files belong to an area of cases that has this name.
-        let gap_files = toml_files(tree, GAPS_FOLDER)?;
-        let is_case = tree.has(&format!("{GAPS_FOLDER}/case.toml"));
-        for path in gap_files
-            .iter()
-            .filter(|path| !is_case && path.matches('/').count() == 1)
-        {
+        for path in &tree.data_files(GAPS_FOLDER)? {
             let file: GapsFile = tree.read_toml(path)?;
             for gap in file.gap {
                 if registry.gap(&gap.id).is_some() {
@@ -136,12 +157,33 @@ impl Registry {
             .map(|&position| &self.requirements[position])
     }
 
-    /// Where a requirement's rule can be read.
+    /// Where to read what requires it.
     pub(crate) fn links(&self, requirement: &Requirement) -> Vec<String> {
-        self.citations
-            .links(&requirement.section)
-            .into_iter()
-            .flatten()
+        let citations = match &requirement.authority {
+            None => vec![requirement.section.clone()],
+            Some(Authority::Checklist(items)) => items
+                .iter()
+                .filter_map(|item| Some(format!("checklist {}", item.split_once(' ')?.0)))
+                .collect(),
+            Some(Authority::Schema(file)) => vec![format!("schema {file}")],
+            Some(Authority::Vectors(ids)) => ids
+                .iter()
+                .filter_map(|id| Some((self.vectors.0.get(id)?.folder.as_ref()?, id)))
+                .map(|(folder, id)| format!("vector {folder}/{id}"))
+                .collect(),
+        };
+        let links = citations.iter().flat_map(|it| self.citations.links(it));
+        let mut links: Vec<_> = links.flatten().collect();
+        links.dedup();
+        links
+    }
+
+    /// The ids of the gaps that a case is about, directly or through a requirement.
+    pub(crate) fn gaps_of<'a>(&'a self, case: &'a Case) -> BTreeSet<&'a String> {
+        let ids = case.requirements.iter().chain(&case.advisory);
+        ids.filter_map(|id| self.get(id)?.gap.as_ref())
+            .chain(&case.gaps)
+            .chain(case.checks.open_point.iter().map(|it| &it.gap))
             .collect()
     }
 

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use walkdir::WalkDir;
 
 use crate::error::{At, Result, SetupError};
-use crate::files::{MAX_FILE_BYTES, OWN_FOLDER};
+use crate::files::{MAX_FILE_BYTES, OWN_FOLDER, parse_toml};
 use crate::platform::with_slashes;
 
 /// Paths inside a tree are relative and use `/`.
@@ -120,6 +120,17 @@ impl Tree {
         Ok(files)
     }
 
+    /// The TOML files directly in a folder of the suite's data. A folder of cases may have the
+    /// same name, and has none.
+    pub(super) fn data_files(&self, folder: &str) -> Result<Vec<String>> {
+        if !self.has(folder) || self.has(&format!("{folder}/case.toml")) {
+            return Ok(Vec::new());
+        }
+        let mut paths = self.files_under(folder)?;
+        paths.retain(|path| path.ends_with(".toml") && path.matches('/').count() == 1);
+        Ok(paths)
+    }
+
     pub(crate) fn read(&self, path: &str) -> Result<Cow<'static, [u8]>> {
         match self {
             Self::Disk(root) => {
@@ -146,7 +157,7 @@ impl Tree {
     }
 
     pub(crate) fn read_toml<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
-        toml::from_str(&self.read_text(path)?).at(self.describe(path))
+        parse_toml(&self.read_text(path)?).at(self.describe(path))
     }
 
     pub(crate) fn read_json<T: DeserializeOwned>(&self, path: &str) -> Result<T> {

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use super::case::{Case, Checks, EnvValue, Inputs, Origin, Trial, name_from_path};
 use super::description::Suite;
-use super::requirements::Level;
+use super::level::Level;
 use super::tree::Tree;
 use crate::digest;
 use crate::error::{At, Result};
@@ -89,9 +89,12 @@ pub(super) fn load(
         fingerprint: digest::hash(&text),
         ..serde_json::from_str(&text).at(&defined_in)?
     };
+    let mut input = serde_json::from_str::<Value>(&text).at(&defined_in)?["input"].take();
+    input.sort_all_objects();
     let mut trial = vector.to_trial(name, defined_in, suite)?;
     if let Some(case) = Arc::get_mut(&mut trial.case) {
         case.origin = Origin::File(tree.clone(), path.to_owned());
+        case.vector_input = digest::hash(input.to_string());
     }
     Ok(vec![Arc::new(trial)])
 }

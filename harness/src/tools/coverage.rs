@@ -1,14 +1,19 @@
-//! Requirements against the cases that name them.
+//! Finds the requirements, checklist items and official vectors that no case covers.
+
+mod vectors;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::error::{Result, SetupError};
 use crate::suite::{Library, Registry, Requirement, Suite};
 
+pub(crate) use vectors::{VectorRow, codes_in};
+
 pub(crate) struct Coverage {
     pub(crate) rows: Vec<Row>,
     /// Checklist items that no requirement claims.
     pub(crate) unclaimed: Vec<String>,
+    pub(crate) vectors: Vec<VectorRow>,
 }
 
 pub(crate) struct Row {
@@ -35,6 +40,7 @@ impl Coverage {
                 .insert(check.trial_name());
         }
         let unclaimed = unclaimed_checklist_items(&library.suite, &registry);
+        let vectors = vectors::rows(&library.load_vectors()?, &catalog, &registry);
         let row = |requirement: Requirement| Row {
             cases: cases.remove(requirement.id.as_str()).unwrap_or_default(),
             requirement,
@@ -42,6 +48,7 @@ impl Coverage {
         Ok(Self {
             rows: registry.requirements.into_iter().map(row).collect(),
             unclaimed,
+            vectors,
         })
     }
 
@@ -56,8 +63,15 @@ impl Coverage {
         self.rows.iter().filter(is_missing).count()
     }
 
+    pub(crate) fn uncovered_vectors(&self) -> usize {
+        self.vectors
+            .iter()
+            .filter(|it| it.problem.is_some())
+            .count()
+    }
+
     pub(crate) fn is_complete(&self) -> bool {
-        self.missing() == 0 && self.unclaimed.is_empty()
+        self.missing() + self.uncovered_vectors() == 0 && self.unclaimed.is_empty()
     }
 }
 

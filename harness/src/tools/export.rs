@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Result, SetupError};
-use crate::files::write_file;
+use crate::files::write_folder;
 use crate::suite::Tree;
 
 /// Gives the number of files written.
@@ -19,8 +19,7 @@ pub(crate) fn export(suite: &str, folder: &Path) -> Result<usize> {
         ));
     }
     let paths = tree.files_under("")?;
-    for path in &paths {
-        write_file(&folder.join(path), &tree.read(path)?)?;
-    }
+    let files = paths.iter().map(|path| Ok((path, tree.read(path)?)));
+    write_folder(folder, files.collect::<Result<Vec<_>>>()?)?;
     Ok(paths.len())
 }

@@ -1,4 +1,4 @@
-//! The spec's gaps, as a page of Markdown.
+//! Writes the spec's gaps as a page of Markdown, the most harmful first.
 
 use std::collections::BTreeSet;
 
@@ -14,61 +14,56 @@ pub(crate) fn page(library: &Library) -> Result<String> {
     }
     let mut page = format!(
         "# Spec gaps\n\n\
-         These are the {} places where the {} spec {} is silent, or contradicts itself (marked ⚠), with what the\n\
-         reference does there. When sources disagree, an official vector beats the prose and the prose beats a\n\
-         schema. No `must` case takes a side unless an official vector does; advisory cases may. The rows are\n\
-         model-written. `lace-conformance gaps` prints this page from the suite's `gaps/*.toml`.\n",
+         A gap is a place where the spec is silent, or contradicts itself (marked ⚠). These are the {} gaps in\n\
+         the {} spec {}, the most harmful first, with what the reference executor does in each.\n\n\
+         When sources disagree, an official vector overrides the prose, and the prose overrides a schema. A\n\
+         `must` case relies only on the part of a gap that a vector settles. The rows are model-written.\n\
+         `lace-conformance gaps` generates this page from the suite's `gaps/*.toml`, and\n\
+         `lace-conformance show ID` prints one gap.\n",
         registry.gaps.len(),
         library.suite.name,
         library.suite.newest()
     );
-    for gaps in registry.gaps.chunk_by(|a, b| a.chapter == b.chapter) {
+    let mut gaps: Vec<_> = registry.gaps.iter().collect();
+    gaps.sort_by_key(|gap| (gap.harm.is_none(), gap.harm));
+    for gaps in gaps.chunk_by(|a, b| heading(a) == heading(b)) {
         page += &format!(
-            "\n## {}\n\n| Topic | What the spec leaves open | The reference | Who takes a side |\n|---|---|---|---|\n",
-            gaps[0].chapter
+            "\n## {}\n\n| Gap | What the spec leaves open | The reference | Cases |\n|---|---|---|---|\n",
+            heading(gaps[0])
         );
         for gap in gaps {
-            let topic = format!("{}{}", gap.topic, if gap.contradiction { " ⚠" } else { "" });
+            let mark = if gap.contradiction { " ⚠" } else { "" };
             let cells = [
-                &topic,
-                &gap.open,
+                &format!("{}{mark}<br>`{}`", gap.topic, gap.id),
+                &gap.description(),
                 &gap.reference,
-                &sides(gap, &catalog, &registry),
+                &case_names(gap, &catalog, &registry),
             ];
-            page += &format!(
-                "| {} |\n",
-                cells
-                    .map(|it| it.trim().replace('|', "\\|").replace('\n', " "))
-                    .join(" | ")
-            );
+            let cells = cells.map(|it| it.trim().replace('|', "\\|").replace('\n', " "));
+            page += &format!("| {} |\n", cells.join(" | "));
         }
     }
     Ok(page)
 }
 
-fn sides(gap: &Gap, catalog: &Catalog, registry: &Registry) -> String {
-    let takes_side = |id: &String| {
-        registry
-            .get(id)
-            .is_some_and(|it| it.gap.as_ref() == Some(&gap.id))
-    };
+fn heading(gap: &Gap) -> String {
+    match gap.harm {
+        Some(harm) => format!("Gaps that can change {}", harm.what_changes()),
+        None => gap.chapter.clone(),
+    }
+}
+
+fn case_names(gap: &Gap, catalog: &Catalog, registry: &Registry) -> String {
     let cases = catalog.trials.iter().map(|trial| &trial.case);
-    let cases = cases.filter(|it| {
-        it.gaps.contains(&gap.id) || it.requirements.iter().chain(&it.advisory).any(takes_side)
-    });
-    let names: BTreeSet<_> = cases.map(|case| format!("`{}`", case.name)).collect();
-    let more = names
-        .len()
-        .checked_sub(MAX_NAMED_CASES)
-        .filter(|more| *more > 0)
-        .map(|more| format!("{more} more"));
-    let vector = gap
-        .settled_by
-        .iter()
-        .map(|name| format!("the vector `{name}`"));
-    vector
-        .chain(names.into_iter().take(MAX_NAMED_CASES))
-        .chain(more)
+    let names: BTreeSet<_> = cases
+        .filter(|case| registry.gaps_of(case).contains(&gap.id))
+        .map(|case| (case.checks.open_point.is_none(), format!("`{}`", case.name)))
+        .collect();
+    let more = names.len().saturating_sub(MAX_NAMED_CASES);
+    let shown = names.into_iter().take(MAX_NAMED_CASES);
+    shown
+        .map(|(_, name)| name)
+        .chain((more > 0).then(|| format!("{more} more")))
         .collect::<Vec<_>>()
         .join(", ")
 }

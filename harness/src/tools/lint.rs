@@ -1,8 +1,9 @@
 //! Finds what is wrong with a tree of cases, without running it.
 
-mod grounds;
+mod gaps;
+mod references;
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use crate::error::Result;
@@ -31,14 +32,15 @@ pub(crate) fn lint(library: &Library) -> Result<Linted> {
     match (library.catalog(trials.clone()), library.requirements()) {
         (Ok(catalog), Ok(registry)) => {
             for trial in &trials {
-                let found = grounds::problems(&trial.case, &catalog, &registry, &library.suite)
+                let found = references::problems(&trial.case, &catalog, &registry, &library.suite)
                     .into_iter()
+                    .chain(gaps::trial_problems(trial, &registry))
                     .chain(trial_problems(trial));
                 problems
                     .extend(found.map(|problem| format!("{}: {problem}", trial.case.defined_in)));
             }
-            problems.extend(unknown_checklist_items(&registry, &library.suite));
-            problems.extend(grounds::registry_problems(&registry));
+            problems.extend(references::registry_problems(&registry, &library.suite));
+            problems.extend(gaps::gap_problems(&registry));
             if !library.is_loose() {
                 problems.extend(check_problems(&library.suite, &registry));
             }
@@ -61,8 +63,11 @@ fn trial_problems(trial: &Trial) -> Vec<String> {
             .server
             .expected_requests()
             .any(|it| !it.request.is_empty());
-    let checks_more =
-        checks.shape || checks.exit.is_some() || !checks.files.is_empty() || checks_wire;
+    let checks_more = checks.shape
+        || checks.exit.is_some()
+        || !checks.files.is_empty()
+        || checks_wire
+        || checks.open_point.is_some();
     let is_idle = trial.is_draft() || pattern::asserts_nothing(&trial.expected) && !checks_more;
     let bad_schema = checks
         .shape
@@ -93,25 +98,6 @@ fn check_problems(suite: &Suite, registry: &Registry) -> Vec<String> {
         .iter()
         .filter_map(problem)
         .chain(unknown_rule)
-        .collect()
-}
-
-fn unknown_checklist_items(registry: &Registry, suite: &Suite) -> Vec<String> {
-    let items: HashSet<String> = suite.checklist_items().collect();
-    let claims = registry.requirements.iter().flat_map(|requirement| {
-        requirement
-            .checklist
-            .iter()
-            .map(move |item| (requirement, item))
-    });
-    let unknown = claims.filter(|(_, item)| !items.contains(*item));
-    unknown
-        .map(|(requirement, item)| {
-            format!(
-                "requirement {}: there is no checklist item `{item}`",
-                requirement.id
-            )
-        })
         .collect()
 }
 

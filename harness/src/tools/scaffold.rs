@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde_json::{Map, Value, json};
 
 use crate::error::{At, Result, SetupError};
-use crate::files::{read_text, write_file};
+use crate::files::{read_text, write_folder};
 use crate::suite::{
     CASE_FILE, EnvValue, Level, Library, SERVER_FILE, SUITE_FILE, Sources, Suite, Vector,
 };
@@ -60,9 +60,7 @@ pub(crate) fn write_case(folder: &Path, files: &CaseFiles) -> Result<()> {
     if folder.exists() {
         return Err(SetupError::at(folder.display(), "it exists already"));
     }
-    files
-        .iter()
-        .try_for_each(|(name, bytes)| write_file(&folder.join(name), bytes))
+    write_folder(folder, files)
 }
 
 pub(crate) fn to_toml(table: &Value) -> Result<Vec<u8>> {

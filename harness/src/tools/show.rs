@@ -1,110 +1,222 @@
-//! One case, requirement or gap, to read without exporting its suite.
+//! Describes one part of a suite without exporting it: the contract, a case, an area, a
+//! requirement, a check, a gap, a section of the spec, an error code or an official vector.
 
 use std::collections::BTreeSet;
 
-use crate::error::Result;
+use super::coverage::codes_in;
+use crate::error::{Result, SetupError};
 use crate::session::Filter;
-use crate::suite::{Catalog, Gap, Level, Library, Registry, Requirement};
+use crate::suite::{Case, Catalog, Gap, Level, Library, Registry, Requirement, Suite, Trial};
+
+const CONTRACT_FILE: &str = "contract.md";
 
 /// A heading and the text under it.
 pub(crate) type Section = (String, String);
 
+struct Lookup<'a> {
+    suite: &'a Suite,
+    catalog: Catalog,
+    registry: Registry,
+}
+
+/// The page that says what an executor's command line must do, if `name` asks for it.
+pub(crate) fn contract(library: &Library, name: &str) -> Option<Result<String>> {
+    let home = library.home();
+    (name.eq_ignore_ascii_case("contract") && home.has(CONTRACT_FILE))
+        .then(|| home.read_text(CONTRACT_FILE))
+}
+
 pub(crate) fn show(library: &Library, name: &str) -> Result<Vec<Section>> {
-    let (catalog, registry) = (library.load()?, library.requirements()?);
-    let check = library
-        .suite
-        .checks
-        .iter()
-        .find(|check| check.trial_name() == name);
-    if let Some(requirement) = registry.get(check.map_or(name, |check| &check.requirement)) {
-        return Ok(vec![
-            statement(requirement, &registry),
-            cases_of(requirement, library, &catalog),
-        ]);
-    }
-    if let Some(gap) = registry.gap(name) {
-        return Ok(vec![open_point(gap)]);
-    }
-    let trial = Filter::one_case(&catalog.trials, name)?;
-    let case = &trial.case;
-    let requirements = case
-        .requirements
-        .iter()
-        .chain(&case.advisory)
-        .filter_map(|id| registry.get(id));
-    let mut sections = vec![(case.name.clone(), case.proves.clone())];
-    sections.extend(requirements.map(|it| statement(it, &registry)));
-    sections.extend(
-        case.gaps
-            .iter()
-            .filter_map(|id| registry.gap(id))
-            .map(open_point),
-    );
-    sections.extend(case.source_files()?);
-    Ok(sections)
-}
-
-fn statement(requirement: &Requirement, registry: &Registry) -> Section {
-    let facts = [
-        Some(requirement.section.clone()),
-        Some(
-            if requirement.level == Level::Must {
-                "must"
-            } else {
-                "should"
-            }
-            .to_owned(),
-        ),
-        requirement
-            .harm
-            .map(|harm| format!("harm: {}", harm.word())),
-        requirement
-            .since
-            .as_ref()
-            .map(|since| format!("since {since}")),
-        requirement
-            .gap
-            .as_ref()
-            .map(|gap| format!("takes a side on {gap}")),
+    let lookup = Lookup {
+        suite: &library.suite,
+        catalog: library.load()?,
+        registry: library.requirements()?,
+    };
+    let finders = [
+        Lookup::requirement,
+        Lookup::gap,
+        Lookup::area,
+        Lookup::section,
+        Lookup::error_code,
+        Lookup::vector,
     ];
-    let heading = format!(
-        "{} ({})",
-        requirement.id,
-        Vec::from_iter(facts.into_iter().flatten()).join("; ")
-    );
-    let lines: Vec<_> = [requirement.text.clone()]
-        .into_iter()
-        .chain(registry.links(requirement))
-        .collect();
-    (heading, lines.join("\n"))
+    let is_case = |it: &Case| it.name == name || it.alias.as_deref() == Some(name);
+    let other = match lookup.cases(|trial| is_case(&trial.case)).is_empty() {
+        true => finders.iter().find_map(|find| find(&lookup, name)),
+        false => None,
+    };
+    other.map_or_else(|| lookup.case(name), Ok)
 }
 
-fn cases_of(requirement: &Requirement, library: &Library, catalog: &Catalog) -> Section {
-    let cases = catalog.trials.iter().map(|trial| &trial.case);
-    let cases = cases.filter(|case| {
-        case.requirements.contains(&requirement.id) || case.advisory.contains(&requirement.id)
-    });
-    let checks = library
-        .suite
-        .checks
-        .iter()
-        .filter(|check| check.requirement == requirement.id);
-    let lines: BTreeSet<_> = cases
-        .map(|case| format!("{}: {}", case.name, case.proves))
-        .chain(checks.map(|check| format!("It is checked in every `{}` trial.", check.operation)))
-        .chain(
+impl Lookup<'_> {
+    fn requirement(&self, name: &str) -> Option<Vec<Section>> {
+        let checks = || self.suite.checks.iter();
+        let check = checks().find(|it| it.trial_name() == name || it.name == name);
+        let requirement = self
+            .registry
+            .get(check.map_or(name, |it| &it.requirement))?;
+        let id = &requirement.id;
+        let mut lines = self.cases(|trial| {
+            trial.case.requirements.contains(id) || trial.case.advisory.contains(id)
+        });
+        lines.extend(checks().filter(|it| it.requirement == *id).map(|check| {
+            let (name, operation) = (check.trial_name(), &check.operation);
+            format!("{name}: It is checked in every `{operation}` trial.")
+        }));
+        lines.extend(
             requirement
                 .unobservable
                 .iter()
                 .map(|why| format!("None. {why}")),
-        )
-        .collect();
-    ("cases".to_owned(), Vec::from_iter(lines).join("\n"))
+        );
+        Some(vec![self.statement(requirement), list("cases", lines)])
+    }
+
+    fn gap(&self, name: &str) -> Option<Vec<Section>> {
+        let gap = self.registry.gap(name)?;
+        let cases = self.cases(|trial| self.registry.gaps_of(&trial.case).contains(&gap.id));
+        let cases = (!cases.is_empty()).then(|| list("cases", cases));
+        Some([describe_gap(gap)].into_iter().chain(cases).collect())
+    }
+
+    fn area(&self, name: &str) -> Option<Vec<Section>> {
+        let prefix = format!("{}/", name.trim_end_matches('/'));
+        let is_inside = |trial: &Trial| trial.case.name.starts_with(&prefix);
+        let trials = self.catalog.trials.iter().filter(|it| is_inside(it));
+        let checks = self.suite.checks.iter();
+        let checks = checks.filter(|it| it.trial_name().starts_with(&prefix));
+        let ids: BTreeSet<_> = trials
+            .flat_map(|it| it.case.requirements.first())
+            .chain(checks.map(|it| &it.requirement))
+            .collect();
+        let mut sections = self.statements(|it| ids.contains(&it.id));
+        let cases = self.cases(is_inside);
+        sections.extend((!cases.is_empty()).then(|| list("cases", cases)));
+        Some(sections).filter(|it| !it.is_empty())
+    }
+
+    /// Takes `3.3`, `§3.3` or `extensions §5`. A section includes its subsections.
+    fn section(&self, name: &str) -> Option<Vec<Section>> {
+        let name = name.replace('§', " ").to_lowercase();
+        let (source, number) = name.trim().rsplit_once(' ').unwrap_or(("", name.trim()));
+        let main = self
+            .suite
+            .documents
+            .as_ref()
+            .and_then(|it| it.prose.first());
+        let source = match source.trim() {
+            "" | "section" => main.map_or("", |page| &page.name),
+            source => source,
+        };
+        let is_cited = |requirement: &Requirement| {
+            let mut cited_source = "";
+            requirement.section.split(", ").any(|citation| {
+                let (own, cited) = citation.split_once('§').unwrap_or((citation, ""));
+                // `§9.2` after a comma is in the source before it.
+                cited_source = Some(own.trim())
+                    .filter(|it| !it.is_empty())
+                    .unwrap_or(cited_source);
+                (source.is_empty() || cited_source.eq_ignore_ascii_case(source))
+                    && format!("{cited}.")
+                        .starts_with(&format!("{}.", number.trim_end_matches('.')))
+            })
+        };
+        Some(self.statements(is_cited)).filter(|it| !it.is_empty() && !number.is_empty())
+    }
+
+    fn error_code(&self, name: &str) -> Option<Vec<Section>> {
+        let code = name.to_uppercase();
+        let cases = self.cases(|trial| codes_in(&trial.expected).contains(code.as_str()));
+        let mut sections = self.statements(|it| {
+            let mut words = it.text.split(|c: char| !c.is_alphanumeric() && c != '_');
+            words.any(|word| word == code)
+        });
+        (!cases.is_empty()).then(|| {
+            sections.push(list(&format!("cases that expect {code}"), cases));
+            sections
+        })
+    }
+
+    fn vector(&self, name: &str) -> Option<Vec<Section>> {
+        let vector = self.registry.vectors.0.get(name)?;
+        let heading = format!("cases that cover the official vector {name}");
+        let cases = self.cases(|trial| vector.cases.contains(&trial.case.name));
+        Some(vec![list(&heading, cases)])
+    }
+
+    fn case(&self, name: &str) -> Result<Vec<Section>> {
+        let trial = Filter::one_case(&self.catalog.trials, name).map_err(|error| {
+            SetupError::new(format!(
+                "{error}\n`show` also takes `contract`, an area, a requirement, a check, a gap, \
+                 a section such as 3.3, or an error code"
+            ))
+        })?;
+        let case = &trial.case;
+        let ids = case.requirements.iter().chain(&case.advisory);
+        let requirements = ids.filter_map(|id| self.registry.get(id));
+        let gaps = self.registry.gaps_of(case).into_iter();
+        let mut sections = vec![(case.name.clone(), case.proves.clone())];
+        sections.extend(requirements.map(|it| self.statement(it)));
+        sections.extend(
+            gaps.filter_map(|id| self.registry.gap(id))
+                .map(describe_gap),
+        );
+        sections.extend(case.source_files()?);
+        Ok(sections)
+    }
+
+    fn cases(&self, is_wanted: impl Fn(&Trial) -> bool) -> BTreeSet<String> {
+        let trials = self.catalog.trials.iter().filter(|it| is_wanted(it));
+        trials
+            .map(|trial| format!("{}: {}", trial.case.name, trial.case.proves))
+            .collect()
+    }
+
+    fn statements(&self, is_wanted: impl Fn(&Requirement) -> bool) -> Vec<Section> {
+        let requirements = self.registry.requirements.iter().filter(|it| is_wanted(it));
+        requirements.map(|it| self.statement(it)).collect()
+    }
+
+    fn statement(&self, requirement: &Requirement) -> Section {
+        let level = match requirement.level {
+            Level::Must => "must",
+            Level::Should => "should",
+        };
+        let facts = [
+            Some(requirement.source()),
+            Some(level.to_owned()),
+            requirement.harm.map(|it| format!("harm: {}", it.word())),
+            requirement.since.as_ref().map(|it| format!("since {it}")),
+            requirement
+                .gap
+                .as_ref()
+                .map(|it| format!("on the gap {it}")),
+        ];
+        let facts = Vec::from_iter(facts.into_iter().flatten()).join("; ");
+        let lines: Vec<_> = [requirement.text.clone()]
+            .into_iter()
+            .chain(requirement.prose_note())
+            .chain(self.registry.links(requirement))
+            .collect();
+        (format!("{} ({facts})", requirement.id), lines.join("\n"))
+    }
 }
 
-fn open_point(gap: &Gap) -> Section {
+fn list(heading: &str, lines: BTreeSet<String>) -> Section {
+    (heading.to_owned(), Vec::from_iter(lines).join("\n"))
+}
+
+fn describe_gap(gap: &Gap) -> Section {
+    let harm = gap
+        .harm
+        .map(|it| format!("\nIt can change {}.", it.what_changes()));
     (
         format!("{} (a gap in the spec: {})", gap.id, gap.topic),
-        format!("{}\nThe reference: {}", gap.open, gap.reference),
+        format!(
+            "{}{}\nThe reference: {}",
+            gap.description(),
+            harm.unwrap_or_default(),
+            gap.reference
+        ),
     )
 }

@@ -70,12 +70,8 @@ impl Driver {
     }
 
     pub(crate) fn needs_first_start(&self) -> bool {
-        let has_choice = self
-            .executor
-            .claim
-            .as_ref()
-            .is_some_and(|claim| claim.is_a_choice());
-        self.executor.launch.is_slow_at_first || has_choice && self.suite.version_mark().is_some()
+        self.executor.launch.is_slow_at_first
+            || self.executor.needs_its_mark() && self.suite.version_mark().is_some()
     }
 
     /// Starts the executor once before any trial: a launcher may have to build it, and its
@@ -96,13 +92,13 @@ impl Driver {
         let answer = judge::answer(&self.observe_on(None, &probe, limit, None).await?.process)
             .unwrap_or_default();
         let found = mark.and_then(|mark| mark.place.find(&answer).pop());
-        if let (Some(claim), Some((place, said))) = (&self.executor.claim, found) {
+        if let Some((place, said)) = found {
             let said = said
                 .as_str()
                 .map_or_else(|| said.to_string(), str::to_owned);
             let place = place.to_string();
-            (self.executor.spec, self.executor.spec_reason) =
-                claim.choose(&self.suite, Some((place.trim_start_matches('.'), &said)));
+            self.executor
+                .note_mark(&self.suite, place.trim_start_matches('.'), &said);
         }
         Ok(())
     }

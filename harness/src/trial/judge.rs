@@ -5,6 +5,7 @@ mod diff;
 mod files;
 mod output;
 mod process;
+mod reading;
 mod wire;
 
 use serde_json::Value;
@@ -12,6 +13,7 @@ use serde_json::Value;
 pub(crate) use diff::unified;
 pub(super) use output::shape_mismatches;
 pub(crate) use process::{abnormal_end, abnormal_end as breakdown, answer};
+pub(crate) use reading::reading;
 pub(crate) use wire::describe_request;
 
 use super::mismatch::{Mismatch, Subject};

@@ -83,7 +83,7 @@ impl Workspace {
         folders: Folders,
     ) -> Result<Prepared> {
         let (inputs, scratch, temp) = (&trial.case.inputs, folders.case, folders.temp);
-        let mut placeholders = trial.suite.constants_at(&executor.spec);
+        let mut placeholders = executor.constants(&trial.suite);
         placeholders.set_folder("script_dir", &scratch.path().to_string_lossy());
         let server = match trial.operation().server {
             true => Some(self.serve(trial, &mut placeholders).await?),

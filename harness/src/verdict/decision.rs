@@ -142,7 +142,10 @@ fn why_no_verdict(report: &Report) -> Option<String> {
     } else if trials().any(|trial| trial.status == Status::NotRun) {
         "some trials did not run"
     } else if !trials().any(|trial| is_tried(&trial)) {
-        "no trial ran"
+        match trials().any(|trial| trial.reading.is_some()) {
+            true => "only open points ran",
+            false => "no trial ran",
+        }
     } else if !trials().filter(is_tried).any(shows_a_must)
         && trials().any(|it| it.status.is_failure())
     {
@@ -165,6 +168,8 @@ fn left_out(report: &Report) -> Vec<String> {
             .iter()
             .map(|name| format!("no {name} command")),
     );
+    let claimed = selection.claimed.iter();
+    left_out.extend(claimed.map(|it| format!("claimed: {it}, tested: {}", report.spec)));
     left_out.extend(list("unknown versions", &selection.unknown_versions));
     left_out.extend(list("only", selection.part.as_slice()));
     left_out.extend(list("filter", selection.filter.as_slice()));

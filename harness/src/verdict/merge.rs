@@ -37,6 +37,19 @@ fn absorb(run: &mut Report, shard: Report) -> std::result::Result<(), String> {
             run.executor
         ));
     }
+    // Shards that an earlier release stored have no `setup`.
+    for (what, value) in shard.setup {
+        if *run.setup.entry(what.clone()).or_insert(value.clone()) != value {
+            let remedy = match what.as_str() {
+                Report::BUILD => ". If each job builds the same source, pass --build-id to each",
+                _ => "",
+            };
+            return Err(format!(
+                "its {what} differs from that of the other shards of {}{remedy}",
+                run.executor
+            ));
+        }
+    }
     if run.shards.contains(&shard.shards[0]) {
         return Err(format!(
             "shard {} of {} is given twice",
@@ -51,6 +64,7 @@ fn absorb(run: &mut Report, shard: Report) -> std::result::Result<(), String> {
     run.unmatched_known_failures.sort();
     run.unmatched_known_failures.dedup();
     run.requirements.extend(shard.requirements);
+    run.gaps.extend(shard.gaps);
     for trial in shard.trials {
         let is_twin = |it: &&mut TrialReport| it.is_check() && it.name == trial.name;
         match trial

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::failure::Failure;
 use crate::phrase::counted;
-use crate::suite::{Check, Level, Trial};
+use crate::suite::{Check, Level, OpenPoint, Reading, Trial};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct TrialReport {
@@ -32,6 +32,17 @@ pub(crate) struct TrialReport {
     /// For one of the suite's checks, which is no trial: the trials that broke it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) breaches: Option<Breaches>,
+    /// For an open point, which neither passes nor fails and so has the status `skipped`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) reading: Option<TakenReading>,
+}
+
+/// How an executor reads a gap of the spec.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TakenReading {
+    pub(crate) gap: String,
+    pub(crate) name: String,
+    pub(crate) means: String,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -96,6 +107,31 @@ impl TrialReport {
             }
         }
         report
+    }
+
+    /// The evidence is kept only if the executor took none of the case's readings.
+    pub(crate) fn of_open_point(
+        trial: &Trial,
+        point: &OpenPoint,
+        reading: Option<&Reading>,
+        evidence: impl FnOnce() -> Failure,
+    ) -> Self {
+        let (name, means) = match reading {
+            Some(reading) => (reading.name.as_str(), reading.means.as_str()),
+            None => (
+                OpenPoint::OTHER,
+                "None of the readings that the case lists.",
+            ),
+        };
+        Self {
+            reading: Some(TakenReading {
+                gap: point.gap.clone(),
+                name: name.to_owned(),
+                means: means.to_owned(),
+            }),
+            failure: reading.is_none().then(evidence),
+            ..Self::noted(trial, Status::Skipped, format!("open point: {name}"))
+        }
     }
 
     /// A check in one trial. It binds no more than that trial does.
@@ -203,7 +239,7 @@ impl TrialReport {
             .failure
             .as_ref()
             .and_then(|failure| failure.mismatches.first());
-        match (mismatch, self.status) {
+        match (mismatch.filter(|_| self.reading.is_none()), self.status) {
             (Some(mismatch), _) => mismatch.to_string(),
             (None, Status::Passed) if self.known => {
                 "listed as a known failure, and passes".to_owned()

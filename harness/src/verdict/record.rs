@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::outcome::{Status, TrialReport};
 use super::shard::Shard;
-use crate::suite::{Harm, Registry};
+use crate::suite::{Authority, GapHarm, Harm, Registry};
 
 /// The reason for a stop that a signal caused.
 pub(crate) const INTERRUPTED: &str = "interrupted";
@@ -33,6 +33,12 @@ pub(crate) struct Report {
     /// Entries of the known-failures file that match no case.
     pub(crate) unmatched_known_failures: Vec<String>,
     pub(crate) requirements: BTreeMap<String, Statement>,
+    /// The gaps that its open points are about.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) gaps: BTreeMap<String, GapStatement>,
+    /// What shards of one run must agree on besides `selection`, such as the executor's build.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) setup: BTreeMap<String, String>,
     /// In order of name, and then the suite's checks that were broken.
     pub(crate) trials: Vec<TrialReport>,
 }
@@ -56,6 +62,9 @@ pub(crate) struct Selection {
     /// Versions that cases or checks are for, and that the suite does not have.
     #[serde(default)]
     pub(crate) unknown_versions: Vec<String>,
+    /// A version later than any that was tested, which the executor, suite or vectors name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) claimed: Option<String>,
     /// Operations that have trials and no command.
     pub(crate) missing_commands: Vec<String>,
     /// Stands for the names of the trials of all shards.
@@ -71,9 +80,23 @@ pub(crate) struct Statement {
     pub(crate) section: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) harm: Option<Harm>,
-    /// Where the section can be read.
+    /// What requires it, where that is not the prose of `section`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) authority: Option<Authority>,
+    /// Says that the prose is silent, or what else it says.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) prose_note: Option<String>,
+    /// Where to read what requires it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) links: Vec<String>,
+}
+
+impl Statement {
+    /// What really requires it, such as `spec §3.3` or `official vector body_path_populated`.
+    pub(crate) fn source(&self) -> String {
+        let authority = self.authority.as_ref();
+        authority.map_or_else(|| self.section.clone(), Authority::to_string)
+    }
 }
 
 /// The statements of the requirements that some trials name.
@@ -93,6 +116,8 @@ pub(crate) fn statements(
                     text: it.text.clone(),
                     section: it.section.clone(),
                     harm: it.harm,
+                    authority: it.authority.clone(),
+                    prose_note: it.prose_note(),
                     links: registry.links(it),
                 },
             )
@@ -100,7 +125,36 @@ pub(crate) fn statements(
         .collect()
 }
 
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct GapStatement {
+    pub(crate) topic: String,
+    pub(crate) open: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) harm: Option<GapHarm>,
+}
+
+pub(crate) fn gap_statements(
+    trials: &[TrialReport],
+    registry: &Registry,
+) -> BTreeMap<String, GapStatement> {
+    let readings = trials.iter().flat_map(|trial| &trial.reading);
+    readings
+        .filter_map(|reading| registry.gap(&reading.gap))
+        .map(|gap| {
+            let statement = GapStatement {
+                topic: gap.topic.clone(),
+                open: gap.open.clone(),
+                harm: gap.harm,
+            };
+            (gap.id.clone(), statement)
+        })
+        .collect()
+}
+
 impl Report {
+    /// The key in `setup` for the executor's files.
+    pub(crate) const BUILD: &str = "build of the executor";
+
     pub(crate) fn with_status(&self, status: Status) -> impl Iterator<Item = &TrialReport> {
         self.trials
             .iter()

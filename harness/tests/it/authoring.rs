@@ -99,11 +99,6 @@ fn lint_names_each_kind_of_problem() {
         ),
         (
             "case.toml",
-            "proves = 'P.'".to_owned(),
-            "names no requirement",
-        ),
-        (
-            "case.toml",
             "proves = 'P.'\nrequirements = ['q']".to_owned(),
             "unknown requirement `q`",
         ),
@@ -198,4 +193,51 @@ fn repro_prints_a_command_that_works_and_shows_its_request() {
     let is_shown = output.status.success() && lines.any(|line| line.starts_with("GET /a "));
     project.interrupt(child).exits(0);
     assert!(is_shown, "{output:?}");
+}
+
+#[test]
+fn cases_can_share_a_file_and_need_cite_no_requirement() {
+    let project = Project::new();
+    project
+        .case(
+            "area/a",
+            true,
+            "proves = 'P.'\ninclude = ['shared/x.laceext']",
+        )
+        .write("cases/shared/x.laceext", r#"{"ast": 1}"#)
+        .executor("cat x.laceext");
+    project.run("lint cases").exits(0);
+    for folder in ["cases", "cases/area/a"] {
+        let flags = format!("-c 'sh executor.sh' --cases {folder}");
+        project.run(&flags).exits(0);
+    }
+    project.run("show a --cases cases").says("x.laceext\n  {");
+    for (include, cause) in [
+        ("shared/y", "no folder above"),
+        ("script.lace", "second file"),
+        ("../x", "without `..`"),
+    ] {
+        project
+            .case("area/a", true, &format!("include = ['{include}']"))
+            .judge("")
+            .refuses(&["case.toml", cause]);
+    }
+}
+
+#[test]
+fn show_takes_an_area_a_section_a_check_and_an_error_code() {
+    let project = Project::new();
+    for (name, shown, left_out) in [
+        ("cookies", "cookies.fresh (", "redirects/"),
+        ("§3.3", "cookies.fresh (", "(spec §3.2;"),
+        ("'extensions 5'", "(extensions §5.", "(spec §5"),
+        ("result-shape", "checked in every `run` trial", "cookies"),
+        ("parse_error", "cases that expect PARSE_ERROR", "cookies/"),
+    ] {
+        let ran = project.run(&format!("show {name}")).exits(0);
+        ran.says(shown).never_says(left_out);
+    }
+    project
+        .run("show nothing-like-it")
+        .refuses(&["an error code"]);
 }

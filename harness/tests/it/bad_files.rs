@@ -120,8 +120,8 @@ fn a_malformed_manifest_is_named_with_its_cause() {
             "`tls` is not an optional feature",
         ),
         (
-            format!("{commands}[executor]\nconforms_to = '>=2'"),
-            "holds no version",
+            format!("{commands}[executor]\nconforms_to = '<0.2'"),
+            "contains no version",
         ),
     ] {
         let project = Project::new();

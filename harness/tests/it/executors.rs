@@ -114,7 +114,7 @@ fn the_version_comes_from_the_flag_then_the_manifest_then_the_suite() {
         );
     }
     project
-        .judge("--spec 1.0.0")
+        .judge("--spec 0.8.0")
         .refuses(&["--spec", "0.9.0 to 0.9.7"]);
 }
 

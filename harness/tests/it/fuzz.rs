@@ -80,7 +80,7 @@ fn the_reference_agrees_with_itself_on_loopback_inputs_that_a_seed_fixes() {
 
 #[test]
 fn each_gap_that_the_fuzzer_names_is_in_the_data() {
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/tools/fuzz/gap.rs");
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/fuzz/gap.rs");
     let named = captures(r#" = "(.*)","#, &fs::read_to_string(source).unwrap());
     let known = captures(r#"(?m)^id = "(.*)""#, &gap_data());
     let unknown: Vec<_> = named.difference(&known).collect();

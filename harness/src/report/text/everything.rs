@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::mark;
-use crate::phrase::counted;
+use crate::phrase::{counted, one_line};
 use crate::report::style::{BOLD, DIM, paint};
 use crate::report::{causes, evidence};
 use crate::trial::Subject;
@@ -44,6 +44,16 @@ pub(super) fn render(report: &Report) -> Vec<String> {
             "\n{} broke down just as {first} did.",
             counted(count, "more trial")
         ));
+    }
+    for trial in &report.trials {
+        if let Some(reading) = &trial.reading {
+            let taken = one_line(&format!("  reading: {}. {}", reading.name, reading.means));
+            let heading = paint(BOLD, &format!("OPEN {}", trial.name));
+            lines.extend([String::new(), heading, taken]);
+            if trial.failure.is_some() {
+                lines.extend(evidence::in_full(trial, &report.requirements));
+            }
+        }
     }
     lines.extend(by_requirement(report));
     lines

@@ -74,7 +74,7 @@ impl Expected {
                 .strip_prefix("MATCH:/")
                 .and_then(|rest| rest.strip_suffix('/'))
             {
-                Some(expression) => json!({ REGEX: expression }),
+                Some(expression) => json!({ REGEX: from_posix(expression) }),
                 None => pattern::literal(text),
             },
         });
@@ -86,6 +86,38 @@ impl Expected {
             .for_each(|path| ignore(&mut pattern, &path.0));
         Ok(pattern)
     }
+}
+
+/// The official harness reads POSIX expressions. Inside their brackets, `\`, `[`, `&` and `~` are
+/// ordinary characters, and so is a `]` that comes first.
+fn from_posix(expression: &str) -> String {
+    let (mut converted, mut rest) = (String::new(), expression);
+    // The number of characters so far between the open brackets.
+    let mut in_brackets = None;
+    while let Some(c) = rest.chars().next() {
+        let class = rest.strip_prefix("[:").and_then(|it| it.find(":]"));
+        let mut length = c.len_utf8();
+        match (in_brackets, c, class) {
+            (None, '\\', _) => length += rest[1..].chars().next().map_or(0, char::len_utf8),
+            (None, '[', _) => {
+                length += usize::from(rest.starts_with("[^"));
+                in_brackets = Some(0);
+            }
+            (None, ..) => {}
+            (Some(1..), ']', _) => in_brackets = None,
+            (Some(count), ..) => {
+                match class {
+                    Some(name_length) => length = name_length + "[::]".len(),
+                    None if "\\[]&~".contains(c) => converted.push('\\'),
+                    None => {}
+                }
+                in_brackets = Some(count + 1);
+            }
+        }
+        converted.push_str(&rest[..length]);
+        rest = &rest[length..];
+    }
+    converted
 }
 
 fn ignore(pattern: &mut Value, path: &[Step]) {
@@ -111,5 +143,26 @@ fn ignore(pattern: &mut Value, path: &[Step]) {
             items.iter_mut().for_each(|item| ignore(item, rest))
         }
         _ => {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brackets_mean_what_they_do_in_posix() {
+        for (expression, text, other) in [
+            ("^a[[]0]$", "a[0]", "a0"),
+            ("^[]a]+$", "]a", "b"),
+            ("^[^]a]$", "b", "]"),
+            (r"^[\.]+$", r"\.", "a"),
+            ("^[[:digit:]x]+$", "1x", ":"),
+            (r"^\[[a&&b]\]$", "[&]", "[c]"),
+        ] {
+            let pattern = json!({ REGEX: from_posix(expression) });
+            assert!(pattern::matches(&pattern, &text.into()), "{expression}");
+            assert!(!pattern::matches(&pattern, &other.into()), "{expression}");
+        }
     }
 }

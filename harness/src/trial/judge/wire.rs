@@ -1,6 +1,6 @@
 //! The requests that arrived, against those that the server's script expects.
 
-use lace_mock_server::Request;
+use lace_mock_server::{Request, Traffic};
 use serde_json::{Map, Value, json};
 
 use super::{Comparison, Judgement};
@@ -9,6 +9,8 @@ use crate::trial::{Mismatch, Subject};
 
 const GAP_KEY: &str = "min_gap_ms";
 const SEEN_GAP_KEY: &str = "gap_ms";
+const WHOLE: [&str; 4] = ["query", "cookies", "json", "form"];
+const CASELESS: [&str; 2] = ["headers", "latin1_headers"];
 
 /// `is_late` says that by the executor's account, time ran out somewhere.
 pub(super) fn judge(comparison: Comparison, is_late: bool, judgement: &mut Judgement) {
@@ -62,8 +64,8 @@ fn judge_request(
     is_late: bool,
     judgement: &mut Judgement,
 ) {
-    let whole = PathGlob::keys(&["query", "cookies", "json", "form"]);
-    let caseless = PathGlob::keys(&["headers", "latin1_headers"]);
+    let whole = PathGlob::keys(&WHOLE);
+    let caseless = PathGlob::keys(&CASELESS);
     let rules = Rules {
         whole: &whole,
         caseless: &caseless,
@@ -88,6 +90,24 @@ fn judge_request(
             &difference,
         ));
     }
+}
+
+/// Whether the list of requests that arrived matches a pattern.
+pub(super) fn all_match(pattern: &Value, traffic: &Traffic) -> bool {
+    let in_each = |keys: &[&str]| -> Vec<_> {
+        let place = |key: &&str| PathGlob(vec![Step::AnyIndex, Step::Key((*key).to_owned())]);
+        keys.iter().map(place).collect()
+    };
+    let (whole, caseless) = (in_each(&WHOLE), in_each(&CASELESS));
+    let rules = Rules {
+        whole: &whole,
+        caseless: &caseless,
+        ..Rules::default()
+    };
+    let requests = &traffic.requests;
+    let describe = |index: usize| describe_request(&requests[index], requests[..index].last());
+    let seen = (0..requests.len()).map(describe).collect();
+    pattern::differences(pattern, &seen, rules).is_empty()
 }
 
 fn request_pattern(request: &Map<String, Value>) -> Value {

@@ -71,14 +71,14 @@ fn no_stale_comment_stays_and_no_input_is_overwritten() {
         project.gate(&format!("{outputs} {fault}")).exits(2);
         assert!(!project.path("gate.md").exists() && !project.path("gate.json").exists());
     }
-    for input in [
-        "m.toml",
-        "head/cases/a/case.toml",
-        "head/specs/lace-spec.md",
+    for (input, cause) in [
+        ("m.toml", "also reads that file"),
+        ("head/cases/a/case.toml", "is not a report"),
+        ("head/specs/lace-spec.md", "is not a report"),
     ] {
         let text = project.read(input);
         let ran = project.gate_documents(&format!("-m m.toml -o {input}"));
-        ran.refuses(&["also reads that file"]);
+        ran.refuses(&[cause]);
         assert_eq!(project.read(input), text);
     }
 }

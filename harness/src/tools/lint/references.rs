@@ -1,6 +1,9 @@
-//! What a case rests on. A `must` may rest on nothing that is advisory or open.
+//! Checks what cases and requirements refer to. A `must` may rely on nothing advisory.
 
-use crate::suite::{Case, Catalog, Level, Registry, Requirement, Suite};
+use std::collections::HashSet;
+
+use super::gaps;
+use crate::suite::{Authority, Case, Catalog, Level, Registry, Requirement, Suite};
 
 pub(super) fn problems(
     case: &Case,
@@ -14,8 +17,16 @@ pub(super) fn problems(
     }
     problems.extend(missing_since(case, registry, suite));
     problems.extend(unmarked_split(case, catalog));
+    for name in case.dependencies() {
+        let trials = catalog.prerequisites.get(name);
+        if trials.is_some_and(|it| it[0].case.checks.open_point.is_some()) {
+            problems.push(format!(
+                "it depends on `{name}`, an open point, which never fails"
+            ));
+        }
+    }
     if case.checks.level == Level::Must {
-        problems.extend(weak_grounds(case, catalog, registry));
+        problems.extend(advisory_references(case, catalog, registry));
         if case.checks.has_advice && case.advisory.is_empty() && !registry.requirements.is_empty() {
             problems
                 .push("it has an `@should` part, and no `advisory` requirement for it".to_owned());
@@ -35,6 +46,7 @@ fn unknown_names(case: &Case, registry: &Registry, suite: &Suite) -> Vec<String>
     let gaps = case
         .gaps
         .iter()
+        .chain(case.checks.open_point.iter().map(|it| &it.gap))
         .filter(|id| registry.gap(id).is_none())
         .map(|id| format!("unknown gap `{id}`"));
     let versions = case
@@ -42,13 +54,7 @@ fn unknown_names(case: &Case, registry: &Registry, suite: &Suite) -> Vec<String>
         .iter()
         .chain(&case.until)
         .filter_map(|it| suite.version(&it.to_string()).err());
-    let none = (case.requirements.is_empty() && !registry.requirements.is_empty())
-        .then(|| "it names no requirement".to_owned());
-    requirements
-        .chain(gaps)
-        .chain(versions)
-        .chain(none)
-        .collect()
+    requirements.chain(gaps).chain(versions).collect()
 }
 
 fn missing_since(case: &Case, registry: &Registry, suite: &Suite) -> Option<String> {
@@ -77,13 +83,7 @@ fn unmarked_split(case: &Case, catalog: &Catalog) -> Option<String> {
     ))
 }
 
-fn is_open(gap: &str, registry: &Registry) -> bool {
-    registry
-        .gap(gap)
-        .is_some_and(|gap| gap.settled_by.is_none())
-}
-
-fn weak_grounds(case: &Case, catalog: &Catalog, registry: &Registry) -> Vec<String> {
+fn advisory_references(case: &Case, catalog: &Catalog, registry: &Registry) -> Vec<String> {
     let requirements = case.requirements.iter().filter_map(|id| registry.get(id));
     let advisory = requirements.filter(|it| it.level == Level::Should);
     let mut problems: Vec<_> = advisory
@@ -94,9 +94,6 @@ fn weak_grounds(case: &Case, catalog: &Catalog, registry: &Registry) -> Vec<Stri
             )
         })
         .collect();
-    let open = case.gaps.iter().filter(|id| is_open(id, registry));
-    problems
-        .extend(open.map(|id| format!("it is a `must` case, and takes a side on the gap `{id}`")));
     let prerequisite = case
         .prerequisite
         .as_ref()
@@ -109,28 +106,44 @@ fn weak_grounds(case: &Case, catalog: &Catalog, registry: &Registry) -> Vec<Stri
     problems
 }
 
-pub(super) fn registry_problems(registry: &Registry) -> Vec<String> {
+pub(super) fn registry_problems(registry: &Registry, suite: &Suite) -> Vec<String> {
     let states_harm = registry.requirements.iter().any(|it| it.harm.is_some());
-    let problem = |requirement: &Requirement| match &requirement.gap {
-        Some(id) if registry.gap(id).is_none() => Some(format!("unknown gap `{id}`")),
-        Some(id) if requirement.level == Level::Must && is_open(id, registry) => Some(format!(
-            "it is a `must`, and takes a side on the gap `{id}`"
-        )),
-        _ if !registry.citations.is_empty()
-            && registry
-                .citations
-                .links(&requirement.section)
-                .contains(&None) =>
-        {
-            Some(format!(
-                "citations.toml has no link for `{}`",
-                requirement.section
-            ))
+    let items: HashSet<String> = suite.checklist_items().collect();
+    let mut problems = Vec::new();
+    for requirement in &registry.requirements {
+        let links = registry.citations.links(&requirement.section);
+        let found = [
+            gaps::requirement_problem(requirement, registry),
+            unknown_source(requirement, registry, &items),
+            (!registry.citations.is_empty() && links.contains(&None))
+                .then(|| format!("citations.toml has no link for `{}`", requirement.section)),
+            (states_harm && requirement.harm.is_none()).then(|| "`harm` is missing".to_owned()),
+        ];
+        let found = found.into_iter().flatten();
+        problems.extend(found.map(|it| format!("requirement {}: {it}", requirement.id)));
+    }
+    problems
+}
+
+fn unknown_source(
+    requirement: &Requirement,
+    registry: &Registry,
+    checklist: &HashSet<String>,
+) -> Option<String> {
+    let (items, vectors): (&[_], &[_]) = match &requirement.authority {
+        Some(Authority::Checklist(names) | Authority::Vectors(names)) if names.is_empty() => {
+            return Some("its `authority` is an empty list".to_owned());
         }
-        _ => (states_harm && requirement.harm.is_none()).then(|| "`harm` is missing".to_owned()),
+        Some(Authority::Checklist(items)) => (items, &[]),
+        Some(Authority::Vectors(ids)) => (&[], ids),
+        Some(Authority::Schema(_)) | None => (&[], &[]),
     };
-    let requirements = registry.requirements.iter();
-    requirements
-        .filter_map(|it| Some(format!("requirement {}: {}", it.id, problem(it)?)))
-        .collect()
+    let mut items = items.iter().chain(&requirement.checklist);
+    if let Some(item) = items.find(|it| !checklist.contains(*it)) {
+        return Some(format!("there is no checklist item `{item}`"));
+    }
+    // An advisory rule may rest on an optional vector, which the mapping leaves out.
+    let mut vectors = vectors.iter().filter(|_| requirement.level == Level::Must);
+    let id = vectors.find(|id| !registry.vectors.0.contains_key(*id))?;
+    Some(format!("official-vectors/*.toml has no vector `{id}`"))
 }
