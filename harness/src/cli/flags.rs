@@ -118,10 +118,10 @@ fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
     let seconds = text
         .parse()
         .ok()
-        .filter(|&seconds| seconds > 0.0 && seconds <= MAX_TIMEOUT_SECONDS);
+        .filter(|&seconds| (0.0..=MAX_TIMEOUT_SECONDS).contains(&seconds));
     seconds
         .map(Duration::from_secs_f64)
-        .ok_or("expected a positive number of seconds")
+        .ok_or("expected a positive number of seconds, or 0 for the default")
 }
 
 /// As under the official harness, an empty variable counts as unset.

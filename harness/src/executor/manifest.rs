@@ -1,7 +1,6 @@
 //! Reads a `lace-executor.toml`.
 
 use std::collections::BTreeMap;
-use std::num::NonZeroU32;
 use std::path::Path;
 use std::time::Duration;
 
@@ -15,8 +14,17 @@ use crate::files::{parse_toml, read_text};
 use crate::platform::split_words;
 use crate::suite::Suite;
 
+/// The keys that affect a run, so that a typo in one must not pass for an unknown key.
+const IMPORTANT_KEYS: [&str; 6] = [
+    "executor",
+    "conforms_to",
+    "conformance",
+    "omit",
+    "types",
+    "warm",
+];
+
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
 struct Manifest {
     #[serde(default)]
     executor: Identity,
@@ -24,6 +32,8 @@ struct Manifest {
     #[serde(default)]
     conformance: Conformance,
     warm: Option<Warm>,
+    #[serde(flatten)]
+    unknown: toml::Table,
 }
 
 #[derive(Deserialize)]
@@ -33,18 +43,19 @@ struct Warm {
 }
 
 #[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
 struct Identity {
     name: Option<String>,
     version: Option<String>,
-    #[serde(rename = "language")]
-    _language: Option<String>,
     conforms_to: Option<String>,
+    #[serde(flatten)]
+    unknown: toml::Table,
 }
 
 #[derive(Deserialize)]
 struct Adapter {
-    timeout_seconds: Option<NonZeroU32>,
+    /// Zero means the default.
+    #[serde(default)]
+    timeout_seconds: u32,
     #[serde(default)]
     env: BTreeMap<String, String>,
     #[serde(flatten)]
@@ -52,12 +63,14 @@ struct Adapter {
 }
 
 #[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default)]
 struct Conformance {
     omit: Vec<String>,
     /// Published validators list the kinds of vector that they take. It selects nothing, here or
     /// in the official harness, but it says that a command is missing on purpose.
     types: Option<Vec<String>>,
+    #[serde(flatten)]
+    unknown: toml::Table,
 }
 
 pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Executor> {
@@ -67,7 +80,14 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
         adapter,
         conformance,
         warm,
+        unknown,
     } = parse_toml(&read_text(path)?).at(&place)?;
+    let mut unknown = [&unknown, &identity.unknown, &conformance.unknown]
+        .into_iter()
+        .flatten();
+    unknown
+        .try_for_each(|(key, _)| refuse_typo(key))
+        .at(&place)?;
     suite.check_features(&conformance.omit).at(&place)?;
     let bases = Bases::new(Some(path), suite)?;
     let (commands, mut launch) = adapter.resolve(&bases, suite).at(&place)?;
@@ -83,8 +103,8 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
     executor.launch = launch;
     executor.omit = conformance.omit;
     executor.disowns_missing_commands = conformance.types.is_some();
-    if let Some(seconds) = adapter.timeout_seconds {
-        executor.timeout = Duration::from_secs(seconds.get().into());
+    if adapter.timeout_seconds > 0 {
+        executor.timeout = Duration::from_secs(adapter.timeout_seconds.into());
     }
     match identity.conforms_to.map(|range| Claim::read(&range, suite)) {
         // `--spec` is the way around a range that cannot be used.
@@ -93,6 +113,20 @@ pub(super) fn read(path: &Path, suite: &Suite, is_spec_given: bool) -> Result<Ex
         None => {}
     }
     Ok(executor)
+}
+
+/// The official harness ignores every unknown key. So does this, unless the key is a likely mistake.
+fn refuse_typo(key: &str) -> std::result::Result<(), String> {
+    let is_close = |known: &&str| {
+        let allowed = if known.len() > 5 { 2 } else { 1 };
+        // `type = "cli"` is no attempt at `types`.
+        key != "type" && strsim::damerau_levenshtein(&key.to_lowercase(), known) <= allowed
+    };
+    match IMPORTANT_KEYS.into_iter().find(is_close) {
+        Some(known) if known == key => Err(format!("the key `{key}` is in the wrong table")),
+        Some(known) => Err(format!("unknown key `{key}`; did you mean `{known}`?")),
+        None => Ok(()),
+    }
 }
 
 impl Identity {

@@ -16,6 +16,7 @@ mod gate;
 mod known_failures;
 mod launchers;
 mod layers;
+mod manifests;
 mod newer_spec;
 mod official_suite;
 mod open_points;
