@@ -1,6 +1,7 @@
 //! The executor under test: a command for each operation.
 
 mod claim;
+mod files;
 mod launcher;
 mod manifest;
 mod paths;
@@ -14,6 +15,8 @@ use std::time::Duration;
 
 use semver::Version;
 
+#[expect(unused_imports)]
+pub(crate) use files::ExecutorFiles;
 pub(crate) use launcher::FIRST_START_LIMIT;
 pub(crate) use paths::Launch;
 pub(crate) use process::{Ending, Invocation, MAX_STDERR_MIB, MAX_STDOUT_MIB, Outcome};
@@ -80,6 +83,15 @@ enum Commands {
     ByOperation(BTreeMap<String, Vec<String>>),
 }
 
+impl Commands {
+    fn all(&self) -> Vec<&Vec<String>> {
+        match self {
+            Self::Prefix(prefix) => vec![prefix],
+            Self::ByOperation(commands) => commands.values().collect(),
+        }
+    }
+}
+
 impl Executor {
     pub(crate) fn resolve(
         source: &ExecutorSource,
@@ -110,7 +122,9 @@ impl Executor {
             let spec = executor.spec.to_string();
             executor.launch.env.insert(variable.clone(), spec.into());
         }
-        executor.timeout = overrides.timeout.unwrap_or(executor.timeout);
+        // As under the official harness, zero means the default.
+        let timeout = overrides.timeout.filter(|it| !it.is_zero());
+        executor.timeout = timeout.unwrap_or(executor.timeout);
         for (name, value) in &overrides.env {
             executor.launch.set(name, value);
         }
@@ -235,23 +249,23 @@ impl Executor {
     /// A trial's command, with its placeholders still in it.
     pub(crate) fn command_for(&self, trial: &Trial) -> Vec<String> {
         let (operation, inputs) = (trial.operation(), &trial.case.inputs);
+        let has = |name: &str| {
+            let input = trial.suite.inputs.get(name);
+            input.is_some_and(|input| inputs.files.contains_key(&input.file))
+        };
         let mut words = match &self.commands {
             Commands::ByOperation(commands) => {
                 let by_analogy = || Self::by_analogy(commands, operation, &trial.suite);
-                commands
-                    .get(&operation.name)
-                    .cloned()
-                    .or_else(by_analogy)
-                    .unwrap_or_default()
+                let template = commands.get(&operation.name).cloned().or_else(by_analogy);
+                let mut template = template.unwrap_or_default();
+                for (name, args) in &operation.optional_args {
+                    if !has(name) && args.first().is_some_and(|it| has_flag(&inputs.args, it)) {
+                        remove_option(&mut template, name);
+                    }
+                }
+                template
             }
             Commands::Prefix(prefix) => {
-                let has = |name: &str| {
-                    trial
-                        .suite
-                        .inputs
-                        .get(name)
-                        .is_some_and(|input| inputs.files.contains_key(&input.file))
-                };
                 let optional = operation
                     .optional_args
                     .iter()
@@ -267,5 +281,23 @@ impl Executor {
         };
         words.extend(inputs.args.iter().cloned());
         words
+    }
+}
+
+/// Whether the flag is there in some spelling, such as `--prev`, `--prev=x` or `--prev-results`.
+fn has_flag(args: &[String], flag: &str) -> bool {
+    let mut rests = args.iter().filter_map(|word| word.strip_prefix(flag));
+    rests.any(|rest| rest.is_empty() || rest.starts_with(['=', '-']))
+}
+
+/// Removes `FLAG {input}` or `FLAG={input}`, for a case that passes that input itself.
+fn remove_option(template: &mut Vec<String>, input: &str) {
+    let placeholder = format!("{{{input}}}");
+    let Some(last) = template.iter().position(|it| it.ends_with(&placeholder)) else {
+        return;
+    };
+    let first = last.saturating_sub(usize::from(template[last] == placeholder));
+    if template[first].starts_with('-') {
+        template.drain(first..=last);
     }
 }

@@ -43,6 +43,18 @@ const PROJECT_FILES: [&str; 15] = [
 const SCRIPT_RUNNERS: [&str; 4] = ["npm", "pnpm", "yarn", "bun"];
 const QUIET_FLAGS: [&str; 5] = ["-s", "--silent", "-q", "--quiet", "--loglevel=silent"];
 
+/// A program's name without its folder, version and `.exe` or `.cmd`, such as `python`.
+pub(super) fn program_name(program: &Path) -> String {
+    let name = program
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    let name = name.trim_end_matches(".exe").trim_end_matches(".cmd");
+    name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')
+        .to_owned()
+}
+
 /// The launcher that a command starts with, or an empty text. Some systems also take `NPX.CMD`.
 fn launcher_name(words: &[String]) -> &'static str {
     let stem = words.first().and_then(|word| Path::new(word).file_stem());
@@ -255,7 +267,7 @@ pub(super) fn prepare(folder: &Path, step: &str, env: &BTreeMap<String, OsString
         })
     };
     let outcome = std::thread::scope(|scope| scope.spawn(run).join())
-        .map_err(|_| "it broke down")
+        .map_err(|_| "the thread that ran it panicked")
         .at(&place)?
         .at(&place)?;
     let said = String::from_utf8_lossy(&[outcome.stdout, outcome.stderr].concat()).into_owned();

@@ -32,6 +32,26 @@ impl Launch {
             .insert(platform::variable_name(variable), value.into());
     }
 
+    /// A variable as the executor gets it.
+    pub(super) fn variable(&self, name: &str) -> Option<OsString> {
+        self.env
+            .get(name)
+            .cloned()
+            .or_else(|| std::env::var_os(name))
+    }
+
+    /// The file that a command's first word starts.
+    pub(super) fn find_program(&self, word: &str) -> Option<PathBuf> {
+        let search_path = self.variable("PATH").unwrap_or_default();
+        let program = PathBuf::from(platform::program_to_start(word, Some(&search_path)));
+        if program.is_absolute() {
+            return Some(program);
+        }
+        std::env::split_paths(&search_path)
+            .map(|folder| folder.join(&program))
+            .find(|path| path.is_absolute() && path.is_file())
+    }
+
     /// Keeps a path, and the folders above it, from being searched for placeholders.
     pub(super) fn protect(&mut self, path: &Path) {
         let paths = &mut self.paths_with_braces;
@@ -133,12 +153,7 @@ impl<'a> Bases<'a> {
     }
 
     fn enter(&self, script: PackageScript, launch: &mut Launch) -> Result<Vec<String>> {
-        let old_path = launch
-            .env
-            .get("PATH")
-            .cloned()
-            .or_else(|| std::env::var_os("PATH"));
-        launch.set("PATH", script.search_path(old_path)?);
+        launch.set("PATH", script.search_path(launch.variable("PATH"))?);
         for (name, value) in &script.variables {
             launch.set(name, self.anchor_value(name, value));
         }

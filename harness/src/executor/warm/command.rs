@@ -1,11 +1,11 @@
-//! Which host fits a command, and how to start it.
+//! Chooses the warm host for a command, and builds the command that starts it.
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::error::Result;
-use crate::executor::{Commands, Executor, REFERENCE_ARGUMENT};
+use crate::executor::{Executor, REFERENCE_ARGUMENT, launcher};
 use crate::files::write_file;
 use crate::pattern::Placeholders;
 use crate::suite::Suite;
@@ -60,7 +60,7 @@ impl HostCommand {
     }
 }
 
-/// The host_commands, and a program that could use a host and has none.
+/// The commands that start its hosts, and a program that could use a host but has none.
 pub(super) fn for_executor(
     executor: &Executor,
     suite: &Suite,
@@ -70,12 +70,8 @@ pub(super) fn for_executor(
         let prefix = Vec::new();
         return Ok((vec![HostCommand { prefix, start }], None));
     }
-    let commands = match &executor.commands {
-        Commands::Prefix(prefix) => vec![prefix],
-        Commands::ByOperation(commands) => commands.values().collect(),
-    };
     let (mut host_commands, mut unhosted) = (Vec::new(), None);
-    for words in commands {
+    for words in executor.commands.all() {
         let interpreter = words.first().and_then(|it| interpreter_of(it, executor));
         match built_in(words, interpreter.as_deref(), home) {
             Some(command) if host_commands.contains(&command) => {}
@@ -116,9 +112,7 @@ fn built_in(words: &[String], interpreter: Option<&[String]>, home: &Path) -> Op
 type Start = Option<(Vec<String>, usize)>;
 
 fn runtime(program: &str) -> Option<fn(&[String], &Path) -> Start> {
-    let name = Path::new(program).file_name()?.to_str()?.to_lowercase();
-    let name = name.strip_suffix(".exe").unwrap_or(&name);
-    match name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.') {
+    match launcher::program_name(Path::new(program)).as_str() {
         "python" => Some(python),
         "node" | "nodejs" => Some(node),
         "java" => Some(java),
@@ -173,7 +167,10 @@ fn file(home: &Path, name: &str) -> String {
 /// For a script: the command in its first line, followed by its path.
 fn interpreter_of(program: &str, executor: &Executor) -> Option<Vec<String>> {
     // A version manager's shim stands for the runtime that it is named after.
-    let script = find(program, executor).filter(|_| runtime(program).is_none())?;
+    let script = executor
+        .launch
+        .find_program(program)
+        .filter(|_| runtime(program).is_none())?;
     let mut start = Vec::new();
     let file = File::open(&script).ok()?;
     file.take(MAX_SHEBANG_BYTES).read_to_end(&mut start).ok()?;
@@ -181,14 +178,4 @@ fn interpreter_of(program: &str, executor: &Executor) -> Option<Vec<String>> {
     let words = str::from_utf8(line).ok()?.split_whitespace();
     let words = words.skip_while(|word| word.ends_with("/env") || *word == "-S");
     Some(words.chain(script.to_str()).map(str::to_owned).collect())
-}
-
-fn find(program: &str, executor: &Executor) -> Option<PathBuf> {
-    if Path::new(program).is_absolute() {
-        return Some(program.into());
-    }
-    let own = executor.launch.env.get("PATH").cloned();
-    std::env::split_paths(&own.or_else(|| std::env::var_os("PATH"))?)
-        .map(|folder| folder.join(program))
-        .find(|path| path.is_absolute() && path.is_file())
 }

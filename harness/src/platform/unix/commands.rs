@@ -2,6 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::io::Read;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 pub(crate) use shell_words::{join as join_words, join as shell_line, split as split_words};
@@ -31,6 +32,10 @@ pub(crate) fn program_in(folder: &Path, word: &str) -> Option<PathBuf> {
 /// What to start for a command's first word, given the child's `PATH` if that is not our own.
 pub(crate) fn program_to_start(word: &str, _search_path: Option<&OsStr>) -> OsString {
     word.into()
+}
+
+pub(crate) fn is_executable(file: &Path) -> bool {
+    file.metadata().is_ok_and(|it| it.mode() & 0o111 != 0)
 }
 
 pub(crate) fn is_script(program: &Path) -> bool {

@@ -34,6 +34,11 @@ pub(crate) fn program_to_start(word: &str, search_path: Option<&OsStr>) -> OsStr
     which::which_in(word, search_path, ".").map_or_else(|_| word.into(), PathBuf::into_os_string)
 }
 
+/// Only an extension makes a file a program.
+pub(crate) fn is_executable(_: &Path) -> bool {
+    false
+}
+
 pub(crate) fn is_script(program: &Path) -> bool {
     program
         .extension()
