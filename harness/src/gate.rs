@@ -1,19 +1,19 @@
 //! Whether a change to the cases or the specification may land, and what it does to each executor.
 
 mod base;
-mod bench;
 mod changes;
 mod comment;
 mod documents;
 mod finding;
 mod git;
-mod hearing;
+mod outcome;
 mod reasons;
-mod rules;
-mod ruling;
+mod runner;
+mod runs;
 mod sameness;
-mod shelf;
 mod side;
+mod spec_folder;
+mod suite_changes;
 
 use std::path::PathBuf;
 
@@ -26,14 +26,14 @@ use crate::executor::{ExecutorSource, Overrides};
 use crate::session::{Filter, Schedule};
 use crate::suite::documents::Documents;
 use base::Base;
-use bench::Bench;
 use changes::Changes;
-use documents::{Evidence, Papers};
+use documents::{Evidence, SpecFiles};
 use finding::{Finding, Findings, Kind};
-use hearing::Hearing;
-use ruling::Ruling;
-use shelf::Shelf;
+use outcome::Outcome;
+use runner::TrialRunner;
+use runs::Runs;
 use side::{Side, Sides};
+use spec_folder::SpecFolder;
 
 pub(crate) struct Request {
     /// A folder, or a git revision of the head's folder.
@@ -50,7 +50,7 @@ pub(crate) struct Request {
 }
 
 impl Request {
-    pub(crate) fn judge(&self, mut reasons: Reasons) -> Result<Ruling> {
+    pub(crate) fn judge(&self, mut reasons: Reasons) -> Result<Outcome> {
         let mut findings = Findings::default();
         let head = Side::head(&self.head, self.suite.as_deref())?;
         let origin = Base::find(&self.base, &self.head, &mut findings)?;
@@ -69,39 +69,43 @@ impl Request {
         }
 
         let declared = sides.declared_documents()?;
-        let shelves = self.shelves(&origin, declared.as_ref())?;
-        let versions = self.versions(&origin, shelves.as_ref(), declared.as_ref(), &sides)?;
+        let spec_folders = self.spec_folders(&origin, declared.as_ref())?;
+        let versions = self.versions(&origin, spec_folders.as_ref(), declared.as_ref(), &sides)?;
         sides.date_vectors(&versions, &mut findings);
 
-        let bench = self.bench(&sides)?;
+        let runner = self.runner(&sides)?;
         let changes = Changes::between(&sides, &mut findings)?;
-        let hearing = Hearing::hold(&bench, &sides, &changes, &mut findings)?;
+        let runs = Runs::execute(&runner, &sides, &changes, &mut findings)?;
         let mut passages = Vec::new();
-        if let Some((shelves, declared)) = shelves.as_ref().zip(declared.as_ref()) {
-            let evidence = Evidence::new(&bench, &sides, &changes, &hearing);
-            let papers = Papers {
+        if let Some((spec_folders, declared)) = spec_folders.as_ref().zip(declared.as_ref()) {
+            let evidence = Evidence::new(&runner, &sides, &changes, &runs);
+            let spec_files = SpecFiles {
                 declared,
-                shelves,
+                spec_folders,
                 versions: &versions,
             };
-            passages = documents::review(&papers, &evidence, &mut findings)?;
+            passages = documents::review(&spec_files, &evidence, &mut findings)?;
         }
-        Ok(Ruling::new(
+        Ok(Outcome::new(
             findings,
             reasons,
             changes.lists,
-            hearing.effects,
+            runs.effects,
             passages,
         ))
     }
 
     /// The specification's files, before and after.
-    fn shelves(&self, origin: &Base, declared: Option<&Documents>) -> Result<Option<[Shelf; 2]>> {
+    fn spec_folders(
+        &self,
+        origin: &Base,
+        declared: Option<&Documents>,
+    ) -> Result<Option<[SpecFolder; 2]>> {
         let Some(folder) = &self.documents else {
             return Ok(None);
         };
         let undeclared = || SetupError::at("--documents", "suite.toml has no `[documents]`");
-        let after = Shelf::find(folder, declared.ok_or_else(undeclared)?)?;
+        let after = SpecFolder::find(folder, declared.ok_or_else(undeclared)?)?;
         let earlier = self.base_documents.clone();
         let before = match earlier.or_else(|| origin.counterpart(folder)) {
             Some(before) if !same_file::is_same_file(&before, folder).unwrap_or(false) => before,
@@ -118,16 +122,17 @@ impl Request {
     fn versions(
         &self,
         origin: &Base,
-        shelves: Option<&[Shelf; 2]>,
+        spec_folders: Option<&[SpecFolder; 2]>,
         declared: Option<&Documents>,
         sides: &Sides,
     ) -> Result<[Version; 2]> {
         let (mut before, mut after) = (None, None);
         if let Some(declared) = declared {
-            let around = [&origin.folder, &self.head].map(|it| Shelf::around(it, declared));
-            let shelf = |side: usize| shelves.map(|it| &it[side]).or(around[side].as_ref());
-            before = shelf(0).and_then(|it| it.version(declared).ok()?);
-            after = shelf(1).map_or(Ok(None), |it| it.version(declared))?;
+            let around = [&origin.folder, &self.head].map(|it| SpecFolder::around(it, declared));
+            let spec_folder =
+                |side: usize| spec_folders.map(|it| &it[side]).or(around[side].as_ref());
+            before = spec_folder(0).and_then(|it| it.version(declared).ok()?);
+            after = spec_folder(1).map_or(Ok(None), |it| it.version(declared))?;
         }
         let asked = self.overrides.spec.as_deref().map(Version::parse);
         let after = after
@@ -137,17 +142,17 @@ impl Request {
         Ok([before.unwrap_or(after.clone()), after])
     }
 
-    fn bench(&self, sides: &Sides) -> Result<Bench> {
+    fn runner(&self, sides: &Sides) -> Result<TrialRunner> {
         let manifests = self.manifests.iter().cloned();
-        let bench = Bench::new(
+        let runner = TrialRunner::new(
             &sides.head,
             manifests.map(ExecutorSource::Manifest).collect(),
             self.overrides.clone(),
             self.schedule,
         )?;
-        if bench.has_reference() {
+        if runner.has_reference() {
             self.reference.clone()?;
         }
-        Ok(bench)
+        Ok(runner)
     }
 }

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use super::finding::Findings;
 use super::git::Revision;
-use super::shelf::files_below;
+use super::spec_folder::files_below;
 use crate::error::{At, Result, SetupError};
 use crate::platform::canonical;
 

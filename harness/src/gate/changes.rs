@@ -7,9 +7,9 @@ use semver::Version;
 use serde::Serialize;
 
 use super::finding::{Finding, Findings, Kind, span};
-use super::rules::Reach;
 use super::sameness::{EXPECTATION, difference, has_same_inputs, loosens};
 use super::side::Sides;
+use super::suite_changes::Affected;
 use crate::error::Result;
 use crate::pattern;
 use crate::suite::Trial;
@@ -38,7 +38,7 @@ impl Changes {
     pub(super) fn between(sides: &Sides, findings: &mut Findings) -> Result<Self> {
         let Sides { base, head } = sides;
         report_faults(sides, findings);
-        let reach = Reach::of_changes(sides, findings)?;
+        let affected = Affected::of_changes(sides, findings)?;
         let is_same = |old: &Trial, new: &Trial| {
             old.case.has_same_versions_as(&new.case) && difference(sides, old, new, None).is_none()
         };
@@ -52,7 +52,7 @@ impl Changes {
             let (name, namesake) = (old.name.clone(), by_name.get(&old.name).copied());
             if let Some(new) = namesake {
                 let is_edited = !is_same(old, new);
-                if is_edited || reach.holds(new) {
+                if is_edited || affected.holds(new) {
                     changes.lists.changed.push(name);
                     changes.to_run.push(new.clone());
                 }
@@ -62,7 +62,9 @@ impl Changes {
                 changes.note_if_novel(sides, new);
             } else if let Some(index) = added.iter().position(|new| is_same(old, new)) {
                 let new = added.remove(index);
-                changes.to_run.extend(reach.holds(new).then(|| new.clone()));
+                changes
+                    .to_run
+                    .extend(affected.holds(new).then(|| new.clone()));
                 changes.lists.renamed.push((name, new.name.clone()));
                 continue;
             } else if sides.has_broken(&old.case.name) {
@@ -99,11 +101,11 @@ impl Changes {
 }
 
 fn report_faults(Sides { base, head }: &Sides, findings: &mut Findings) {
-    for (file, cause) in &head.faults {
-        findings.broken(file, cause, base.faults.contains_key(file));
+    for (file, cause) in &head.unreadable {
+        findings.broken(file, cause, base.unreadable.contains_key(file));
     }
-    for (file, cause) in &base.faults {
-        if !head.faults.contains_key(file) {
+    for (file, cause) in &base.unreadable {
+        if !head.unreadable.contains_key(file) {
             findings.broken_in_base(file, cause);
         }
     }
@@ -128,10 +130,10 @@ fn is_novel(sides: &Sides, new: &Trial) -> bool {
 
 /// The objection, if some released version no longer has a trial like `old`.
 fn breach(sides: &Sides, old: &Trial, namesake: Option<&Trial>) -> Option<Finding> {
-    let heirs = sides.head.trials().iter();
-    let heirs: Vec<_> = heirs.filter(|new| has_same_inputs(old, new)).collect();
+    let successors = sides.head.trials().iter();
+    let successors: Vec<_> = successors.filter(|new| has_same_inputs(old, new)).collect();
     let is_kept = |version: &Version| {
-        heirs.iter().any(|new| {
+        successors.iter().any(|new| {
             new.case.holds_for(version) && difference(sides, old, new, Some(version)).is_none()
         })
     };

@@ -1,10 +1,10 @@
-//! A ruling as a pull request's comment. Users' text appears only in code spans.
+//! The outcome as a pull request's comment. Users' text appears only in code spans.
 
 use super::documents::Passage;
 use super::finding::{Finding, Kind};
-use super::hearing::Effect;
+use super::outcome::Outcome;
 use super::reasons::Reason;
-use super::ruling::Ruling;
+use super::runs::Effect;
 use crate::phrase::counted;
 use crate::report::markdown::{cell, code};
 
@@ -20,7 +20,7 @@ struct Comment {
     list_length: usize,
 }
 
-impl Ruling {
+impl Outcome {
     pub(crate) fn markdown(&self) -> String {
         let mut text = String::new();
         for list_length in LIST_LENGTHS {
@@ -67,23 +67,23 @@ impl Ruling {
 }
 
 impl Comment {
-    fn write(&mut self, ruling: &Ruling) {
-        self.open_list("Objections", ruling.objections.iter().map(finding));
-        self.open_list("Reasons given", ruling.reasons.iter().map(reason));
-        let awaiting = ruling.awaiting_the_reference.iter();
+    fn write(&mut self, outcome: &Outcome) {
+        self.open_list("Objections", outcome.objections.iter().map(finding));
+        self.open_list("Reasons given", outcome.reasons.iter().map(reason));
+        let awaiting = outcome.awaiting_the_reference.iter();
         self.open_list("Awaiting the reference", awaiting.map(finding));
-        self.table(&ruling.executors);
-        self.list("Changes to the spec", ruling.documents.iter().map(passage));
-        let excused: Vec<_> = ruling.reasons.iter().flat_map(|it| &it.excuses).collect();
+        self.table(&outcome.executors);
+        self.list("Changes to the spec", outcome.documents.iter().map(passage));
+        let excused: Vec<_> = outcome.reasons.iter().flat_map(|it| &it.excuses).collect();
         self.list("Excused", excused.into_iter().map(finding));
-        let trials = &ruling.trials;
+        let trials = &outcome.trials;
         self.list("Added", trials.added.iter().map(|it| code(it)));
         self.list("Removed", trials.removed.iter().map(|it| code(it)));
         self.list("Changed", trials.changed.iter().map(|it| code(it)));
         let renamed = |(old, new): &(String, String)| format!("{} to {}", code(old), code(new));
         self.list("Renamed", trials.renamed.iter().map(renamed));
-        self.list("Notes", ruling.notes.iter().map(finding));
-        ruling.executors.iter().for_each(|it| self.effect(it));
+        self.list("Notes", outcome.notes.iter().map(finding));
+        outcome.executors.iter().for_each(|it| self.effect(it));
     }
 
     fn table(&mut self, effects: &[Effect]) {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use semver::Version;
 
 use super::finding::{Finding, Findings, Kind};
-use super::shelf::files_below;
+use super::spec_folder::files_below;
 use crate::error::{Result, SetupError};
 use crate::suite::documents::Documents;
 use crate::suite::{
@@ -30,7 +30,7 @@ pub(super) struct Side {
     pub(super) catalog: Catalog,
     pub(super) registry: Registry,
     /// Why each of some files cannot be read.
-    pub(super) faults: BTreeMap<String, String>,
+    pub(super) unreadable: BTreeMap<String, String>,
     /// For vectors, which have no `since`: the one version that they hold for.
     pub(super) version: Option<Version>,
 }
@@ -60,8 +60,8 @@ impl Sides {
 
     /// Whether the head lacks a case because it broke one of its files.
     pub(super) fn has_broken(&self, case: &str) -> bool {
-        let faults = self.head.faults.keys();
-        let mut new = faults.filter(|file| !self.base.faults.contains_key(*file));
+        let unreadable = self.head.unreadable.keys();
+        let mut new = unreadable.filter(|file| !self.base.unreadable.contains_key(*file));
         new.any(|file| {
             // Extensions' vectors have a folder in their names that their files lack.
             let is_vector = file.strip_suffix(".json").is_some_and(|it| {
@@ -129,7 +129,7 @@ impl Side {
             is_loose: library.is_loose(),
             catalog: Catalog::default(),
             registry: Registry::default(),
-            faults: BTreeMap::new(),
+            unreadable: BTreeMap::new(),
             version: None,
         }
     }
@@ -146,7 +146,7 @@ impl Side {
             library.catalog(readable(&cases))
         });
         let errors = cases.iter().filter_map(|it| it.as_ref().err());
-        self.faults = errors.map(|error| fault(error, library)).collect();
+        self.unreadable = errors.map(|error| fault(error, library)).collect();
         self.catalog.trials = readable(&cases);
         self.catalog = catalog?;
         Ok(())
@@ -157,7 +157,7 @@ impl Side {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.trials().is_empty() && self.faults.is_empty()
+        self.trials().is_empty() && self.unreadable.is_empty()
     }
 
     /// Whether the suite's description came with the kit, and not with these trials.

@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::evidence::Evidence;
 use super::extensions::is_used_in;
-use super::papers::Papers;
 use super::shifts::{Change, Shift, Tie, checklist_name};
+use super::spec_files::SpecFiles;
 use crate::error::Result;
 use crate::gate::finding::{Finding, Findings, Kind};
 use crate::gate::side::Side;
@@ -37,18 +37,18 @@ struct Index<'a> {
 
 pub(super) fn weigh(
     shifts: Vec<Shift>,
-    papers: &Papers,
+    spec_files: &SpecFiles,
     evidence: &Evidence,
     findings: &mut Findings,
 ) -> Result<Vec<Passage>> {
     if shifts.is_empty() {
         return Ok(Vec::new());
     }
-    let (vectors, mut collections) = (other_vectors(papers, evidence), evidence.collections()?);
+    let (vectors, mut collections) = (other_vectors(spec_files, evidence), evidence.collections()?);
     collections.extend(&vectors);
-    let now = Index::of(papers.declared, &collections);
+    let now = Index::of(spec_files.declared, &collections);
     let then = Index::of(
-        papers.declared,
+        spec_files.declared,
         &[&[&evidence.sides.base], &collections[..]].concat(),
     );
     let mut passages = Vec::new();
@@ -60,7 +60,7 @@ pub(super) fn weigh(
         };
         let names = covering.iter().map(|it| it.name.clone());
         let covered_by: Vec<_> = names
-            .filter(|it| !evidence.hearing.untried.contains(it))
+            .filter(|it| !evidence.runs.untried.contains(it))
             .collect();
         if covered_by.is_empty() {
             findings.object(uncovered(&shift));
@@ -100,13 +100,13 @@ fn uncovered(shift: &Shift) -> Finding {
 }
 
 /// The specification's vectors, when the head is cases.
-fn other_vectors(papers: &Papers, evidence: &Evidence) -> Option<Side> {
+fn other_vectors(spec_files: &SpecFiles, evidence: &Evidence) -> Option<Side> {
     let head = &evidence.sides.head;
-    let folder = papers.declared.vectors.as_ref();
+    let folder = spec_files.declared.vectors.as_ref();
     let folder = folder.filter(|_| head.sources.vectors.is_none())?;
     let sources = Sources {
         suite: Some(head.suite.name.clone()),
-        vectors: Some(papers.shelves[1].path(folder)),
+        vectors: Some(spec_files.spec_folders[1].path(folder)),
         ..Sources::default()
     };
     Side::whole(sources).ok()

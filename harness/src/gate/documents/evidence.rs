@@ -3,33 +3,33 @@
 use std::cell::OnceCell;
 
 use crate::error::Result;
-use crate::gate::bench::Bench;
 use crate::gate::changes::Changes;
-use crate::gate::hearing::Hearing;
+use crate::gate::runner::TrialRunner;
+use crate::gate::runs::Runs;
 use crate::gate::side::{Side, Sides};
 use crate::suite::Sources;
 
 pub(in crate::gate) struct Evidence<'a> {
-    pub(super) bench: &'a Bench,
+    pub(super) runner: &'a TrialRunner,
     pub(super) sides: &'a Sides,
     pub(super) changes: &'a Changes,
-    pub(super) hearing: &'a Hearing,
+    pub(super) runs: &'a Runs,
     /// Read only when a document has changed.
     bundled: OnceCell<Result<Side>>,
 }
 
 impl<'a> Evidence<'a> {
     pub(in crate::gate) fn new(
-        bench: &'a Bench,
+        runner: &'a TrialRunner,
         sides: &'a Sides,
         changes: &'a Changes,
-        hearing: &'a Hearing,
+        runs: &'a Runs,
     ) -> Self {
         Self {
-            bench,
+            runner,
             sides,
             changes,
-            hearing,
+            runs,
             bundled: OnceCell::new(),
         }
     }

@@ -8,11 +8,11 @@ use wildmatch::WildMatch;
 
 use super::evidence::Evidence;
 use super::markdown;
-use super::papers::Papers;
+use super::spec_files::SpecFiles;
 use super::wording::pair_up;
 use crate::error::{At, Result};
-use crate::gate::bench::Candidate;
 use crate::gate::finding::{Finding, Findings, Kind};
+use crate::gate::runner::Candidate;
 use crate::suite::Trial;
 use crate::suite::documents::Examples;
 
@@ -32,17 +32,22 @@ struct Progress {
     refusal: Option<String>,
 }
 
-struct Examiner<'a> {
+struct ExampleCheck<'a> {
     declared: &'a Examples,
     evidence: &'a Evidence<'a>,
 }
 
-pub(super) fn review(papers: &Papers, evidence: &Evidence, findings: &mut Findings) -> Result<()> {
-    let Some(declared) = &papers.declared.examples else {
+pub(super) fn review(
+    spec_files: &SpecFiles,
+    evidence: &Evidence,
+    findings: &mut Findings,
+) -> Result<()> {
+    let Some(declared) = &spec_files.declared.examples else {
         return Ok(());
     };
-    let examiner = Examiner { declared, evidence };
-    let ([olds, news], [then, now]) = (gather(papers, declared, findings)?, papers.versions);
+    let check = ExampleCheck { declared, evidence };
+    let ([olds, news], [then, now]) =
+        (gather(spec_files, declared, findings)?, spec_files.versions);
     let alike = |least: f64| {
         move |a: &Example, b: &Example| {
             a.file == b.file && strsim::sorensen_dice(&a.text, &b.text) > least
@@ -59,30 +64,30 @@ pub(super) fn review(papers: &Papers, evidence: &Evidence, findings: &mut Findin
             &alike(0.5),
         ],
     );
-    let after = examiner.try_out(Candidate::reference(now), news.iter())?;
+    let after = check.try_out(Candidate::reference(now), news.iter())?;
     for ((old, _), (new, after)) in pairs.into_iter().zip(news.iter().zip(after)) {
         let before = match old.map(|index| &olds[index]) {
             Some(old) if old.text == new.text && then == now => Some(after.clone()),
             Some(old) => {
-                let before = examiner.try_out(Candidate::reference(then), [old])?.pop();
+                let before = check.try_out(Candidate::reference(then), [old])?.pop();
                 // A fragment that grows into a whole script is a new one.
                 before.filter(|it| old.is_whole || it.passed > 0)
             }
             None => None,
         };
-        examiner.judge(new, before, after, findings)?;
+        check.judge(new, before, after, findings)?;
     }
     Ok(())
 }
 
 fn gather(
-    papers: &Papers,
+    spec_files: &SpecFiles,
     declared: &Examples,
     findings: &mut Findings,
 ) -> Result<[Vec<Example>; 2]> {
     let whole = Regex::new(&declared.whole).at("suite.toml: documents.examples.whole")?;
     let mut sides = [Vec::new(), Vec::new()];
-    for file in BTreeSet::from_iter(declared.files.iter().flat_map(|it| papers.matching(it))) {
+    for file in BTreeSet::from_iter(declared.files.iter().flat_map(|it| spec_files.matching(it))) {
         let mut refused = declared.refused.iter();
         let is_wrong_on_purpose = refused.any(|glob| WildMatch::new(glob).matches(&file));
         let example = |line: Option<usize>, text: String| Example {
@@ -92,7 +97,7 @@ fn gather(
             text,
             is_wrong_on_purpose,
         };
-        let texts = papers.texts(&file, findings).unwrap_or_default();
+        let texts = spec_files.texts(&file, findings).unwrap_or_default();
         for (examples, text) in sides.iter_mut().zip(texts) {
             match text {
                 Some(page) if file.ends_with(".md") => {
@@ -106,7 +111,7 @@ fn gather(
     Ok(sides)
 }
 
-impl Examiner<'_> {
+impl ExampleCheck<'_> {
     fn judge(
         &self,
         example: &Example,
@@ -146,10 +151,10 @@ impl Examiner<'_> {
     }
 
     fn is_ahead_of_the_reference(&self, example: &Example) -> Result<bool> {
-        let Some(version) = &self.evidence.hearing.awaited else {
+        let Some(version) = &self.evidence.runs.awaited else {
             return Ok(false);
         };
-        for executor in &self.evidence.bench.executors {
+        for executor in &self.evidence.runner.executors {
             let progress = self.try_out(Candidate::new(executor, Some(version)), [example])?;
             if progress.iter().all(|it| it.refusal.is_none()) {
                 return Ok(true);
@@ -176,7 +181,7 @@ impl Examiner<'_> {
             };
             let going: Vec<_> = all.iter_mut().filter(|it| it.1.refusal.is_none()).collect();
             let trials: Vec<_> = going.iter().map(|it| trial(it.0)).collect();
-            let answers = self.evidence.bench.answers(candidate, head, &trials)?;
+            let answers = self.evidence.runner.answers(candidate, head, &trials)?;
             let operation = &head.suite.operations[index];
             for ((_, progress), answer) in going.into_iter().zip(answers) {
                 progress.refusal = match answer {

@@ -7,10 +7,10 @@ use semver::Version;
 use toml::{Table, Value};
 
 use super::evidence::Evidence;
-use super::papers::{Extension, Papers};
+use super::spec_files::{Extension, SpecFiles};
 use crate::error::Result;
-use crate::gate::bench::Candidate;
 use crate::gate::finding::{Finding, Findings, Kind};
+use crate::gate::runner::Candidate;
 use crate::gate::side::Side;
 use crate::phrase::counted;
 use crate::suite::Trial;
@@ -28,23 +28,27 @@ struct Outcome {
     new_faults: Failures,
 }
 
-struct Fitting<'a> {
+struct ExtensionCheck<'a> {
     extension: &'a Extension,
     declared: &'a Extensions,
     evidence: &'a Evidence<'a>,
 }
 
-pub(super) fn review(papers: &Papers, evidence: &Evidence, findings: &mut Findings) -> Result<()> {
-    let Some(declared) = &papers.declared.extensions else {
+pub(super) fn review(
+    spec_files: &SpecFiles,
+    evidence: &Evidence,
+    findings: &mut Findings,
+) -> Result<()> {
+    let Some(declared) = &spec_files.declared.extensions else {
         return Ok(());
     };
-    for extension in &papers.extensions() {
-        let fitting = Fitting {
+    for extension in &spec_files.extensions() {
+        let check = ExtensionCheck {
             extension,
             declared,
             evidence,
         };
-        fitting.review(papers, findings)?;
+        check.review(spec_files, findings)?;
     }
     Ok(())
 }
@@ -58,12 +62,12 @@ pub(super) fn is_used_in(name: &str, trial: &Trial, declared: &Extensions) -> bo
     inputs.args.iter().any(|it| it == name) || words.any(|it| it == name)
 }
 
-impl Fitting<'_> {
-    fn review(&self, papers: &Papers, findings: &mut Findings) -> Result<()> {
+impl ExtensionCheck<'_> {
+    fn review(&self, spec_files: &SpecFiles, findings: &mut Findings) -> Result<()> {
         let Extension { name, file } = self.extension;
         let objection =
             |message: String| Finding::new(Kind::Extension, file, message).also_called([name]);
-        let Some([old, new]) = self.files(papers, findings) else {
+        let Some([old, new]) = self.files(spec_files, findings) else {
             return Ok(());
         };
         if new.is_empty() {
@@ -71,7 +75,10 @@ impl Fitting<'_> {
             return Ok(());
         }
         let readme = self.extension.sibling(&self.declared.readme);
-        let [readme_then, readme_now] = papers.shelves.each_ref().map(|it| it.read(&readme).ok());
+        let [readme_then, readme_now] = spec_files
+            .spec_folders
+            .each_ref()
+            .map(|it| it.read(&readme).ok());
         let is_touched = old != new || readme_then != readme_now;
         let evidence = self.evidence;
         let collections = match is_touched {
@@ -85,7 +92,13 @@ impl Fitting<'_> {
         };
         let mut outcome = Outcome::default();
         for (side, trials) in collections {
-            self.try_out(side, trials.to_vec(), [&old, &new], papers, &mut outcome)?;
+            self.try_out(
+                side,
+                trials.to_vec(),
+                [&old, &new],
+                spec_files,
+                &mut outcome,
+            )?;
         }
         let Outcome {
             count,
@@ -114,12 +127,12 @@ impl Fitting<'_> {
         side: &Side,
         mut trials: Vec<Arc<Trial>>,
         [old, new]: [&Files; 2],
-        papers: &Papers,
+        spec_files: &SpecFiles,
         outcome: &mut Outcome,
     ) -> Result<()> {
-        let [then, now] = papers.versions;
+        let [then, now] = spec_files.versions;
         // The file must keep up with a coming version's cases, though the reference's own copy need not.
-        let now = self.evidence.hearing.awaited.iter().fold(now, Ord::max);
+        let now = self.evidence.runs.awaited.iter().fold(now, Ord::max);
         trials.retain(|it| it.case.holds_for(now) && self.fit(it, new).is_some());
         outcome.count += trials.len();
         let mut failures = self.failures(side, &trials, new, now)?;
@@ -138,7 +151,7 @@ impl Fitting<'_> {
         Ok(())
     }
 
-    fn files(&self, papers: &Papers, findings: &mut Findings) -> Option<[Files; 2]> {
+    fn files(&self, spec_files: &SpecFiles, findings: &mut Findings) -> Option<[Files; 2]> {
         let beside = self
             .declared
             .beside
@@ -147,7 +160,7 @@ impl Fitting<'_> {
         let mut sides = [Files::new(), Files::new()];
         for path in [self.extension.file.clone()].into_iter().chain(beside) {
             let name = path.rsplit('/').next()?;
-            for (files, text) in sides.iter_mut().zip(papers.texts(&path, findings)?) {
+            for (files, text) in sides.iter_mut().zip(spec_files.texts(&path, findings)?) {
                 if path == self.extension.file || !files.is_empty() {
                     files.extend(text.map(|text| (name.to_owned(), text)));
                 }
@@ -167,8 +180,8 @@ impl Fitting<'_> {
             return Ok(Failures::new());
         }
         let fitted = trials.iter().filter_map(|it| self.fit(it, files)).collect();
-        let bench = self.evidence.bench;
-        let report = bench.judge(Candidate::reference(version), side, fitted)?;
+        let runner = self.evidence.runner;
+        let report = runner.judge(Candidate::reference(version), side, fitted)?;
         let failed = report.own_trials().filter(|it| it.status.is_failure());
         Ok(failed.map(|it| (it.name.clone(), it.headline())).collect())
     }

@@ -6,17 +6,21 @@ use jsonschema::{ValidationError, Validator};
 use serde_json::{Value, json};
 
 use super::evidence::Evidence;
-use super::papers::Papers;
+use super::spec_files::SpecFiles;
 use crate::error::Result;
-use crate::gate::bench::Candidate;
 use crate::gate::finding::{Finding, Findings, Kind};
-use crate::gate::rules::without_annotations;
+use crate::gate::runner::Candidate;
+use crate::gate::suite_changes::without_annotations;
 use crate::phrase::counted;
 use crate::suite::documents::Schema;
 
-pub(super) fn review(papers: &Papers, evidence: &Evidence, findings: &mut Findings) -> Result<()> {
-    for schema in &papers.declared.schemas {
-        let both = papers.json(&schema.file, findings).unwrap_or_default();
+pub(super) fn review(
+    spec_files: &SpecFiles,
+    evidence: &Evidence,
+    findings: &mut Findings,
+) -> Result<()> {
+    for schema in &spec_files.declared.schemas {
+        let both = spec_files.json(&schema.file, findings).unwrap_or_default();
         let [old, new] = both.map(|it| it.map(without_annotations));
         if old == new {
             continue;
@@ -35,7 +39,7 @@ pub(super) fn review(papers: &Papers, evidence: &Evidence, findings: &mut Findin
                 findings.object(objection("now accepts an empty object"));
             }
             [Some(Ok(old)), Some(Ok(new))] => {
-                compare(schema, [&old, &new], papers, evidence, findings)?
+                compare(schema, [&old, &new], spec_files, evidence, findings)?
             }
         }
     }
@@ -46,18 +50,18 @@ pub(super) fn review(papers: &Papers, evidence: &Evidence, findings: &mut Findin
 fn compare(
     schema: &Schema,
     [old, new]: [&Validator; 2],
-    papers: &Papers,
+    spec_files: &SpecFiles,
     evidence: &Evidence,
     findings: &mut Findings,
 ) -> Result<()> {
-    let [then, now] = papers.versions;
+    let [then, now] = spec_files.versions;
     let (mut tried, mut refused) = (0, Vec::new());
     for side in evidence.collections()? {
         let mut trials = side.trials().to_vec();
         trials.retain(|it| it.operation().name == schema.operation);
         let answers = |version| {
             evidence
-                .bench
+                .runner
                 .answers(Candidate::reference(version), side, &trials)
         };
         let after = answers(now)?;

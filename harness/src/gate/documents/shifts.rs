@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::markdown::{self, Section, squeezed};
-use super::papers::{Papers, readable};
+use super::spec_files::{SpecFiles, readable};
 use super::wording::{Pair, Renumbering, pair_up};
 use crate::error::{At, Result};
 use crate::gate::finding::Findings;
@@ -76,27 +76,33 @@ pub(super) fn checklist_name(name: &str) -> String {
     format!("{name} checklist")
 }
 
-pub(super) fn find(papers: &Papers, findings: &mut Findings) -> Vec<Shift> {
-    let pages = pages(papers, findings);
+pub(super) fn find(spec_files: &SpecFiles, findings: &mut Findings) -> Vec<Shift> {
+    let pages = pages(spec_files, findings);
     let mut search = Search {
         renumbering: Renumbering {
             sections: pages.iter().flat_map(Page::numbers).collect(),
-            version: papers.versions.each_ref().map(ToString::to_string).into(),
+            version: spec_files
+                .versions
+                .each_ref()
+                .map(ToString::to_string)
+                .into(),
         },
         shifts: Vec::new(),
     };
     pages.iter().for_each(|page| search.page(page));
-    for grammar in &papers.declared.grammars {
+    for grammar in &spec_files.declared.grammars {
         let part = |text: String| Part {
             name: grammar.file.clone(),
             text: squeezed(&text),
             ties: vec![Tie::Cites(grammar.section.clone())],
         };
-        let texts = papers.texts(&grammar.file, findings).unwrap_or_default();
+        let texts = spec_files
+            .texts(&grammar.file, findings)
+            .unwrap_or_default();
         search.compare(&grammar.file, texts.map(|it| it.map(part)));
     }
-    if let Some(codes) = &papers.declared.codes {
-        let both = papers.json(&codes.file, findings);
+    if let Some(codes) = &spec_files.declared.codes {
+        let both = spec_files.json(&codes.file, findings);
         let both = both.map(|both| both.map(|file| entries(codes, file)));
         let both = both.and_then(|both| readable(&codes.file, both, findings));
         let [mut olds, news] = both.unwrap_or_default();
@@ -110,10 +116,10 @@ pub(super) fn find(papers: &Papers, findings: &mut Findings) -> Vec<Shift> {
     search.shifts
 }
 
-fn pages(papers: &Papers, findings: &mut Findings) -> Vec<Page> {
-    let declared = papers.declared;
+fn pages(spec_files: &SpecFiles, findings: &mut Findings) -> Vec<Page> {
+    let declared = spec_files.declared;
     let mut read = |file: &str, name, checklist: Option<String>, extension| {
-        let sections = papers.texts(file, findings)?.map(|text| {
+        let sections = spec_files.texts(file, findings)?.map(|text| {
             let text = text.unwrap_or_default();
             markdown::sections(&text, &declared.informative, checklist.is_some())
         });
@@ -134,7 +140,7 @@ fn pages(papers: &Papers, findings: &mut Findings) -> Vec<Page> {
         let name = checklist_name(&page.name);
         pages.extend(read(&page.file, name, Some(page.name.clone()), None));
     }
-    for extension in papers.extensions() {
+    for extension in spec_files.extensions() {
         for bundle in declared.extensions.iter() {
             let (file, name) = (extension.sibling(&bundle.readme), &extension.name);
             pages.extend(read(&file, name.clone(), None, Some(name.clone())));

@@ -19,7 +19,7 @@ const ANNOTATIONS: [&str; 4] = ["$id", "$comment", "title", "description"];
 
 /// Which trials the changes reach.
 #[derive(Default)]
-pub(super) struct Reach {
+pub(super) struct Affected {
     is_total: bool,
     operations: BTreeSet<String>,
     placeholders: Vec<String>,
@@ -28,15 +28,15 @@ pub(super) struct Reach {
 struct Comparison<'a> {
     sides: &'a Sides,
     findings: &'a mut Findings,
-    reach: Reach,
+    affected: Affected,
 }
 
-impl Reach {
+impl Affected {
     pub(super) fn of_changes(sides: &Sides, findings: &mut Findings) -> Result<Self> {
         let mut comparison = Comparison {
             sides,
             findings,
-            reach: Self::default(),
+            affected: Self::default(),
         };
         if !sides.base.is_empty() {
             let table = |side: &Side| side.home.read_toml::<Map<String, Value>>(SUITE_FILE);
@@ -47,7 +47,7 @@ impl Reach {
             comparison.versions();
             comparison.constants();
         }
-        Ok(comparison.reach)
+        Ok(comparison.affected)
     }
 
     pub(super) fn holds(&self, trial: &Trial) -> bool {
@@ -69,7 +69,7 @@ impl Comparison<'_> {
             let has_grown = MAY_GROW.contains(&key) && is_within(before, after);
             if !has_grown && !HARMLESS.contains(&key) && !COMPARED_APART.contains(&key) {
                 self.object(key, "changes", format!("{before} becomes {after}"));
-                self.reach.is_total |= key != "documents";
+                self.affected.is_total |= key != "documents";
             }
         }
         let Sides { base, head } = self.sides;
@@ -78,7 +78,7 @@ impl Comparison<'_> {
             self.findings
                 .object(Finding::new(Kind::Rules, SUITE_FILE, message));
         }
-        self.reach.is_total |= head.is_loose != base.is_loose;
+        self.affected.is_total |= head.is_loose != base.is_loose;
     }
 
     /// One that is gone takes its trials with it, and each is an objection.
@@ -97,7 +97,7 @@ impl Comparison<'_> {
                 if key != "schema" && !HARMLESS_IN_OPERATION.contains(&key) {
                     let detail = format!("{before} becomes {after}");
                     self.object(&format!("{name}.{key}"), "changes", detail);
-                    self.reach.operations.insert(name.to_owned());
+                    self.affected.operations.insert(name.to_owned());
                 }
             }
             self.schema(name, old.get("schema"), new.get("schema"));
@@ -125,7 +125,7 @@ impl Comparison<'_> {
                 self.findings.object(finding.also_called([SUITE_FILE]));
             }
         }
-        self.reach.operations.insert(operation.to_owned());
+        self.affected.operations.insert(operation.to_owned());
     }
 
     /// A new check is like a new case: it is run, and no objection.
@@ -136,10 +136,10 @@ impl Comparison<'_> {
                 let finding = Finding::new(Kind::Rules, &old.trial_name(), "changes or is gone");
                 self.findings.object(finding.also_called([SUITE_FILE]));
             }
-            self.reach.operations.insert(old.operation.clone());
+            self.affected.operations.insert(old.operation.clone());
         }
         let added = head.checks.iter().filter(|it| !base.checks.contains(it));
-        self.reach
+        self.affected
             .operations
             .extend(added.map(|it| it.operation.clone()));
     }
@@ -171,7 +171,7 @@ impl Comparison<'_> {
             if !moved.is_empty() && (old.contains_key(name) || is_used()) {
                 let message = format!("changes for the released {}", span(&moved));
                 self.object(&format!("constants.{name}"), message, String::new());
-                self.reach.placeholders.push(placeholder);
+                self.affected.placeholders.push(placeholder);
             }
         }
     }

@@ -8,13 +8,13 @@ use serde_json::Value;
 
 use crate::error::{At, Result};
 use crate::gate::finding::Findings;
-use crate::gate::shelf::Shelf;
+use crate::gate::spec_folder::SpecFolder;
 use crate::suite::documents::Documents;
 
 /// Each pair is the base's, then the head's.
-pub(in crate::gate) struct Papers<'a> {
+pub(in crate::gate) struct SpecFiles<'a> {
     pub(in crate::gate) declared: &'a Documents,
-    pub(in crate::gate) shelves: &'a [Shelf; 2],
+    pub(in crate::gate) spec_folders: &'a [SpecFolder; 2],
     pub(in crate::gate) versions: &'a [Version; 2],
 }
 
@@ -24,25 +24,30 @@ pub(super) struct Extension {
     pub(super) file: String,
 }
 
-impl Papers<'_> {
+impl SpecFiles<'_> {
     /// A side that lacks the file has `None`. Nothing at all, if a side's cannot be read.
     pub(super) fn texts(&self, file: &str, findings: &mut Findings) -> Option<[Option<String>; 2]> {
-        let both = self.shelves.each_ref().map(|shelf| shelf.read(file));
+        let both = self
+            .spec_folders
+            .each_ref()
+            .map(|spec_folder| spec_folder.read(file));
         readable(file, both, findings)
     }
 
     pub(super) fn json(&self, file: &str, findings: &mut Findings) -> Option<[Option<Value>; 2]> {
-        let read = |shelf: &Shelf| {
+        let read = |spec_folder: &SpecFolder| {
             let parse = |text: String| serde_json::from_str(&text).at(file);
-            shelf.read(file)?.map(parse).transpose()
+            spec_folder.read(file)?.map(parse).transpose()
         };
-        readable(file, self.shelves.each_ref().map(read), findings)
+        readable(file, self.spec_folders.each_ref().map(read), findings)
     }
 
     /// The files that either side has.
     pub(super) fn matching(&self, glob: &str) -> BTreeSet<String> {
-        let shelves = self.shelves.iter();
-        shelves.flat_map(|shelf| shelf.matching(glob)).collect()
+        let spec_folders = self.spec_folders.iter();
+        spec_folders
+            .flat_map(|spec_folder| spec_folder.matching(glob))
+            .collect()
     }
 
     pub(super) fn extensions(&self) -> Vec<Extension> {

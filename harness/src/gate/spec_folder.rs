@@ -12,13 +12,13 @@ use crate::platform::{canonical, with_slashes};
 use crate::suite::Tree;
 use crate::suite::documents::Documents;
 
-pub(super) struct Shelf {
+pub(super) struct SpecFolder {
     folder: PathBuf,
     /// The folder's own path in the specification's repository, such as `specs/`. Empty at the top.
     place: String,
 }
 
-impl Shelf {
+impl SpecFolder {
     /// `folder` is the top of the repository, or the one in it that holds the prose.
     pub(super) fn find(folder: &Path, declared: &Documents) -> Result<Self> {
         Tree::on_disk(folder)?;

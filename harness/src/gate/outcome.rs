@@ -7,8 +7,8 @@ use serde::Serialize;
 use super::changes::Lists;
 use super::documents::Passage;
 use super::finding::{Finding, Findings};
-use super::hearing::Effect;
 use super::reasons::{Reason, Reasons};
+use super::runs::Effect;
 use crate::error::{At, Result};
 
 const FORMAT_VERSION: u32 = 1;
@@ -16,7 +16,7 @@ const OR_GIVE_A_REASON: &str = "Where a change is a correction or only editorial
     `Gate-Reason: NAME: WHY` in a commit's message or the pull request's body, or with `--reason`.";
 
 #[derive(Serialize)]
-pub(crate) struct Ruling {
+pub(crate) struct Outcome {
     format_version: u32,
     pub(super) verdict: &'static str,
     pub(super) what_to_do: Vec<&'static str>,
@@ -29,7 +29,7 @@ pub(crate) struct Ruling {
     pub(super) notes: Vec<Finding>,
 }
 
-impl Ruling {
+impl Outcome {
     pub(super) fn new(
         mut findings: Findings,
         reasons: Reasons,

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use semver::Version;
 use serde::Serialize;
 
-use super::bench::{Bench, Candidate};
 use super::changes::Changes;
 use super::finding::{Finding, Findings, Kind, span};
+use super::runner::{Candidate, TrialRunner};
 use super::side::Sides;
 use crate::error::Result;
 use crate::executor::ExecutorSource;
@@ -16,7 +16,7 @@ use crate::suite::Trial;
 use crate::verdict::{Report, Status, TrialReport};
 
 #[derive(Default)]
-pub(super) struct Hearing {
+pub(super) struct Runs {
     pub(super) effects: Vec<Effect>,
     /// The changed trials that apply to no executor at hand, and so show nothing.
     pub(super) untried: HashSet<String>,
@@ -37,68 +37,68 @@ pub(super) struct Effect {
     pub(super) newly_breaks: BTreeMap<String, String>,
 }
 
-struct Court<'a> {
-    bench: &'a Bench,
+struct Tally<'a> {
+    runner: &'a TrialRunner,
     sides: &'a Sides,
     trials: &'a [Arc<Trial>],
     /// For each trial or check: how the reference fails it, at each version where it does.
     failures: BTreeMap<String, BTreeMap<&'a Version, String>>,
     /// For each trial and version, a given executor that passes it.
-    witnesses: HashMap<(String, String), String>,
+    passed_by: HashMap<(String, String), String>,
     tried: HashSet<String>,
     effects: Vec<Effect>,
 }
 
-impl Hearing {
-    pub(super) fn hold(
-        bench: &Bench,
+impl Runs {
+    pub(super) fn execute(
+        runner: &TrialRunner,
         sides: &Sides,
         changes: &Changes,
         findings: &mut Findings,
     ) -> Result<Self> {
-        let mut court = Court {
-            bench,
+        let mut tally = Tally {
+            runner,
             sides,
             trials: &changes.to_run,
             failures: BTreeMap::new(),
-            witnesses: HashMap::new(),
+            passed_by: HashMap::new(),
             tried: HashSet::new(),
             effects: Vec::new(),
         };
         let versions = sides.head.all_versions();
         for version in &versions {
-            court.try_reference(version)?;
+            tally.try_reference(version)?;
         }
-        for executor in bench
+        for executor in runner
             .executors
             .iter()
             .filter(|_| !changes.to_run.is_empty())
         {
-            court.try_executor(executor, &versions, findings)?;
+            tally.try_executor(executor, &versions, findings)?;
         }
-        let mut hearing = Self {
-            awaited: court.rule(findings),
-            effects: court.effects,
+        let mut runs = Self {
+            awaited: tally.rule(findings),
+            effects: tally.effects,
             ..Self::default()
         };
         for trial in &changes.to_run {
             if !versions.iter().any(|it| trial.case.holds_for(it)) {
                 let message = "holds for no version, so it would never run";
                 findings.object(Finding::new(Kind::BrokenFile, &trial.name, message));
-            } else if !court.tried.contains(&trial.name) {
+            } else if !tally.tried.contains(&trial.name) {
                 findings.note(
                     &trial.name,
                     "applies to no executor here, and was not run",
                     "",
                 );
-                hearing.untried.insert(trial.name.clone());
+                runs.untried.insert(trial.name.clone());
             }
         }
-        Ok(hearing)
+        Ok(runs)
     }
 }
 
-impl<'a> Court<'a> {
+impl<'a> Tally<'a> {
     fn try_reference(&mut self, version: &'a Version) -> Result<()> {
         let mut by_omission = BTreeMap::<_, Vec<_>>::new();
         for trial in self.trials.iter().filter(|it| it.case.holds_for(version)) {
@@ -106,7 +106,7 @@ impl<'a> Court<'a> {
             by_omission.entry(omits).or_default().push(trial.clone());
         }
         for (omits, trials) in by_omission {
-            let failures: Vec<_> = if self.bench.has_reference() {
+            let failures: Vec<_> = if self.runner.has_reference() {
                 let candidate = Candidate {
                     omits,
                     ..Candidate::reference(version)
@@ -136,7 +136,7 @@ impl<'a> Court<'a> {
         let (sides, trials) = (self.sides, self.trials);
         let of_vectors = sides.head.version.as_ref();
         let own = Candidate::new(executor, of_vectors.filter(|_| sides.is_release()));
-        let own = match self.bench.is_version_asked() {
+        let own = match self.runner.is_version_asked() {
             true => Candidate::new(executor, None),
             false => own,
         };
@@ -160,7 +160,7 @@ impl<'a> Court<'a> {
     }
 
     fn run(&mut self, candidate: Candidate, trials: Vec<Arc<Trial>>) -> Result<Report> {
-        let report = self.bench.judge(candidate, &self.sides.head, trials)?;
+        let report = self.runner.judge(candidate, &self.sides.head, trials)?;
         let tried = report
             .trials
             .iter()
@@ -184,7 +184,7 @@ impl<'a> Court<'a> {
         if !olds.is_empty() {
             let version = Version::parse(&after.spec).ok();
             let same = Candidate::new(candidate.executor, version.as_ref());
-            match self.bench.judge(same, &self.sides.base, olds) {
+            match self.runner.judge(same, &self.sides.base, olds) {
                 Ok(report) => before = report.trials,
                 Err(error) if error.is_interruption() => return Err(error),
                 Err(error) => findings.note(&after.executor, "cannot be run on the base", error),
@@ -192,7 +192,7 @@ impl<'a> Court<'a> {
         }
         for trial in after.trials.iter().filter(|it| it.status == Status::Passed) {
             let key = (trial.name.clone(), after.spec.clone());
-            self.witnesses.entry(key).or_insert(after.executor.clone());
+            self.passed_by.entry(key).or_insert(after.executor.clone());
         }
         self.effects.push(Effect::of(&before, &after, self.trials));
         Ok(after)
@@ -203,7 +203,7 @@ impl<'a> Court<'a> {
         let mut awaited = None;
         for (name, failures) in &self.failures {
             let witness =
-                |version: &Version| self.witnesses.get(&(name.clone(), version.to_string()));
+                |version: &Version| self.passed_by.get(&(name.clone(), version.to_string()));
             let (coming, released): (Vec<&Version>, Vec<_>) =
                 failures.keys().partition(|it| self.sides.is_unreleased(it));
             if let Some(first) = released.first() {

@@ -14,7 +14,7 @@ use crate::suite::{Catalog, Library, Suite, Tree, Trial};
 use crate::trial::judge;
 use crate::verdict::{INTERRUPTED, Report};
 
-pub(super) struct Bench {
+pub(super) struct TrialRunner {
     pub(super) executors: Vec<ExecutorSource>,
     /// The bundled suite, which lists the versions that the reference can follow.
     reference: Option<Arc<Suite>>,
@@ -45,7 +45,7 @@ impl<'a> Candidate<'a> {
     }
 }
 
-impl Bench {
+impl TrialRunner {
     /// Refuses a bad `--spec` or manifest, even if no trial turns out to have changed.
     pub(super) fn new(
         head: &Side,
@@ -54,20 +54,20 @@ impl Bench {
         schedule: Schedule,
     ) -> Result<Self> {
         let bundled = Tree::bundled(&head.suite.name).ok();
-        let bench = Self {
+        let runner = Self {
             executors,
             reference: bundled.as_ref().map(Suite::read).transpose()?,
             overrides,
             schedule,
         };
         let suite = knowing(head, head.all_versions())?;
-        if let Some(text) = &bench.overrides.spec {
+        if let Some(text) = &runner.overrides.spec {
             suite.version(text).at("--spec")?;
         }
-        for executor in &bench.executors {
-            Executor::resolve(executor, &bench.overrides, &suite)?;
+        for executor in &runner.executors {
+            Executor::resolve(executor, &runner.overrides, &suite)?;
         }
-        Ok(bench)
+        Ok(runner)
     }
 
     pub(super) fn has_reference(&self) -> bool {
