@@ -17,7 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 HARNESS = ROOT / "target/release/lace-conformance"
-PACKAGES = ["-p", "lace-validate", "-p", "lace-extensions", "-p", "lace-executor"]
+PACKAGES = ["-p", "lace-language", "-p", "lace-validate", "-p", "lace-extensions", "-p", "lace-executor"]
 # Kept between runs, so that the dependencies are built once.
 BUILD = {"CARGO_TARGET_DIR": str(ROOT / "target/mutants-build")}
 

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use lace_extensions::number;
+use lace_language::json;
+use lace_language::value::{Map, Value};
 use lace_validate::checks::{self, Context};
 use lace_validate::cli::ScriptArguments;
 use lace_validate::diagnostic::Diagnostic;
 use lace_validate::input;
 use lace_validate::omissions::Omissions;
 use lace_validate::output::{self, EXIT_INTERNAL};
-use serde_json::{Map, Value};
 
 use crate::inputs::Inputs;
 use crate::record::{self, Outcome};
@@ -68,11 +68,12 @@ impl RunArguments {
         let prev = input::read_prev(self.prev_results.as_deref())?.unwrap_or_default();
         let calls = setup
             .source
-            .parse()
+            .parse(setup.version)
             .map_err(|error| self.invalid(&[error.into()]))?;
         let report = checks::check(
             &calls,
             &Context {
+                version: setup.version,
                 variables: None,
                 limits: setup.config.limits,
                 has_prev: !prev.is_null(),
@@ -93,7 +94,7 @@ impl RunArguments {
         let (outcome, mut result) = runner::run(&calls, inputs)?;
         record::omit(&mut result, setup.omitted);
         if !report.warnings.is_empty() {
-            result["validationWarnings"] = serde_json::json!(report.warnings);
+            result["validationWarnings"] = serde_json::json!(report.warnings).into();
         }
         if let Err(message) = storage.save_result(&result) {
             output::error(&message);
@@ -102,12 +103,8 @@ impl RunArguments {
         Ok((result, outcome.exit_code()))
     }
 
-    fn variables(&self) -> Result<Map<String, Value>, String> {
-        let from_file =
-            input::read_json(self.vars.as_deref(), "a JSON object", |value| match value {
-                Value::Object(variables) => Some(variables),
-                _ => None,
-            });
+    fn variables(&self) -> Result<Map, String> {
+        let from_file = input::read_json(self.vars.as_deref(), "a JSON object", Value::into_object);
         let mut variables = from_file?.unwrap_or_default();
         variables.extend(self.var.iter().cloned());
         Ok(variables)
@@ -131,12 +128,10 @@ fn variable(argument: &str) -> Result<(String, Value), &'static str> {
         .filter(|(key, _)| !key.is_empty())
         .ok_or("write KEY=VALUE")?;
     // A number that is not in its plainest form, such as the version 1.10, stays a string.
-    let survives = |value: &Value| !number::is_number(value) || number::survives(text);
-    Ok((
-        key.to_owned(),
-        input::parse_json(text)
-            .ok()
-            .filter(survives)
-            .unwrap_or_else(|| text.into()),
-    ))
+    let is_plain = |value: &Value| match value {
+        Value::Number(number) => number.native().is_some() && text.trim() == text,
+        _ => true,
+    };
+    let value = json::parse(text).ok().filter(is_plain);
+    Ok((key.to_owned(), value.unwrap_or_else(|| text.into())))
 }

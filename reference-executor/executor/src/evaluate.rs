@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 
-use lace_extensions::budget::{Budget, Exhausted};
-use lace_extensions::value::{self, Comparison, NULL};
-use lace_extensions::{json, number};
+use lace_language::arithmetic;
+use lace_language::budget::{Budget, Exhausted};
+use lace_language::comparison::Comparison;
+use lace_language::function::{Builtin, Function};
+use lace_language::value::{Map, NULL, Value};
 use lace_validate::ast::{BinaryOp, Expr, ExprKind, Field, Fields, Step, UnaryOp};
 use lace_validate::strings::{Piece, pieces};
-use serde_json::{Map, Value};
 
 use crate::inputs::Inputs;
 
@@ -19,7 +20,7 @@ pub(crate) type Evaluated<T> = Result<T, Exhausted>;
 #[derive(Clone, Copy)]
 pub(crate) struct Evaluator<'a> {
     pub(crate) inputs: Inputs<'a>,
-    pub(crate) run_vars: &'a Map<String, Value>,
+    pub(crate) run_vars: &'a Map,
     pub(crate) this: &'a Value,
     pub(crate) budget: &'a Budget,
     pub(crate) warnings: &'a RefCell<Vec<String>>,
@@ -38,7 +39,7 @@ impl<'a> Evaluator<'a> {
         self.own(self.operand(expr)?)
     }
 
-    pub(crate) fn object(&self, fields: &'a [Field]) -> Evaluated<Map<String, Value>> {
+    pub(crate) fn object(&self, fields: &'a [Field]) -> Evaluated<Map> {
         fields
             .iter()
             .map(|field| Ok((field.key.value.clone(), self.value(&field.value)?)))
@@ -98,7 +99,7 @@ impl<'a> Evaluator<'a> {
                 .borrow_mut()
                 .push(format!("{} is null, and was written as \"null\"", source()));
         }
-        value::text(value)
+        value.text()
     }
 
     pub(crate) fn form(&self, object: &Value) -> String {
@@ -175,33 +176,38 @@ impl<'a> Evaluator<'a> {
         Ok([result.map(Cow::Owned), first, second])
     }
 
+    /// The validator has checked the number of arguments.
     fn call(&self, name: &str, args: &'a [Expr]) -> Evaluated<Value> {
+        let Some(function) = Function::named(name, self.inputs.setup.version) else {
+            return self.construct(name, args);
+        };
         let borrowed = |arg| Ok(self.operand(arg)?.unwrap_or(Cow::Borrowed(&NULL)));
         let encoded = |text: String| self.budget.spend(text.len()).map(|()| text.into());
-        match (name, args) {
-            ("json", [object]) => encoded(json::compact(&self.value(object)?)),
-            ("form", [object]) => encoded(self.form(&self.value(object)?)),
-            ("schema", [variable]) => self.value(variable),
-            ("count", [items]) => Ok(borrowed(items)?.as_array().map_or(1, Vec::len).into()),
-            ("includes", [search, subject]) => {
-                let (search, subject) = (borrowed(search)?, borrowed(subject)?);
+        match function.builtin {
+            Builtin::Json => encoded(self.value(&args[0])?.to_string()),
+            Builtin::Form => encoded(self.form(&self.value(&args[0])?)),
+            Builtin::Schema => self.value(&args[0]),
+            Builtin::Count => Ok(borrowed(&args[0])?.as_array().map_or(1, <[_]>::len).into()),
+            Builtin::Includes => {
+                let (search, subject) = (borrowed(&args[0])?, borrowed(&args[1])?);
                 Ok(raw_string(&subject).contains(&*raw_string(&search)).into())
             }
-            _ => {
-                // A constructor's string is the backend's to interpolate, as `text()` documents.
-                let argument = |arg: &'a Expr| {
-                    arg.written_string()
-                        .map_or_else(|| self.value(arg), |text| Ok(text.into()))
-                };
-                let arguments = args.iter().map(argument).collect::<Evaluated<_>>()?;
-                Ok(self
-                    .inputs
-                    .setup
-                    .extensions
-                    .construct(name, arguments)
-                    .unwrap_or_default())
-            }
         }
+    }
+
+    /// Calls an extension's tag constructor. Strings are left for the backend to interpolate.
+    fn construct(&self, tag: &str, args: &'a [Expr]) -> Evaluated<Value> {
+        let argument = |arg: &'a Expr| {
+            arg.written_string()
+                .map_or_else(|| self.value(arg), |text| Ok(text.into()))
+        };
+        let arguments = args.iter().map(argument).collect::<Evaluated<_>>()?;
+        Ok(self
+            .inputs
+            .setup
+            .extensions
+            .construct(tag, arguments)
+            .into())
     }
 }
 
@@ -213,7 +219,7 @@ pub(crate) fn compare(comparison: Comparison, left: &Value, right: &Value) -> Op
 }
 
 fn apply(op: BinaryOp, left: &Operand, right: &Operand, is_null_check: bool) -> Option<Value> {
-    let arithmetic =
+    let calculate =
         |operation: fn(&Value, &Value) -> Value| Some(operation(known(left)?, known(right)?));
     match op {
         // The left operand did not decide, so it is indeterminate or has no effect.
@@ -233,24 +239,24 @@ fn apply(op: BinaryOp, left: &Operand, right: &Operand, is_null_check: bool) -> 
         BinaryOp::Compare(how) => {
             compare(how, left.as_deref()?, right.as_deref()?).map(Value::from)
         }
-        BinaryOp::Add => arithmetic(value::add),
-        BinaryOp::Subtract => arithmetic(value::subtract),
-        BinaryOp::Multiply => arithmetic(value::multiply),
-        BinaryOp::Divide => arithmetic(divide),
-        BinaryOp::Remainder => arithmetic(remainder),
+        BinaryOp::Add => calculate(arithmetic::add),
+        BinaryOp::Subtract => calculate(arithmetic::subtract),
+        BinaryOp::Multiply => calculate(arithmetic::multiply),
+        BinaryOp::Divide => calculate(divide),
+        BinaryOp::Remainder => calculate(remainder),
     }
 }
 
 fn unary(op: UnaryOp, operand: Operand<'_>) -> Operand<'_> {
     match op {
         UnaryOp::Not => truth(&operand).map(|holds| flag(!holds)),
-        UnaryOp::Negate => known(&operand).map(value::negate).map(Cow::Owned),
+        UnaryOp::Negate => known(&operand).map(arithmetic::negate).map(Cow::Owned),
     }
 }
 
 /// Integers stay integers when they divide evenly.
 fn divide(left: &Value, right: &Value) -> Value {
-    value::arithmetic(
+    arithmetic::calculate(
         left,
         right,
         |a, b| (a.checked_rem(b)? == 0).then(|| a / b),
@@ -260,7 +266,7 @@ fn divide(left: &Value, right: &Value) -> Value {
 
 /// The remainder has the sign of the dividend.
 fn remainder(left: &Value, right: &Value) -> Value {
-    value::arithmetic(left, right, i64::checked_rem, |a, b| a % b)
+    arithmetic::calculate(left, right, i64::checked_rem, |a, b| a % b)
 }
 
 fn known<'v>(operand: &'v Operand) -> Option<&'v Value> {
@@ -271,8 +277,8 @@ fn truth(operand: &Operand) -> Option<bool> {
     operand.as_deref().map(|value| match value {
         Value::Null => false,
         Value::Bool(flag) => *flag,
-        Value::Object(fields) if number::written(value).is_none() => !fields.is_empty(),
-        Value::Number(_) | Value::Object(_) => !value::equal(value, &0.into()),
+        Value::Number(number) => !number.is_zero(),
+        Value::Object(fields) => !fields.is_empty(),
         Value::String(text) => !text.is_empty(),
         Value::Array(items) => !items.is_empty(),
     })
@@ -287,7 +293,7 @@ fn follow<'v>(root: Option<&'v Value>, path: &[Step]) -> Cow<'v, Value> {
         path.iter()
             .fold(root.unwrap_or(&NULL), |value, step| match step {
                 Step::Field { name } => &value[name],
-                Step::Index { index } => &value[usize::try_from(*index).unwrap_or(usize::MAX)],
+                Step::Index { index } => value.item(*index).unwrap_or(&NULL),
             }),
     )
 }
@@ -297,6 +303,6 @@ fn raw_string(value: &Value) -> Cow<'_, str> {
     if value.is_null() {
         Cow::Borrowed("")
     } else {
-        value::text(value)
+        value.text()
     }
 }

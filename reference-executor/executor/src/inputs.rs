@@ -1,7 +1,7 @@
 //! What a run is given.
 
+use lace_language::value::{Map, Value};
 use lace_validate::cli::Setup;
-use serde_json::{Map, Value};
 
 use crate::storage::Storage;
 
@@ -9,7 +9,7 @@ use crate::storage::Storage;
 #[derive(Clone, Copy)]
 pub(crate) struct Inputs<'a> {
     pub(crate) setup: &'a Setup,
-    pub(crate) variables: &'a Map<String, Value>,
+    pub(crate) variables: &'a Map,
     pub(crate) prev: &'a Value,
     pub(crate) storage: &'a Storage,
 }

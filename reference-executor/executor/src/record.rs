@@ -1,8 +1,7 @@
 //! The shapes of the result (§9).
 
-use lace_extensions::value::object;
+use lace_language::value::{Map, Value, object};
 use lace_validate::omissions::Omissions;
-use serde_json::{Map, Value};
 
 use crate::clock::Clock;
 
@@ -98,8 +97,8 @@ pub(crate) fn add_warnings(call: &mut Value, warnings: Vec<String>) {
 /// What `.store()` has written.
 #[derive(Default)]
 pub(crate) struct Stored {
-    pub(crate) run_vars: Map<String, Value>,
-    pub(crate) write_backs: Map<String, Value>,
+    pub(crate) run_vars: Map,
+    pub(crate) write_backs: Map,
 }
 
 pub(crate) fn result(outcome: Outcome, clock: &Clock, calls: Vec<Value>, stored: Stored) -> Value {

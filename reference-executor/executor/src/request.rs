@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use lace_extensions::value::object;
+use lace_language::value::{Value, object};
 use lace_validate::ast::{Body, Call, Config, Fields};
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
 use crate::cookies::CookiePairs;
 use crate::evaluate::{Evaluated, Evaluator};
@@ -69,7 +69,7 @@ pub(crate) fn resolve(call: &Call, evaluator: &Evaluator) -> Evaluated<(Request,
         recorded["cookieJar"] = mode.value.as_str().into();
     }
     if let Some(names) = &config.clear_cookies {
-        recorded["clearCookies"] = names.value.as_slice().into();
+        recorded["clearCookies"] = names.value.clone().into();
     }
     Ok((
         Request {
@@ -111,11 +111,12 @@ fn policy(config: &Config, evaluator: &Evaluator) -> Evaluated<(Policy, Value)> 
             .and_then(|given| given.reject_invalid_certs)
             .unwrap_or(true),
     };
-    let mut recorded = json!({
+    let mut recorded: Value = json!({
         "timeout": { "ms": policy.timeout_ms, "action": action, "retries": policy.retries },
         "redirects": { "follow": policy.follow_redirects, "max": policy.max_redirects },
         "security": { "rejectInvalidCerts": policy.reject_invalid_certs },
-    });
+    })
+    .into();
     let extend = |owner: &mut Value, fields: Option<&Fields>| {
         if let Some(fields) = fields.filter(|fields| !fields.is_empty()) {
             owner["extensions"] = evaluator.object(&fields.0)?.into();
@@ -147,7 +148,7 @@ fn pairs(
     let Some(fields) = fields else {
         return Ok(Pairs::new());
     };
-    let values: Map<String, Value> = evaluator.object(&fields.0)?;
+    let values = evaluator.object(&fields.0)?;
     let text = |name: &String, value| {
         evaluator
             .text(Some(value), || format!("`{name}` in {section}"))
@@ -172,21 +173,13 @@ fn encode(
         Body::Raw(text) => evaluator.interpolate(&text.value)?.into(),
     };
     let (kind, text, content_type) = match body {
-        Body::Json(_) => (
-            "json",
-            lace_extensions::json::compact(&value),
-            Some("application/json"),
-        ),
+        Body::Json(_) => ("json", value.to_string(), Some("application/json")),
         Body::Form(_) => (
             "form",
             evaluator.form(&value),
             Some("application/x-www-form-urlencoded"),
         ),
-        Body::Raw(_) => (
-            "raw",
-            lace_extensions::value::text(&value).into_owned(),
-            None,
-        ),
+        Body::Raw(_) => ("raw", value.text().into_owned(), None),
     };
     recorded["body"] = object([("type", kind.into()), ("value", value)]);
     Ok((text, content_type))

@@ -1,9 +1,8 @@
 //! A response as chain methods see it (§3.4), and as the result records it (§9.2).
 
 use encoding_rs::{Encoding, UTF_8};
-use lace_extensions::value::object;
-use lace_validate::input::{JsonError, parse_json};
-use serde_json::{Map, Value, json};
+use lace_language::json::{self, JsonError};
+use lace_language::value::{Map, Value, object};
 
 use crate::http::{Head, Reply};
 use crate::octets::header_text;
@@ -57,7 +56,7 @@ impl Response {
         let encoding =
             charset.and_then(|label| Encoding::for_label(label.trim_matches('"').as_bytes()));
         let text = decode(&bytes, encoding.unwrap_or(UTF_8));
-        let (body, json_text) = match (media_type == "application/json").then(|| parse_json(&text))
+        let (body, json_text) = match (media_type == "application/json").then(|| json::parse(&text))
         {
             Some(Ok(parsed)) => (parsed, Some(text.into())),
             Some(Err(limit @ JsonError::TooManyValues)) => {
@@ -76,13 +75,14 @@ impl Response {
             ("ttfb", ttfb_ms.into()),
             ("transfer", transfer_ms.into()),
             ("size", bytes.len().into()),
-            ("redirects", redirects.into()),
+            ("redirects", redirects.to_vec().into()),
             (
                 "dns",
-                json!({ "resolvedIps": route.resolved, "resolvedIp": route.connected }),
+                serde_json::json!({ "resolvedIps": route.resolved, "resolvedIp": route.connected })
+                    .into(),
             ),
             ("dnsMs", route.dns_ms.into()),
-            ("tls", route.tls),
+            ("tls", route.tls.into()),
             ("tlsMs", route.tls_ms.into()),
         ]);
         Self {
@@ -128,10 +128,10 @@ fn headers(head: &Head) -> Value {
     let mut headers = Map::new();
     for (name, value) in &head.headers {
         let value = header_text(value).into();
-        match headers.entry(name).or_insert(Value::Null) {
+        match headers.entry(name.clone()).or_insert(Value::Null) {
             new @ Value::Null => *new = value,
             Value::Array(values) => values.push(value),
-            first => *first = vec![first.take(), value].into(),
+            first => *first = vec![std::mem::take(first), value].into(),
         }
     }
     headers.into()

@@ -6,13 +6,12 @@ mod chain;
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use lace_extensions::budget::Budget;
 use lace_extensions::hook::{Block, Hook};
 use lace_extensions::session::Session;
-use lace_extensions::value::{NULL, object};
+use lace_language::budget::Budget;
+use lace_language::value::{NULL, Value, object};
 use lace_validate::ast::Call;
 use lace_validate::output;
-use serde_json::{Value, json};
 
 use crate::clock::Clock;
 use crate::cookies::Jar;
@@ -52,12 +51,13 @@ pub(crate) fn run(calls: &[Call], inputs: Inputs) -> Result<(Outcome, Value), St
 
 impl Runner<'_> {
     fn script(mut self, calls: &[Call]) -> (Outcome, Value) {
-        let mut script = json!({ "callCount": calls.len(), "startedAt": self.clock.after(0) });
-        self.fire(
-            Hook::Before(Block::Script),
-            &NULL,
-            || json!({ "script": script }),
-        );
+        let mut script = object([
+            ("callCount", calls.len().into()),
+            ("startedAt", self.clock.after(0).into()),
+        ]);
+        self.fire(Hook::Before(Block::Script), &NULL, || {
+            object([("script", script.clone())])
+        });
         let (mut outcome, mut last_made) = (Outcome::Success, 0);
         let mut records = Vec::new();
         for (index, call) in calls.iter().enumerate() {
@@ -80,7 +80,9 @@ impl Runner<'_> {
         self.fire(Hook::After(Block::Script), &NULL, || {
             object([("script", script), ("result", result.clone())])
         });
-        record::add_warnings(&mut result["calls"][last_made], self.warnings.take());
+        if let Value::Array(records) = &mut result["calls"] {
+            record::add_warnings(&mut records[last_made], self.warnings.take());
+        }
         self.extensions.add_to(&mut result);
         self.extensions
             .into_notices()

@@ -4,10 +4,8 @@ mod structure;
 
 use jsonschema::error::{TypeKind, ValidationErrorKind};
 use jsonschema::{Draft, ValidationError, ValidationOptions, Validator};
-use lace_extensions::number::approximate_all;
-use lace_extensions::value::{text, type_name};
-use lace_validate::input::parse_json;
-use serde_json::{Value, json};
+use lace_language::json;
+use lace_language::value::{Value, object};
 
 use structure::Structure;
 
@@ -21,18 +19,18 @@ pub(crate) fn validate(
     is_strict: bool,
 ) -> Result<Option<Value>, Value> {
     let obstacle = |detail: String| violation("", &detail);
-    let mut schema = match schema {
+    let schema = match schema {
         Value::Null => return Err(obstacle("the schema is null".to_owned())),
         Value::String(text) => {
-            parse_json(text).map_err(|cause| obstacle(format!("the schema: {cause}")))?
+            json::parse(text).map_err(|cause| obstacle(format!("the schema: {cause}")))?
         }
         document => document.clone(),
     };
-    approximate_all(&mut schema);
+    let schema = schema.into_rounded_json();
     let (validator, structure) =
         compile(&schema).map_err(|cause| obstacle(format!("the schema is not usable: {cause}")))?;
-    let mut body = parse_json(body).map_err(|cause| obstacle(format!("the body: {cause}")))?;
-    approximate_all(&mut body);
+    let body = json::parse(body).map_err(|cause| obstacle(format!("the body: {cause}")))?;
+    let body = body.into_rounded_json();
     Ok(match validator.validate(&body) {
         Err(error) => Some(describe(&error, &body)),
         Ok(()) if is_strict => structure
@@ -43,7 +41,7 @@ pub(crate) fn validate(
 }
 
 /// Without `$schema`, the newest draft under which the document is a schema applies.
-fn compile(schema: &Value) -> Result<(Validator, Structure), String> {
+fn compile(schema: &serde_json::Value) -> Result<(Validator, Structure), String> {
     let mut first_error = None;
     for default in [Draft::Draft202012, Draft::Draft7, Draft::Draft4] {
         let draft = default.detect(schema);
@@ -73,7 +71,7 @@ fn options() -> ValidationOptions<'static> {
         .fold(options, ValidationOptions::without_content_encoding_support)
 }
 
-fn describe(error: &ValidationError, body: &Value) -> Value {
+fn describe(error: &ValidationError, body: &serde_json::Value) -> Value {
     let mut path = String::new();
     let mut parent = body;
     for step in error.instance_path().as_str().split('/').skip(1) {
@@ -83,7 +81,7 @@ fn describe(error: &ValidationError, body: &Value) -> Value {
             _ => (format!("{path}.{key}"), &parent[&key]),
         };
     }
-    let found = match type_name(error.instance()) {
+    let found = match Value::from(error.instance().clone().into_owned()).type_name() {
         "int" => "integer",
         "float" => "number",
         "bool" => "boolean",
@@ -94,7 +92,7 @@ fn describe(error: &ValidationError, body: &Value) -> Value {
             kind: TypeKind::Single(wanted),
         } => violation(&path, &format!("expected {wanted}, got {found}")),
         ValidationErrorKind::Required { property } => violation(
-            &format!("{path}.{}", text(property)),
+            &format!("{path}.{}", property.as_str().unwrap_or_default()),
             "missing required field",
         ),
         ValidationErrorKind::AdditionalProperties { unexpected } if !unexpected.is_empty() => {
@@ -105,5 +103,6 @@ fn describe(error: &ValidationError, body: &Value) -> Value {
 }
 
 fn violation(path: &str, detail: &str) -> Value {
-    json!({ "path": if path.is_empty() { "." } else { path }, "detail": detail })
+    let path = if path.is_empty() { "." } else { path };
+    object([("path", path.into()), ("detail", detail.into())])
 }

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use lace_extensions::number;
-use lace_extensions::value::{self, Comparison, NULL};
+use lace_language::comparison::Comparison;
+use lace_language::scope::Subject;
+use lace_language::value::{NULL, Value};
 use lace_validate::ast::{ExprKind, Scope};
 use lace_validate::strings::size_in_bytes;
-use serde_json::Value;
 use url::{Position, Url};
 
 use crate::evaluate::compare;
@@ -33,19 +33,11 @@ impl<'a> Judgement<'a> {
 
 /// The scope's `op`, or its default (§4.4).
 pub(crate) fn operator(scope: &Scope) -> Comparison {
-    let is_exact = matches!(
-        scope.name.value,
-        "status" | "body" | "headers" | "size" | "redirects"
-    );
     let given = scope
         .op
         .as_ref()
         .and_then(|op| Comparison::named(&op.value));
-    given.unwrap_or(if is_exact {
-        Comparison::Eq
-    } else {
-        Comparison::Lt
-    })
+    given.unwrap_or(scope.kind.value.default_op)
 }
 
 /// Which hop a `redirects` scope looks at.
@@ -66,21 +58,22 @@ pub(crate) fn judge<'a>(scope: &Scope, expected: &Value, response: &'a Response)
     let against = |field: &str, expected: &Value| {
         Judgement::of(&this[field], compare(op, &this[field], expected))
     };
-    match (scope.name.value, expected) {
-        ("status", Value::Array(codes)) => {
-            Judgement::of(&this["status"], Some(any_of(op, &this["status"], codes)))
-        }
-        ("body", _) => body(scope, expected, response),
-        ("headers", _) => Judgement::of(
+    match scope.kind.value.subject {
+        Subject::Field(field) => against(field, expected),
+        Subject::Status => match expected {
+            Value::Array(codes) => {
+                Judgement::of(&this["status"], Some(any_of(op, &this["status"], codes)))
+            }
+            code => against("status", code),
+        },
+        Subject::Body => body(scope, expected, response),
+        Subject::Headers => Judgement::of(
             &this["headers"],
             Some(headers(op, &this["headers"], expected)),
         ),
-        ("redirects", _) => redirects(hop(scope), &this["redirects"], expected),
-        ("bodySize", _) => against("size", &size_limit(expected)),
-        ("totalDelayMs", _) => against("responseTime", expected),
-        ("dns", _) => against("dnsMs", expected),
-        ("tls", _) => against("tlsMs", expected),
-        (same_name, _) => against(same_name, expected),
+        Subject::BodySize => against("size", &size_limit(expected)),
+        Subject::TlsTime => against("tlsMs", expected),
+        Subject::Redirects => redirects(hop(scope), &this["redirects"], expected),
     }
 }
 
@@ -107,7 +100,7 @@ fn body<'a>(scope: &Scope, expected: &Value, response: &'a Response) -> Judgemen
     if !matches!(&scope.value.value, ExprKind::FuncCall { name, .. } if name == "schema") {
         let holds = match expected {
             Value::Null | Value::String(_) => compare(op, raw, expected),
-            _ if is_written_as_text(expected) => compare(op, raw, &value::text(expected).into()),
+            _ if is_written_as_text(expected) => compare(op, raw, &expected.text().into()),
             _ => compare(op, &response.this["body"], expected),
         };
         return Judgement::of(raw, holds);
@@ -117,7 +110,7 @@ fn body<'a>(scope: &Scope, expected: &Value, response: &'a Response) -> Judgemen
         .as_ref()
         .is_some_and(|mode| mode.value == "strict");
     let (_, must_conform) = positive(op);
-    match schema::validate(expected, &value::text(raw), is_strict) {
+    match schema::validate(expected, &raw.text(), is_strict) {
         Ok(None) => Judgement::of(&response.this["body"], Some(must_conform)),
         Ok(Some(violation)) => Judgement {
             holds: Some(!must_conform),
@@ -134,23 +127,23 @@ fn body<'a>(scope: &Scope, expected: &Value, response: &'a Response) -> Judgemen
 
 /// A body or a header is text, so a number or a boolean is compared with it as text.
 fn is_written_as_text(expected: &Value) -> bool {
-    number::is_number(expected) || expected.is_boolean()
+    matches!(expected, Value::Number(_) | Value::Bool(_))
 }
 
 /// A repeated header matches by any of its lines, by all of them joined, or by an array of them.
 fn headers(op: Comparison, actual: &Value, expected: &Value) -> bool {
     let (op, wanted) = positive(op);
     let matches = |(name, expected): (&String, &Value)| {
-        let found = &actual[name.to_ascii_lowercase()];
+        let found = &actual[&name.to_ascii_lowercase()];
         let expected = match expected {
-            _ if is_written_as_text(expected) => Cow::Owned(value::text(expected).into()),
+            _ if is_written_as_text(expected) => Cow::Owned(expected.text().into()),
             _ => Cow::Borrowed(expected),
         };
-        let lines = found.as_array().map_or(&[][..], Vec::as_slice);
+        let lines = found.as_array().unwrap_or_default();
         let joined = (!lines.is_empty()).then(|| {
             lines
                 .iter()
-                .map(value::text)
+                .map(Value::text)
                 .collect::<Vec<_>>()
                 .join(", ")
                 .into()
@@ -161,7 +154,9 @@ fn headers(op: Comparison, actual: &Value, expected: &Value) -> bool {
             .chain(&joined)
             .any(|candidate| op.holds(candidate, &expected) == Some(true))
     };
-    number::fields(expected).is_some_and(|listed| listed.iter().all(matches) == wanted)
+    expected
+        .as_object()
+        .is_some_and(|listed| listed.iter().all(matches) == wanted)
 }
 
 fn redirects<'a>(hop: &str, all: &'a Value, expected: &Value) -> Judgement<'a> {
@@ -174,7 +169,7 @@ fn redirects<'a>(hop: &str, all: &'a Value, expected: &Value) -> Judgement<'a> {
                     || Url::parse(url).is_ok_and(|url| url[Position::BeforePath..] == *expected)
             })
     };
-    let hops = all.as_array().map_or(&[][..], Vec::as_slice);
+    let hops = all.as_array().unwrap_or_default();
     let chosen = match hop {
         "first" => hops.first(),
         "last" => hops.last(),

@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use lace_language::value::Value;
 use lace_validate::config::{Config, Destination};
 use lace_validate::output;
-use serde_json::Value;
 
 #[derive(clap::Args)]
 pub(crate) struct StorageArguments {

@@ -1,16 +1,16 @@
 //! What rules emit, and what they may not (§10).
 
-use serde_json::{Map, Value};
+use lace_language::budget::{Budget, Exhausted};
+use lace_language::value::{Map, Value};
 
-use crate::budget::{Budget, Exhausted};
 use crate::extension::Extension;
 use crate::hook::{Block, Hook};
 
 const MAX_EMITTED_MEBIBYTES: usize = 64;
 
 pub(crate) struct Output {
-    pub(crate) actions: Map<String, Value>,
-    pub(crate) run_vars: Map<String, Value>,
+    pub(crate) actions: Map,
+    pub(crate) run_vars: Map,
     pub(crate) warnings: Vec<String>,
     pub(crate) notices: Vec<String>,
     budget: Budget,
@@ -70,7 +70,7 @@ impl Output {
         }
         if let Value::Array(entries) = self
             .actions
-            .entry(key)
+            .entry(key.to_owned())
             .or_insert_with(|| Value::Array(Vec::new()))
         {
             entries.push(entry);
@@ -78,7 +78,7 @@ impl Output {
         Ok(())
     }
 
-    fn merge_run_vars(&mut self, owner: &Extension, hook: Hook, fields: Map<String, Value>) {
+    fn merge_run_vars(&mut self, owner: &Extension, hook: Hook, fields: Map) {
         let name = &owner.name;
         let Some(key) = fields.keys().find(|key| !is_owned_by(key, name)) else {
             return self.run_vars.extend(fields);
@@ -102,7 +102,7 @@ impl Output {
                 .run_vars
                 .iter()
                 .filter(|(key, _)| is_owned_by(key, name));
-            let variables: Map<_, _> = owned
+            let variables: Map = owned
                 .map(|(key, value)| (key.clone(), value.clone()))
                 .collect();
             (

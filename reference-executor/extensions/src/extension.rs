@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use serde_json::{Map, Value};
+use lace_language::value::{Map, Value};
+use lace_language::version::SpecVersion;
 use toml::Spanned;
 
 use crate::bundled::{self, Bundled};
@@ -45,7 +46,11 @@ pub(crate) struct Rule {
 }
 
 impl Extension {
-    pub(crate) fn load(request: Request, notices: &mut Vec<String>) -> Result<Self, LoadError> {
+    pub(crate) fn load(
+        request: Request,
+        spec: SpecVersion,
+        notices: &mut Vec<String>,
+    ) -> Result<Self, LoadError> {
         let Request {
             name,
             location,
@@ -60,9 +65,8 @@ impl Extension {
                 format!(
                     "no extension `{builtin}` is bundled; name its file with `laceext = \"PATH\"` \
                      under [extensions.{name}] in lace.config"
-                )
-            })?)?,
-            None => Self::read(&base.join(location.unwrap_or_default()), notices)?,
+ ) })?, spec)?,
+            None => Self::read(&base.join(location.unwrap_or_default()), spec, notices)?,
         };
         if extension.name != name {
             let Self {
@@ -76,21 +80,21 @@ impl Extension {
             .into());
         }
         for (key, value) in overrides {
-            extension.config[key] = value;
+            extension.config[&key] = value;
         }
         Ok(extension)
     }
 
-    pub(crate) fn bundled(bundled: &Bundled) -> Result<Self, LoadError> {
+    pub(crate) fn bundled(bundled: &Bundled, spec: SpecVersion) -> Result<Self, LoadError> {
         let file = format!("builtin:{}", bundled.name);
-        let mut extension = Self::parse(&file, bundled.manifest)?;
+        let mut extension = Self::parse(&file, bundled.manifest, spec)?;
         if let Some(companion) = bundled.companion {
             extension.take_defaults(&file, companion)?;
         }
         Ok(extension)
     }
 
-    fn read(path: &Path, notices: &mut Vec<String>) -> Result<Self, LoadError> {
+    fn read(path: &Path, spec: SpecVersion, notices: &mut Vec<String>) -> Result<Self, LoadError> {
         let read =
             |path: &Path| lace_text::read(path, MAX_FILE_BYTES).map_err(|error| error.to_string());
         let (file, text) = (path.display().to_string(), read(path)?);
@@ -109,7 +113,7 @@ impl Extension {
                 "{file}: the unknown section [{unknown}] is ignored"
             ));
         }
-        let mut extension = Self::parse(&file, &text)?;
+        let mut extension = Self::parse(&file, &text, spec)?;
         let companions = [
             path.with_file_name(format!("{}.config", extension.name)),
             path.with_extension("config"),
@@ -122,7 +126,7 @@ impl Extension {
         Ok(extension)
     }
 
-    fn parse(file: &str, text: &str) -> Result<Self, LoadError> {
+    fn parse(file: &str, text: &str, spec: SpecVersion) -> Result<Self, LoadError> {
         let Manifest {
             extension: header,
             schema,
@@ -154,7 +158,7 @@ impl Extension {
             Ok(declared) => Ok((name, declared)),
             Err(cause) => Err(in_file(format!("[result.actions.{name}]: {cause}"))),
         };
-        let source = Source { file, text };
+        let source = Source { file, text, spec };
         Ok(Self {
             name: header.name,
             file: file.to_owned(),
@@ -191,7 +195,7 @@ impl Extension {
                 header.name, header.version, self.name, self.version, self.file
             ));
         }
-        self.config = toml_text::to_json(config.into());
+        self.config = toml_text::to_value(config.into());
         Ok(())
     }
 }
@@ -199,6 +203,7 @@ impl Extension {
 struct Source<'a> {
     file: &'a str,
     text: &'a str,
+    spec: SpecVersion,
 }
 
 impl Source<'_> {
@@ -267,7 +272,7 @@ impl Source<'_> {
         // TOML drops a line break that directly follows the opening quotes.
         let starts_below = written.get(3..).is_some_and(|rest| rest.starts_with('\n'));
         let first_line = line_at(self.text, body.span().start) + usize::from(starts_below);
-        let mut parsed = rule::parse(body.get_ref(), kind).map_err(|error| {
+        let mut parsed = rule::parse(body.get_ref(), kind, self.spec).map_err(|error| {
             format!(
                 "{}:{}: {owner}: {}",
                 self.file,

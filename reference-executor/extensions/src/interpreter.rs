@@ -4,17 +4,15 @@ mod expression;
 
 use std::cell::{Cell, RefCell};
 
-use serde_json::Value;
+use lace_language::budget::Budget;
+use lace_language::value::{NULL, Value};
 
-use crate::budget::Budget;
 use crate::emitted::Output;
 use crate::extension::Extension;
-use crate::fault::Fault;
 use crate::hook::Hook;
-use crate::number;
 use crate::registry::Registry;
 use crate::rule::{Action, Body, Expr, Statement};
-use crate::value::NULL;
+use crate::rule_error::RuleError;
 
 const MAX_STEPS: usize = 1_000_000;
 const MAX_DEPTH: usize = 256;
@@ -49,7 +47,7 @@ struct Frame<'a> {
 }
 
 /// `Some` once an `exit` or a `return` has ended the body.
-type Flow = Result<Option<Value>, Fault>;
+type Flow = Result<Option<Value>, RuleError>;
 
 impl<'a> Interpreter<'a> {
     pub(crate) fn new(
@@ -68,11 +66,11 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    pub(crate) fn run(&self, owner: &Extension, body: &Body) -> Result<(), Fault> {
+    pub(crate) fn run(&self, owner: &Extension, body: &Body) -> Result<(), RuleError> {
         self.body(owner, body, self.context.names).map(drop)
     }
 
-    fn body(&self, owner: &Extension, body: &Body, names: &Value) -> Result<Value, Fault> {
+    fn body(&self, owner: &Extension, body: &Body, names: &Value) -> Result<Value, RuleError> {
         let mut frame = Frame {
             owner,
             first_line: body.first_line,
@@ -89,15 +87,15 @@ impl<'a> Interpreter<'a> {
         for statement in statements {
             let flow = self
                 .step(|| self.statement(&statement.action, frame))
-                .map_err(|mut fault| {
-                    if fault.place.is_empty() {
-                        fault.place = format!(
+                .map_err(|mut error| {
+                    if error.place.is_empty() {
+                        error.place = format!(
                             "{}:{}",
                             frame.owner.file,
                             frame.first_line + statement.line - 1
                         );
                     }
-                    fault
+                    error
                 })?;
             if flow.is_some() {
                 return Ok(flow);
@@ -152,13 +150,11 @@ impl<'a> Interpreter<'a> {
         block: &'f [Statement],
         frame: &mut Frame<'f>,
     ) -> Flow {
-        let items = self.owned(items, frame)?;
-        let is_map = number::fields(&items).is_some();
-        let items = match items {
+        let items = match self.owned(items, frame)? {
             Value::Array(items) => items,
             Value::Null => Vec::new(),
             // §9.1 iterates over `require`, which is a map.
-            Value::Object(map) if is_map => map.into_iter().map(|(key, _)| key.into()).collect(),
+            Value::Object(map) => map.into_keys().map(Value::from).collect(),
             _ => return Err("`for` needs an array or null".to_owned().into()),
         };
         for item in items {
@@ -171,11 +167,11 @@ impl<'a> Interpreter<'a> {
         Ok(None)
     }
 
-    fn owned(&self, expr: &Expr, frame: &Frame) -> Result<Value, Fault> {
+    fn owned(&self, expr: &Expr, frame: &Frame) -> Result<Value, RuleError> {
         Ok(self.budget.own(self.evaluate(expr, frame, &NULL)?)?)
     }
 
-    fn position_of(&self, binding: &str, frame: &Frame) -> Result<Option<usize>, Fault> {
+    fn position_of(&self, binding: &str, frame: &Frame) -> Result<Option<usize>, RuleError> {
         self.count_steps(frame.bindings.len() / 16)?;
         Ok(frame
             .bindings
@@ -184,10 +180,10 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Counts one step, one level deeper.
-    fn step<T>(&self, work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    fn step<T>(&self, work: impl FnOnce() -> Result<T, RuleError>) -> Result<T, RuleError> {
         self.count_steps(1)?;
         if self.depth.get() == MAX_DEPTH {
-            return Err(Fault::limit(format!(
+            return Err(RuleError::limit(format!(
                 "calls and expressions nest past the limit of {MAX_DEPTH} levels"
             )));
         }
@@ -197,10 +193,10 @@ impl<'a> Interpreter<'a> {
         result
     }
 
-    fn count_steps(&self, steps: usize) -> Result<(), Fault> {
+    fn count_steps(&self, steps: usize) -> Result<(), RuleError> {
         self.steps.set(self.steps.get() + steps);
         if self.steps.get() > MAX_STEPS {
-            return Err(Fault::limit(format!(
+            return Err(RuleError::limit(format!(
                 "it took more than the limit of {MAX_STEPS} steps"
             )));
         }

@@ -4,40 +4,34 @@
 //! those two and are not a stable API. Section numbers in comments refer to `lace-extensions.md`.
 
 #[doc(hidden)]
-pub mod budget;
-#[doc(hidden)]
 pub mod hook;
-#[doc(hidden)]
-pub mod json;
-#[doc(hidden)]
-pub mod number;
 #[doc(hidden)]
 pub mod registry;
 #[doc(hidden)]
 pub mod session;
 #[doc(hidden)]
 pub mod toml_text;
-#[doc(hidden)]
-pub mod value;
 
 mod bundled;
 mod emitted;
 mod extension;
-mod fault;
 mod graph;
 mod interpreter;
 mod manifest;
 mod primitives;
 mod request;
 mod rule;
+mod rule_error;
 mod schedule;
 mod types;
+
+use lace_language::version::SpecVersion;
 
 /// Parses `text` as a rule body and as a function body, for fuzzing. Not a stable API.
 #[doc(hidden)]
 pub fn check_bodies(text: &str) -> [Result<(), (usize, String)>; 2] {
     [rule::BodyKind::Rule, rule::BodyKind::ExposedFunction].map(|kind| {
-        rule::parse(text, kind)
+        rule::parse(text, kind, SpecVersion::NEWEST)
             .map(drop)
             .map_err(|error| (error.line, error.message))
     })

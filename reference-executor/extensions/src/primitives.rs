@@ -3,18 +3,18 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use serde_json::Value;
+use lace_language::budget::{Budget, Exhausted};
+use lace_language::comparison;
+use lace_language::value::{NULL, Value};
 
-use crate::budget::{Budget, Exhausted};
-use crate::fault::Fault;
-use crate::value::{self, NULL};
+use crate::rule_error::RuleError;
 
 /// `None` when there is no primitive of that name.
 pub(crate) fn call(
     name: &str,
     arguments: &[Cow<Value>],
     budget: &Budget,
-) -> Option<Result<Value, Fault>> {
+) -> Option<Result<Value, RuleError>> {
     type Primitive = fn(&[Cow<Value>], &Budget) -> Result<Value, Exhausted>;
     let (arity, primitive): (usize, Primitive) = match name {
         "compare" => (2, |given, _| Ok(compare(&given[0], &given[1]).into())),
@@ -32,7 +32,7 @@ pub(crate) fn call(
             )
         }),
         "is_null" => (1, |given, _| Ok(given[0].is_null().into())),
-        "type_of" => (1, |given, _| Ok(value::type_name(&given[0]).into())),
+        "type_of" => (1, |given, _| Ok(given[0].type_name().into())),
         "to_string" => (1, |given, budget| Ok(text(&given[0], budget)?.into())),
         "replace" => (3, |given, budget| {
             replace(&given[0], &given[1], &given[2], budget)
@@ -40,13 +40,13 @@ pub(crate) fn call(
         _ => return None,
     };
     Some(if arguments.len() == arity {
-        primitive(arguments, budget).map_err(Fault::from)
+        primitive(arguments, budget).map_err(RuleError::from)
     } else {
         Err(wrong_arity(name, arity, arguments.len()))
     })
 }
 
-pub(crate) fn wrong_arity(name: &str, wanted: usize, given: usize) -> Fault {
+pub(crate) fn wrong_arity(name: &str, wanted: usize, given: usize) -> RuleError {
     format!("`{name}` takes {wanted} argument(s), not {given}").into()
 }
 
@@ -54,7 +54,7 @@ fn compare(left: &Value, right: &Value) -> Option<&'static str> {
     if let (Value::Bool(left), Value::Bool(right)) = (left, right) {
         return Some(if left == right { "eq" } else { "neq" });
     }
-    Some(match value::order(left, right)? {
+    Some(match comparison::order(left, right)? {
         Ordering::Less => "lt",
         Ordering::Equal => "eq",
         Ordering::Greater => "gt",
@@ -95,5 +95,5 @@ fn replace(
 
 fn text<'v>(value: &'v Value, budget: &Budget) -> Result<Cow<'v, str>, Exhausted> {
     budget.spend_on(value)?;
-    Ok(value::text(value))
+    Ok(value.text())
 }

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use serde_json::Value;
+use lace_language::value::Value;
+use lace_language::version::SpecVersion;
 
 use crate::extension::Extension;
 use crate::graph::find_cycle;
@@ -22,12 +23,12 @@ pub struct Registry {
 }
 
 impl Registry {
-    pub fn load(requests: Vec<Request>) -> Result<Self, LoadError> {
+    pub fn load(requests: Vec<Request>, spec: SpecVersion) -> Result<Self, LoadError> {
         let mut registry = Self::default();
         for request in requests {
             registry
                 .extensions
-                .push(Extension::load(request, &mut registry.notices)?);
+                .push(Extension::load(request, spec, &mut registry.notices)?);
         }
         registry.check_dependencies()?;
         registry.check_recursion()?;
@@ -141,7 +142,7 @@ pub fn bundled_registers(target: Target, field: &str) -> bool {
     static STANDARD: LazyLock<Vec<Extension>> = LazyLock::new(|| {
         bundled::STANDARD
             .iter()
-            .filter_map(|bundled| Extension::bundled(bundled).ok())
+            .filter_map(|bundled| Extension::bundled(bundled, SpecVersion::NEWEST).ok())
             .collect()
     });
     STANDARD

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use serde_json::{Map, Value};
+use lace_language::value::Map;
 
 /// An extension to activate.
 pub struct Request {
@@ -13,7 +13,7 @@ pub struct Request {
     /// The folder that a relative path starts from.
     pub base: PathBuf,
     /// The extension's table in `lace.config`.
-    pub overrides: Map<String, Value>,
+    pub overrides: Map,
 }
 
 /// Why start-up failed. The message names the file and, where there is one, the rule and the line.

@@ -3,9 +3,8 @@
 mod lexer;
 mod parser;
 
-use serde_json::Value;
-
-use crate::value::Comparison;
+use lace_language::comparison::Comparison;
+use lace_language::value::Value;
 
 pub(crate) use parser::parse;
 

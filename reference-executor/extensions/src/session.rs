@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 
-use serde_json::Value;
+use lace_language::value::Value;
 
 use crate::emitted::Output;
 use crate::hook::Hook;
@@ -40,8 +40,8 @@ impl<'a> Session<'a> {
             if self.stopped.contains(id) {
                 continue;
             }
-            if let Some(result) = names.get_mut("result") {
-                self.add_to(result);
+            if names.get("result").is_some() {
+                self.add_to(&mut names["result"]);
             }
             let owner = &self.registry.extensions[id.extension];
             let rule = &owner.rules[id.rule];
@@ -51,15 +51,15 @@ impl<'a> Session<'a> {
                 this,
                 prev: self.prev,
             };
-            if let Err(fault) =
+            if let Err(error) =
                 Interpreter::new(self.registry, context, &self.output).run(owner, &rule.body)
             {
-                if fault.is_limit {
+                if error.is_limit {
                     self.stopped.insert(*id);
                 }
                 let warning = format!(
                     "{}: rule `{}` stopped: {}",
-                    fault.place, rule.name, fault.message
+                    error.place, rule.name, error.message
                 );
                 self.output.get_mut().warnings.push(warning);
             }

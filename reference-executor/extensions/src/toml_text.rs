@@ -1,7 +1,7 @@
 //! Reads TOML, with errors that name the file and the line.
 
+use lace_language::value::Value;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
 use toml_parser::lexer::TokenKind;
 
 /// The largest `.laceext`, `.config` or `lace.config` file, in bytes.
@@ -20,17 +20,17 @@ pub fn parse<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, String> {
 }
 
 /// Converts a TOML value. A date becomes its text.
-pub fn to_json(value: toml::Value) -> Value {
+pub fn to_value(value: toml::Value) -> Value {
     match value {
         toml::Value::String(text) => text.into(),
         toml::Value::Integer(number) => number.into(),
         toml::Value::Float(number) => number.into(),
         toml::Value::Boolean(flag) => flag.into(),
         toml::Value::Datetime(date) => date.to_string().into(),
-        toml::Value::Array(items) => items.into_iter().map(to_json).collect(),
+        toml::Value::Array(items) => items.into_iter().map(to_value).collect(),
         toml::Value::Table(table) => table
             .into_iter()
-            .map(|(key, item)| (key, to_json(item)))
+            .map(|(key, item)| (key, to_value(item)))
             .collect(),
     }
 }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::{Map, Value};
+use lace_language::value::{Map, Value};
 
 use crate::manifest::{Record, TypeDefinition};
-use crate::number;
 use crate::rule::is_identifier;
 
 const MAX_NESTING: usize = 32;
@@ -132,7 +131,8 @@ impl Types {
             Some((Type::Array(item), _)) => value
                 .as_array()
                 .is_some_and(|items| items.iter().all(|each| self.accepts(item, each))),
-            Some((Type::Map(item), _)) => number::fields(value)
+            Some((Type::Map(item), _)) => value
+                .as_object()
                 .is_some_and(|map| map.values().all(|each| self.accepts(item, each))),
             Some((Type::Named(name), _)) => self.named_accepts(name, value),
             _ => false,
@@ -141,7 +141,7 @@ impl Types {
 
     fn named_accepts(&self, name: &str, value: &Value) -> bool {
         let conform = |fields: &Fields| {
-            number::fields(value).is_some()
+            value.as_object().is_some()
                 && fields.iter().all(|(key, declared)| {
                     value
                         .get(key)
@@ -154,10 +154,10 @@ impl Types {
                 .as_str()
                 .and_then(|tag| variant(variants, tag))
                 .is_some_and(conform),
-            ("string", _) => value.is_string(),
-            ("int", _) => number::is_integer(value),
-            ("float", _) => number::is_number(value),
-            ("bool", _) => value.is_boolean(),
+            ("string", _) => matches!(value, Value::String(_)),
+            ("int", _) => matches!(value, Value::Number(number) if number.is_integer()),
+            ("float", _) => matches!(value, Value::Number(_)),
+            ("bool", _) => matches!(value, Value::Bool(_)),
             ("null", _) => value.is_null(),
             _ => true,
         }

@@ -3,16 +3,17 @@
 
 #![no_main]
 
+use lace_language::version::SpecVersion;
 use lace_extensions::registry::Registry;
-use lace_validate::ast::{Call, Expr, Link};
+use lace_validate::ast::{Call, Expr, Link, ToJson};
 use lace_validate::checks::{Context, check};
 use lace_validate::config::Limits;
 use lace_validate::parser::parse;
 use lace_validate::printer::{Parentheses, print};
-use serde_json::json;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let Ok(calls) = parse(text) else { return };
+    let version = SpecVersion::NEWEST;
+    let Ok(calls) = parse(text, version) else { return };
     let limits = Limits {
         max_redirects: 10,
         max_timeout_ms: 300_000,
@@ -20,6 +21,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     check(
         &calls,
         &Context {
+            version,
             variables: None,
             limits,
             has_prev: false,
@@ -29,8 +31,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     for condition in conditions(&calls) {
         let printed = print(condition, Parentheses::Minimal);
         let script = format!("get(\"a\").assert({{ check: [{{ condition: {printed} }}] }})");
-        let again = parse(&script).expect("a printed condition parses");
-        assert_eq!(json!(conditions(&again)), json!([condition]));
+        let again = parse(&script, version).expect("a printed condition parses");
+        assert_eq!(conditions(&again)[0].to_json(), condition.to_json());
     }
 });
 

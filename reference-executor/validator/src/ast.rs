@@ -1,13 +1,14 @@
-//! The syntax tree. It keeps repeated and misordered parts, so that the checks can report them,
-//! and serialises to the shape of `schemas/ast.json`.
+//! The syntax tree. It keeps repeated and misordered parts, so that the checks can report them.
 
 mod expression;
 mod json;
 
+use lace_language::scope;
 use serde::Serialize;
 
 pub(crate) use expression::Precedence;
 pub use expression::{BinaryOp, Expr, ExprKind, Step, UnaryOp, Variable};
+pub use json::ToJson;
 
 /// A place in the source. Both count from 1, and a column counts characters.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -17,21 +18,17 @@ pub struct Position {
 }
 
 /// A value with the place where it starts.
-#[derive(Debug, Serialize)]
-#[serde(transparent)]
+#[derive(Debug)]
 pub struct Located<T> {
     pub value: T,
-    #[serde(skip)]
     pub at: Position,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Call {
     pub method: &'static str,
     pub url: Located<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub config: Option<Config>,
-    #[serde(serialize_with = "json::chain")]
     pub chain: Vec<Located<Link>>,
 }
 
@@ -39,7 +36,7 @@ pub struct Call {
 #[derive(Debug, Default)]
 pub struct Fields(pub Vec<Field>);
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Field {
     pub key: Located<String>,
     pub value: Expr,
@@ -51,65 +48,44 @@ impl Fields {
     }
 }
 
-#[derive(Debug, Default, Serialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Debug, Default)]
 pub struct Config {
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub headers: Option<Fields>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub body: Option<Body>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub cookies: Option<Fields>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub cookie_jar: Option<Located<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub clear_cookies: Option<Located<Vec<String>>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub redirects: Option<Redirects>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub security: Option<Security>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub timeout: Option<Timeout>,
-    #[serde(skip_serializing_if = "Fields::is_empty")]
     pub extensions: Fields,
 }
 
-#[derive(Debug, Serialize)]
-#[serde(tag = "type", content = "value", rename_all = "lowercase")]
+#[derive(Debug)]
 pub enum Body {
     Json(Expr),
     Form(Expr),
     Raw(Located<String>),
 }
 
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default)]
 pub struct Redirects {
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub follow: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub max: Option<Located<u64>>,
-    #[serde(skip_serializing_if = "Fields::is_empty")]
     pub extensions: Fields,
 }
 
-#[derive(Debug, Default, Serialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Debug, Default)]
 pub struct Security {
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub reject_invalid_certs: Option<bool>,
-    #[serde(skip_serializing_if = "Fields::is_empty")]
     pub extensions: Fields,
 }
 
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default)]
 pub struct Timeout {
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub ms: Option<Located<u64>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub action: Option<Located<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub retries: Option<Located<u64>>,
-    #[serde(skip_serializing_if = "Fields::is_empty")]
     pub extensions: Fields,
 }
 
@@ -157,26 +133,19 @@ impl Severity {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Scope {
-    #[serde(skip)]
-    pub name: Located<&'static str>,
+    pub kind: Located<&'static scope::Scope>,
     pub value: Expr,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub op: Option<Located<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub r#match: Option<Located<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub mode: Option<Located<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub options: Option<Fields>,
 }
 
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default)]
 pub struct Assert {
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub expect: Option<Vec<Condition>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub check: Option<Vec<Condition>>,
 }
 
@@ -198,10 +167,9 @@ impl Assert {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Condition {
     pub condition: Expr,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub options: Option<Fields>,
 }
 
@@ -213,9 +181,17 @@ pub fn store_target(key: &str) -> (StoreScope, &str) {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StoreScope {
     Run,
     Writeback,
+}
+
+impl StoreScope {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Run => "run",
+            Self::Writeback => "writeback",
+        }
+    }
 }

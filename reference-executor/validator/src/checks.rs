@@ -7,6 +7,7 @@ mod expression;
 use std::collections::HashSet;
 
 use lace_extensions::registry::{Registry, Target, bundled_registers};
+use lace_language::version::SpecVersion;
 
 use crate::ast::{Call, Fields, Position};
 use crate::config::Limits;
@@ -19,6 +20,7 @@ const MAX_DIAGNOSTICS: usize = 1000;
 
 /// What a script is checked against.
 pub struct Context<'a> {
+    pub version: SpecVersion,
     /// The declared variables. With `None`, any name is accepted.
     pub variables: Option<&'a HashSet<String>>,
     pub limits: Limits,

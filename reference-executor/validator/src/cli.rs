@@ -7,17 +7,19 @@ use std::process::ExitCode;
 use std::{panic, thread};
 
 use lace_extensions::registry::{LoadError, Registry};
-use serde::{Deserialize, Serialize};
+use lace_language::value::object;
+use lace_language::version::SpecVersion;
+use serde::Deserialize;
 use serde_json::json;
 
-use crate::ast::Call;
+use crate::ast::ToJson;
 use crate::checks::{self, Context};
 use crate::config::{Config, ConfigArguments};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::input::{self, Source};
 use crate::omissions::Omissions;
 use crate::output::{self, EXIT_INTERNAL};
-use crate::version::SpecVersion;
+use crate::spec_version;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -103,11 +105,11 @@ pub struct Setup {
 
 impl ScriptArguments {
     pub fn set_up(&self) -> Result<Setup, LoadError> {
-        let version = SpecVersion::from_environment()?;
+        let version = spec_version::from_environment()?;
         let omitted = Omissions::from_environment()?;
         let source = Source::read(&self.script)?;
         let (config, requests) = self.config.load(&self.script, omitted)?;
-        let extensions = Registry::load(requests)?;
+        let extensions = Registry::load(requests, version)?;
         extensions
             .notices
             .iter()
@@ -142,7 +144,8 @@ impl Command {
                 &json!(Report {
                     errors,
                     warnings: Vec::new()
-                }),
+                })
+                .into(),
                 pretty,
                 1,
             )
@@ -151,21 +154,21 @@ impl Command {
 }
 
 fn parse(script: &Path, pretty: bool) -> Result<u8, LoadError> {
-    #[derive(Serialize)]
-    #[serde(rename_all = "lowercase")]
-    enum Parsed {
-        Ast { version: String, calls: Vec<Call> },
-        Errors([Diagnostic; 1]),
-    }
-    let version = SpecVersion::from_environment()?.of_ast();
-    Ok(match Source::read(script)?.parse() {
-        Ok(calls) => output::print_json(&json!(Parsed::Ast { version, calls }), pretty, 0),
+    let version = spec_version::from_environment()?;
+    Ok(match Source::read(script)?.parse(version) {
+        Ok(calls) => {
+            let ast = object([
+                ("version", version.of_ast().into()),
+                ("calls", calls.to_json()),
+            ]);
+            output::print_json(&object([("ast", ast)]), pretty, 0)
+        }
         Err(error) => {
             let error = Diagnostic {
                 at: Some(error.at),
                 ..Diagnostic::new(Code::ParseError, error.message)
             };
-            output::print_json(&json!(Parsed::Errors([error])), pretty, 1)
+            output::print_json(&json!({ "errors": [error] }).into(), pretty, 1)
         }
     })
 }
@@ -178,20 +181,21 @@ fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
         max_timeout_ms: Option<u64>,
     }
     let Setup {
+        version,
         source,
         config: Config { mut limits, .. },
         extensions,
         omitted,
-        ..
     } = arguments.script.set_up()?;
     let variables: Option<HashSet<String>> = input::read_json(
         arguments.vars_list.as_deref(),
         "an array of names",
-        |names| serde_json::from_value(names).ok(),
+        |names| names.into_strings().map(HashSet::from_iter),
     )?;
     let wanted = "an object whose maxRedirects and maxTimeoutMs are whole numbers";
     let overrides = input::read_json(arguments.context.as_deref(), wanted, |given| {
-        serde_json::from_value(given).ok()
+        given.as_object()?;
+        serde_json::from_value(given.into_rounded_json()).ok()
     })?;
     let Overrides {
         max_redirects,
@@ -200,13 +204,14 @@ fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
     limits.max_redirects = max_redirects.unwrap_or(limits.max_redirects);
     limits.max_timeout_ms = max_timeout_ms.unwrap_or(limits.max_timeout_ms);
     let context = Context {
+        version,
         // Harnesses write `[]` when a vector declares no registry.
         variables: variables.as_ref().filter(|names| !names.is_empty()),
         limits,
         has_prev: input::read_prev(arguments.prev_results.as_deref())?.is_some(),
         extensions: &extensions,
     };
-    let report = match source.parse() {
+    let report = match source.parse(version) {
         Ok(calls) => checks::check(&calls, &context).without(omitted),
         Err(error) => Report {
             errors: vec![error.into()],
@@ -214,7 +219,7 @@ fn validate(arguments: &ValidateArguments) -> Result<u8, LoadError> {
         },
     };
     Ok(output::print_json(
-        &json!(report),
+        &json!(report).into(),
         arguments.script.pretty,
         u8::from(!report.errors.is_empty()),
     ))

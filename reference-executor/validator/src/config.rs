@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use lace_extensions::registry::Request;
 use lace_extensions::toml_text::{self, MAX_FILE_BYTES};
-use serde_json::{Map, Value};
+use lace_language::value::{Map, Value};
 
 use crate::omissions::Omissions;
 use crate::output;
@@ -92,9 +92,11 @@ impl ConfigArguments {
             result_path: file.destination("result.path")?,
             bodies_dir: file.destination("result.bodies.dir")?,
         };
-        let listed = file.get("executor.extensions", "a list of names", |names| {
-            serde_json::from_value(names).ok()
-        })?;
+        let listed = file.get(
+            "executor.extensions",
+            "a list of names",
+            Value::into_strings,
+        )?;
         let mut names: Vec<&str> = Vec::new();
         for name in listed
             .iter()
@@ -125,7 +127,7 @@ struct File {
 impl File {
     fn read(path: PathBuf, environment: Option<&str>) -> Result<Self, String> {
         let text = lace_text::read(&path, MAX_FILE_BYTES).map_err(|error| error.to_string())?;
-        let mut settings = toml_text::to_json(
+        let mut settings = toml_text::to_value(
             toml_text::parse::<toml::Table>(&path.display().to_string(), &text)?.into(),
         );
         if let Some(section @ Value::Object(_)) =
@@ -142,7 +144,7 @@ impl File {
         let path = self.path.display();
         for (section, known) in KNOWN_KEYS {
             let table = self.raw(section);
-            if !table.is_null() && !table.is_object() {
+            if !matches!(table, Value::Null | Value::Object(_)) {
                 return Err(format!("{path}: {section} must be a table"));
             }
             let keys = table.as_object().into_iter().flat_map(Map::keys);
@@ -205,9 +207,7 @@ impl File {
     }
 
     fn extension(&self, name: &str) -> Result<Request, String> {
-        let table = self.get(&format!("extensions.{name}"), "a table", |table| {
-            table.as_object().cloned()
-        })?;
+        let table = self.get(&format!("extensions.{name}"), "a table", Value::into_object)?;
         let mut overrides = table.unwrap_or_default();
         overrides.shift_remove("laceext");
         Ok(Request {

@@ -78,7 +78,7 @@ impl Diagnostic {
         format!(
             "{}{}: {}",
             place.unwrap_or_default(),
-            lace_extensions::value::text(&code),
+            code.as_str().unwrap_or_default(),
             self.message
         )
     }

@@ -1,15 +1,16 @@
 //! Reads scripts and JSON, within limits.
 
 mod drawing;
-mod json;
+mod json_hint;
 
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
+use lace_language::json::{self, JsonError};
+use lace_language::value::Value;
+use lace_language::version::SpecVersion;
 
 use crate::ast::Call;
 use crate::parser::{self, SyntaxError};
-pub use json::{JsonError, MAX_JSON_VALUES, parse_json};
 
 const MAX_SCRIPT_BYTES: u64 = 1 << 20;
 const MAX_JSON_BYTES: u64 = 16 << 20;
@@ -29,8 +30,9 @@ impl Source {
     }
 
     /// Parses the script, and draws a syntax error if standard error is a terminal.
-    pub fn parse(&self) -> Result<Vec<Call>, SyntaxError> {
-        parser::parse(&self.text).inspect_err(|error| drawing::draw_on_terminal(self, error))
+    pub fn parse(&self, version: SpecVersion) -> Result<Vec<Call>, SyntaxError> {
+        parser::parse(&self.text, version)
+            .inspect_err(|error| drawing::draw_on_terminal(self, error))
     }
 }
 
@@ -42,8 +44,14 @@ pub fn read_json<T>(
 ) -> Result<Option<T>, String> {
     let Some(path) = path else { return Ok(None) };
     let text = lace_text::read(path, MAX_JSON_BYTES).map_err(|error| error.to_string())?;
-    let describe = |error: JsonError| format!("{}: {error}{}", path.display(), error.hint(&text));
-    match parse_json(&text).map_err(describe)? {
+    let describe = |error: JsonError| {
+        format!(
+            "{}: {error}{}",
+            path.display(),
+            json_hint::hint(&error, &text)
+        )
+    };
+    match json::parse(&text).map_err(describe)? {
         Value::Null => Ok(None),
         value => convert(value)
             .map(Some)
@@ -54,6 +62,6 @@ pub fn read_json<T>(
 /// Reads the file of `--prev-results`.
 pub fn read_prev(path: Option<&Path>) -> Result<Option<Value>, String> {
     read_json(path, "the result of an earlier run", |result| {
-        result.is_object().then_some(result)
+        result.into_object().map(Value::from)
     })
 }

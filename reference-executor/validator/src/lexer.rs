@@ -1,7 +1,9 @@
 //! Splits a script into tokens (§2.2).
 
-use lace_extensions::{number, value};
-use serde_json::Value;
+use lace_language::function::{Function, Usage};
+use lace_language::number::Number;
+use lace_language::scope::Scope;
+use lace_language::version::SpecVersion;
 
 use crate::ast::{Located, Position};
 use crate::strings::{self, Piece, identifier_length};
@@ -9,7 +11,7 @@ use crate::strings::{self, Piece, identifier_length};
 /// A token can become a node of a few hundred bytes, so the limit on file size is not enough.
 const MAX_TOKENS: usize = 200_000;
 
-/// The words that `lacelang.g4` reserves, besides the methods, the scopes and the operators.
+/// The words that `lacelang.g4` reserves, besides methods, scopes, functions and operators.
 const KEYWORDS: [&str; 26] = [
     "expect",
     "check",
@@ -38,22 +40,7 @@ const KEYWORDS: [&str; 26] = [
     "null",
     "not",
 ];
-pub(crate) const HELPERS: [&str; 3] = ["json", "form", "schema"];
 pub(crate) const METHODS: [&str; 5] = ["get", "post", "put", "patch", "delete"];
-pub(crate) const SCOPES: [&str; 12] = [
-    "status",
-    "body",
-    "headers",
-    "bodySize",
-    "totalDelayMs",
-    "dns",
-    "connect",
-    "tls",
-    "ttfb",
-    "transfer",
-    "size",
-    "redirects",
-];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token<'a> {
@@ -63,7 +50,7 @@ pub(crate) enum Token<'a> {
     String(String),
     Integer(u64),
     /// A decimal, or an integer past 64 bits.
-    Number(Box<Value>),
+    Number(Number),
     Symbol(&'a str),
     /// Text that is no token, with the reason. Nothing is read after it.
     Invalid(String),
@@ -78,7 +65,7 @@ impl std::fmt::Display for Token<'_> {
             Self::RunVar(name) => write!(out, "`$${name}`"),
             Self::String(_) => out.write_str("a string"),
             Self::Integer(number) => write!(out, "`{number}`"),
-            Self::Number(number) => write!(out, "`{}`", value::text(number)),
+            Self::Number(number) => write!(out, "`{number}`"),
             Self::Invalid(reason) => out.write_str(reason),
             Self::End => out.write_str("the end of the script"),
         }
@@ -109,16 +96,12 @@ pub(crate) fn tokenize(source: &str) -> Vec<Located<Token<'_>>> {
     }
 }
 
-pub(crate) fn is_keyword(word: &str) -> bool {
-    [
-        &KEYWORDS[..],
-        &HELPERS,
-        &METHODS,
-        &SCOPES,
-        &["true", "false"],
-    ]
-    .iter()
-    .any(|words| words.contains(&word))
+pub(crate) fn is_keyword(word: &str, version: SpecVersion) -> bool {
+    [&KEYWORDS[..], &METHODS, &["true", "false"]]
+        .iter()
+        .any(|words| words.contains(&word))
+        || Scope::named(word, version).is_some()
+        || Function::named(word, version).is_some_and(|it| it.usage == Usage::Anywhere)
         || crate::ast::BinaryOp::named(word).is_some()
 }
 
@@ -177,7 +160,7 @@ impl<'a> Lexer<'a> {
             fraction => self.take(whole + 1 + fraction),
         };
         text.parse().map_or_else(
-            |_| Token::Number(number::literal(text).into()),
+            |_| Token::Number(Number::from_literal(text)),
             Token::Integer,
         )
     }

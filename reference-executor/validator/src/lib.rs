@@ -25,10 +25,9 @@ pub mod parser;
 pub mod printer;
 #[doc(hidden)]
 pub mod strings;
-#[doc(hidden)]
-pub mod version;
 
 mod lexer;
+mod spec_version;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

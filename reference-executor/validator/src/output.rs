@@ -2,20 +2,15 @@
 
 use std::io::{self, BufWriter, Write};
 
-use lace_extensions::json;
-use serde_json::Value;
-use serde_json::ser::{CompactFormatter, PrettyFormatter};
+use lace_language::json;
+use lace_language::value::Value;
 
 /// The exit code when the work could not be done at all. 2 means a timeout, so it is not used.
 pub const EXIT_INTERNAL: u8 = 3;
 
 pub fn write_json(out: impl Write, value: &Value, pretty: bool) -> io::Result<()> {
     let mut out = BufWriter::new(out);
-    if pretty {
-        json::write(&mut out, value, &mut PrettyFormatter::new())?;
-    } else {
-        json::write(&mut out, value, &mut CompactFormatter)?;
-    }
+    json::write(&mut out, value, pretty)?;
     writeln!(out)?;
     out.flush()
 }

@@ -4,6 +4,8 @@ mod chain;
 mod config;
 mod expression;
 
+use lace_language::version::SpecVersion;
+
 use crate::ast::{Call, Located, Position};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::lexer::{METHODS, Token, is_keyword, tokenize};
@@ -38,8 +40,9 @@ impl From<SyntaxError> for Diagnostic {
 
 type Parsed<T> = Result<T, SyntaxError>;
 
-pub fn parse(source: &str) -> Parsed<Vec<Call>> {
+pub fn parse(source: &str, version: SpecVersion) -> Parsed<Vec<Call>> {
     Parser {
+        version,
         tokens: tokenize(source),
         position: 0,
         nesting: 0,
@@ -49,6 +52,7 @@ pub fn parse(source: &str) -> Parsed<Vec<Call>> {
 }
 
 struct Parser<'a> {
+    version: SpecVersion,
     tokens: Vec<Located<Token<'a>>>,
     position: usize,
     nesting: usize,
@@ -202,7 +206,7 @@ impl<'a> Parser<'a> {
     /// `name:` in a place where extensions may add names, which cannot be keywords.
     fn field_name(&mut self, built_in: &[&str]) -> Parsed<Located<String>> {
         let name = self.word()?;
-        if is_keyword(&name.value) && !built_in.contains(&name.value.as_str()) {
+        if is_keyword(&name.value, self.version) && !built_in.contains(&name.value.as_str()) {
             self.position -= 1;
             return Err(self.error(&format!(
                 "`{}` is a keyword, and not a field of this object",

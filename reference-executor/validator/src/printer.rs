@@ -1,6 +1,7 @@
 //! Prints an expression as source text (§9.2).
 
-use serde_json::Value;
+use lace_language::value::Value;
+use lace_language::version::SpecVersion;
 
 use crate::ast::{BinaryOp, Expr, ExprKind, Precedence, Step, UnaryOp};
 use crate::strings::identifier_length;
@@ -13,6 +14,17 @@ pub enum Parentheses {
     /// `null_equals_nonnull_false` records `$missing eq 1 eq false`, and a vector beats the prose.
     Recorded,
     Omitted,
+}
+
+impl Parentheses {
+    /// How `version` records an assertion's `expression`.
+    pub fn recorded_in(version: SpecVersion) -> Self {
+        if version.records_parentheses() {
+            Self::Recorded
+        } else {
+            Self::Omitted
+        }
+    }
 }
 
 pub fn print(expr: &Expr, parentheses: Parentheses) -> String {
@@ -89,12 +101,14 @@ impl Printer {
     }
 
     fn literal(&mut self, value: &Value) {
-        match (value, value.as_f64().filter(|_| value.is_f64())) {
-            (Value::String(text), _) => self.string(text),
-            // The grammar has no exponents, which JSON would write.
-            (_, Some(float)) if float.fract() == 0.0 => self.text += &format!("{float}.0"),
-            (_, Some(float)) => self.text += &float.to_string(),
-            _ => self.text += &lace_extensions::value::text(value),
+        match value {
+            Value::String(text) => self.string(text),
+            // JSON may write a double with an exponent, which the grammar does not have.
+            Value::Number(number) if number.native().is_some() && !number.is_integer() => {
+                let float = number.to_f64();
+                self.text += &format!("{float}{}", if float.fract() == 0.0 { ".0" } else { "" });
+            }
+            _ => self.text += &value.text(),
         }
     }
 

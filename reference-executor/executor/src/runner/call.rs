@@ -2,12 +2,11 @@
 
 use std::time::Duration;
 
-use lace_extensions::budget::Exhausted;
 use lace_extensions::hook::{Block, Hook};
-use lace_extensions::value::{NULL, object};
+use lace_language::budget::Exhausted;
+use lace_language::value::{NULL, Value, object};
 use lace_validate::ast::{Call, Link};
 use lace_validate::strings::{Clearing, JarMode};
-use serde_json::{Value, json};
 
 use super::Runner;
 use super::chain::Chain;
@@ -52,7 +51,12 @@ impl Runner<'_> {
         (record.request, record.config) =
             (self.request_record(&request, &self.jars[jar_name]), config);
         self.fire(Hook::Before(Block::Call), &NULL, || {
-            json!({ "call": { "index": record.index, "request": record.request, "config": record.config } })
+            let call = object([
+                ("index", record.index.into()),
+                ("request", record.request.clone()),
+                ("config", record.config.clone()),
+            ]);
+            object([("call", call)])
         });
         let mut trail = Trail::default();
         let sent = self.client.send(

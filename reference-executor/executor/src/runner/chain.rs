@@ -1,12 +1,13 @@
 //! Runs a call's chain methods against its response (§4), with their hooks.
 
 use lace_extensions::hook::{Block, Hook};
-use lace_extensions::value::{Comparison, object};
+use lace_language::comparison::Comparison;
+use lace_language::scope::Subject;
+use lace_language::value::{Value, object};
 use lace_validate::ast::{
     Condition, Field, Link, Located, Scope, Severity, StoreScope, store_target,
 };
-use lace_validate::printer::print;
-use serde_json::{Value, json};
+use lace_validate::printer::{Parentheses, print};
 
 use super::Runner;
 use crate::evaluate::{Evaluated, Judged};
@@ -66,8 +67,8 @@ impl<'c, 'r> Chain<'c, 'r> {
     }
 
     fn scope(&mut self, severity: Severity, scope: &Scope) -> Evaluated<()> {
-        let (name, this) = (scope.name.value, &self.response.this);
-        if name == "tls" && this["tls"].is_null() {
+        let (kind, this) = (scope.kind.value, &self.response.this);
+        if kind.subject == Subject::TlsTime && this["tls"].is_null() {
             return Ok(());
         }
         let block = if severity == Severity::Expect {
@@ -81,7 +82,14 @@ impl<'c, 'r> Chain<'c, 'r> {
             evaluator.value(&scope.value)?,
             evaluator.options(scope.options.as_ref())?,
         );
-        let before = || json!({ "name": name, "value": expected, "op": op, "options": options });
+        let before = || {
+            object([
+                ("name", kind.name.into()),
+                ("value", expected.clone()),
+                ("op", op.into()),
+                ("options", options.clone()),
+            ])
+        };
         self.fire(Hook::Before(block), "scope", before);
 
         let Judgement {
@@ -91,7 +99,7 @@ impl<'c, 'r> Chain<'c, 'r> {
         } = scopes::judge(scope, &expected, self.response);
         let actual = self.runner.budget.own(actual)?;
         self.failed_hard |= is_fatal || (severity == Severity::Expect && holds == Some(false));
-        self.body_is_too_large |= name == "bodySize"
+        self.body_is_too_large |= kind.subject == Subject::BodySize
             && Comparison::Gt.holds(&this["size"], &scopes::size_limit(&expected)) == Some(true);
         self.fire(Hook::After(block), "scope", || {
             with(
@@ -102,14 +110,14 @@ impl<'c, 'r> Chain<'c, 'r> {
 
         let mut assertion = object([
             ("method", severity.name().into()),
-            ("scope", name.into()),
+            ("scope", kind.name.into()),
             ("op", op.into()),
             ("outcome", verdict(holds)),
             ("actual", actual),
             ("expected", expected),
             ("options", options),
         ]);
-        if name == "redirects" {
+        if kind.subject == Subject::Redirects {
             assertion["match"] = scopes::hop(scope).into();
         }
         self.keep(assertion)
@@ -125,7 +133,7 @@ impl<'c, 'r> Chain<'c, 'r> {
                 "expression",
                 print(
                     &item.condition,
-                    self.runner.inputs.setup.version.parentheses(),
+                    Parentheses::recorded_in(self.runner.inputs.setup.version),
                 )
                 .into(),
             ),
@@ -158,7 +166,13 @@ impl<'c, 'r> Chain<'c, 'r> {
             .runner
             .evaluator(&self.response.this)
             .value(&entry.value)?;
-        let before = || json!({ "key": entry.key.value, "value": value, "scope": scope });
+        let before = || {
+            object([
+                ("key", entry.key.value.as_str().into()),
+                ("value", value.clone()),
+                ("scope", scope.name().into()),
+            ])
+        };
         self.fire(Hook::Before(Block::Store), "entry", before);
         // Rules cannot read a script's variables here, so they cannot tell that the write comes last.
         self.fire(Hook::After(Block::Store), "entry", || {
@@ -182,7 +196,10 @@ impl<'c, 'r> Chain<'c, 'r> {
     fn fire(&mut self, hook: Hook, name: &str, subject: impl FnOnce() -> Value) {
         let index = self.record.index;
         self.runner.fire(hook, &self.response.this, || {
-            object([(name, subject()), ("call", json!({ "index": index }))])
+            object([
+                (name, subject()),
+                ("call", object([("index", index.into())])),
+            ])
         });
     }
 }

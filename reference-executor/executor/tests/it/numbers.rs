@@ -126,3 +126,21 @@ fn a_malformed_number_is_still_not_json() {
         );
     }
 }
+
+#[test]
+fn a_file_that_holds_only_a_number_is_not_an_object() {
+    for (flag, wanted) in [
+        ("--vars", "a JSON object"),
+        ("--prev", "the result of an earlier run"),
+    ] {
+        for number in ["1.1", "1.10", "1e400", NUMBERS[0]] {
+            let probe = Probe::new(KEEP_BODY, Server::json("{}")).with("n.json", number);
+            let (code, result) = probe.run(&[flag, "n.json"]);
+            assert_eq!(code, 3, "{flag} {number}");
+            assert_says(
+                &result["error"],
+                &format!("n.json: the file must hold {wanted}"),
+            );
+        }
+    }
+}

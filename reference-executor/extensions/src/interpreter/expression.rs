@@ -2,16 +2,16 @@
 
 use std::borrow::Cow;
 
-use serde_json::{Map, Value};
+use lace_language::arithmetic;
+use lace_language::value::{Map, NULL, Value};
 
 use super::{Frame, Interpreter};
 use crate::extension::{Extension, Function};
-use crate::fault::Fault;
 use crate::rule::{Callee, Expr, Operator, Step};
-use crate::value::{self, NULL};
+use crate::rule_error::RuleError;
 use crate::{primitives, types};
 
-type Evaluated<'v> = Result<Cow<'v, Value>, Fault>;
+type Evaluated<'v> = Result<Cow<'v, Value>, RuleError>;
 
 pub(super) fn is_truthy(value: &Value) -> bool {
     !matches!(value, Value::Null | Value::Bool(false))
@@ -46,7 +46,7 @@ impl Interpreter<'_> {
                 self.call(callee, arguments, frame.owner).map(Cow::Owned)
             }
             Expr::Not(operand) => Ok(Cow::Owned((!is_truthy(&*evaluate(operand)?)).into())),
-            Expr::Negate(operand) => Ok(Cow::Owned(value::negate(&*evaluate(operand)?))),
+            Expr::Negate(operand) => Ok(Cow::Owned(arithmetic::negate(&*evaluate(operand)?))),
             Expr::Chain(first, rest) => {
                 rest.iter()
                     .try_fold(evaluate(first)?, |left, (operator, right)| {
@@ -70,7 +70,7 @@ impl Interpreter<'_> {
         entries: &[(String, Expr)],
         frame: &Frame,
         element: &Value,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, RuleError> {
         let mut object = Map::with_capacity(entries.len());
         for (key, field) in entries {
             self.budget.spend(key.len())?;
@@ -104,7 +104,7 @@ impl Interpreter<'_> {
         steps: &[Step],
         frame: &Frame,
         element: &Value,
-    ) -> Result<&'v Value, Fault> {
+    ) -> Result<&'v Value, RuleError> {
         let mut current = base;
         for step in steps {
             self.count_steps(1)?;
@@ -112,9 +112,7 @@ impl Interpreter<'_> {
                 Step::Field(name) => current.get(name),
                 Step::Index(index) => match &*self.evaluate(index, frame, element)? {
                     Value::String(key) => current.get(key),
-                    other => other
-                        .as_u64()
-                        .and_then(|position| current.get(usize::try_from(position).ok()?)),
+                    other => other.as_u64().and_then(|position| current.item(position)),
                 },
                 Step::Filter(condition) => self.first_match(current, condition, frame)?,
             };
@@ -128,7 +126,7 @@ impl Interpreter<'_> {
         items: &'v Value,
         condition: &Expr,
         frame: &Frame,
-    ) -> Result<Option<&'v Value>, Fault> {
+    ) -> Result<Option<&'v Value>, RuleError> {
         for item in items.as_array().into_iter().flatten() {
             if is_truthy(&*self.evaluate(condition, frame, item)?) {
                 return Ok(Some(item));
@@ -142,15 +140,14 @@ impl Interpreter<'_> {
         operator: Operator,
         left: &Value,
         right: impl FnOnce() -> Evaluated<'v>,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, RuleError> {
         let right = match operator {
             Operator::Or if is_truthy(left) => return Ok(true.into()),
             Operator::And if !is_truthy(left) => return Ok(false.into()),
             _ => right()?,
         };
         if std::mem::discriminant(left) == std::mem::discriminant(&*right)
-            && !left.is_number()
-            && !left.is_boolean()
+            && !matches!(left, Value::Number(_) | Value::Bool(_))
         {
             // Joining or comparing costs as much as the operands are large.
             self.budget.spend_on(left)?;
@@ -159,10 +156,10 @@ impl Interpreter<'_> {
         Ok(match operator {
             Operator::Or | Operator::And => is_truthy(&right).into(),
             Operator::Compare(comparison) => comparison.holds(left, &right).into(),
-            Operator::Add => value::add(left, &right),
-            Operator::Subtract => value::subtract(left, &right),
-            Operator::Multiply => value::multiply(left, &right),
-            Operator::Divide => value::arithmetic(left, &right, i64::checked_div, |a, b| a / b),
+            Operator::Add => arithmetic::add(left, &right),
+            Operator::Subtract => arithmetic::subtract(left, &right),
+            Operator::Multiply => arithmetic::multiply(left, &right),
+            Operator::Divide => arithmetic::calculate(left, &right, i64::checked_div, |a, b| a / b),
         })
     }
 
@@ -171,7 +168,7 @@ impl Interpreter<'_> {
         callee: &Callee,
         arguments: Vec<Cow<Value>>,
         caller: &Extension,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, RuleError> {
         let name = &callee.name;
         if let Some(extension) = &callee.extension {
             let owner = self
@@ -211,7 +208,7 @@ impl Interpreter<'_> {
         name: &str,
         function: &Function,
         arguments: Vec<Cow<Value>>,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, RuleError> {
         if arguments.len() != function.params.len() {
             return Err(primitives::wrong_arity(
                 name,

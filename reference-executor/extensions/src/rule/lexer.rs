@@ -1,6 +1,7 @@
 //! Splits a body into tokens, and turns its layout into tokens too.
 
-use serde_json::Value;
+use lace_language::value::Value;
+use lace_language::version::SpecVersion;
 
 use super::SyntaxError;
 
@@ -37,8 +38,12 @@ impl std::fmt::Display for Token<'_> {
 }
 
 /// Each token with its line. The last is [`Token::End`].
-pub(super) fn tokenize(text: &str) -> Result<Vec<(Token<'_>, usize)>, SyntaxError> {
+pub(super) fn tokenize(
+    text: &str,
+    spec: SpecVersion,
+) -> Result<Vec<(Token<'_>, usize)>, SyntaxError> {
     let mut lexer = Lexer {
+        spec,
         rest: text,
         line: 1,
         tokens: Vec::new(),
@@ -61,6 +66,7 @@ pub(super) fn identifier_length(text: &str) -> usize {
 }
 
 struct Lexer<'a> {
+    spec: SpecVersion,
     rest: &'a str,
     line: usize,
     tokens: Vec<(Token<'a>, usize)>,
@@ -133,6 +139,9 @@ impl<'a> Lexer<'a> {
     }
 
     fn token(&mut self) -> Result<Token<'a>, String> {
+        if self.rest.starts_with("//") {
+            return Err("`//` does not start a comment in a rule; use `#`".to_owned());
+        }
         if let Some(symbol) = SYMBOLS
             .into_iter()
             .find(|symbol| self.rest.starts_with(symbol))
@@ -164,7 +173,7 @@ impl<'a> Lexer<'a> {
                 .map(Value::from),
         };
         number
-            .filter(Value::is_number)
+            .filter(|number| !number.is_null())
             .map(Token::Literal)
             .ok_or_else(|| "the number is too large".to_owned())
     }
@@ -206,9 +215,9 @@ impl<'a> Lexer<'a> {
         .len()
     }
 
-    /// Comments start with `#` from 0.9.7, and with `//` in the earlier chapters.
     fn skip_comment(&mut self) -> bool {
-        let is_comment = self.rest.starts_with('#') || self.rest.starts_with("//");
+        let is_comment = self.rest.starts_with('#')
+            || (self.rest.starts_with("//") && self.spec.allows_slash_comments_in_rules());
         if is_comment {
             self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
         }

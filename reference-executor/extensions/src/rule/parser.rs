@@ -2,6 +2,8 @@
 
 mod expression;
 
+use lace_language::version::SpecVersion;
+
 use super::lexer::{Token, tokenize};
 use super::{Action, Body, BodyKind, Callee, Expr, Statement, SyntaxError};
 
@@ -9,9 +11,9 @@ const MAX_NESTING: usize = 64;
 
 type Parsed<T> = Result<T, SyntaxError>;
 
-pub(crate) fn parse(text: &str, kind: BodyKind) -> Parsed<Body> {
+pub(crate) fn parse(text: &str, kind: BodyKind, spec: SpecVersion) -> Parsed<Body> {
     let mut parser = Parser {
-        tokens: tokenize(text)?,
+        tokens: tokenize(text, spec)?,
         position: 0,
         kind,
         depth: 0,

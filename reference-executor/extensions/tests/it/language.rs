@@ -55,14 +55,20 @@ for $row in call.grid:
 }
 
 #[test]
-fn both_comment_forms_leave_a_guard_open_and_a_blank_line_closes_it() {
-    for mark in ["#", "//"] {
+fn a_comment_leaves_a_guard_open_and_a_blank_line_closes_it() {
+    for (mark, patch) in [("#", 7), ("#", 6), ("//", 6)] {
         let body = format!(
             "when false\n{mark} alone\nemit result.actions.log <- {{ n: 1 }}\n\n\
              when 2 lt 1:\n  let $n = 2 {mark} behind\n  {mark} indented\n\
              {mark} outdented\nemit result.actions.log <- {{ n: \"{mark}\" }}\nwhen true\n{mark} last"
         );
-        assert_eq!(run("", &body, json!({})), (json!([{ "n": mark }]), vec![]));
+        let file = rule("call", &body) + LOG;
+        let registry = load_at(SpecVersion::new(0, 9, patch), &[("mine", &file)]).unwrap();
+        let (result, warnings) = fire(&registry, Block::Call, json!({}));
+        assert_eq!(
+            (&result["actions"]["log"], warnings),
+            (&json!([{ "n": mark }]), vec![])
+        );
     }
 }
 
@@ -86,7 +92,7 @@ emit result.actions.log <- {}"#;
 fn a_foreign_run_variable_is_rejected_with_a_warning() {
     let body = "emit result.runVars <- {\n  \"mine.stats\": 1\n}\nemit result.runVars <- { \"mineral.stats\": 2 }";
     let registry = load(&[("mine", &rule("store", body))]).unwrap();
-    let (result, warnings) = fire(&registry, Block::Store, json!({}), &Value::Null);
+    let (result, warnings) = fire(&registry, Block::Store, json!({}));
     assert_eq!(result["runVars"], json!({ "mine.stats": 1 }));
     assert!(
         matches!(&warnings[..], [only] if only.starts_with("EXT_RUN_VAR_NAMESPACE")),
@@ -114,8 +120,8 @@ fn an_inline_table_may_not_span_lines_but_an_array_of_them_may() {
     let listed = "[types.shape]\none_of = [\n  { tag = \"dot\", fields = { hue = \"string\" } }\n]";
     let registry = load(&[("mine", listed)]).unwrap();
     assert_eq!(
-        registry.construct("dot", vec![json!("x")]),
-        Some(json!({ "tag": "dot", "hue": "x" }))
+        registry.construct("dot", vec!["x".into()]),
+        Some(json!({ "tag": "dot", "hue": "x" }).into())
     );
     let error = load(&[("mine", &listed.replace(", fields", ",\n fields"))])
         .err()
@@ -151,7 +157,7 @@ fn emitted_fields_must_conform_to_their_types() {
         )])
         .unwrap();
         let names = json!({ "call": { "numbers": [1], "words": ["a"] } });
-        let (result, warnings) = fire(&registry, Block::Call, names, &Value::Null);
+        let (result, warnings) = fire(&registry, Block::Call, names);
         assert_eq!(
             (&result["actions"]["log"][0]["good"], warnings.len()),
             (&json!(true), 1),

@@ -82,9 +82,9 @@ fn values_cannot_grow_without_end() {
 fn a_rule_that_passed_a_limit_does_not_run_again() {
     let body = "for $item in call.items:\n  emit result.actions.log <- { text: call.text }";
     let registry = load(&[("mine", &(rule("call", body) + LOG))]).unwrap();
-    let mut session = Session::new(&registry, &Value::Null);
-    let names = || json!({ "call": { "items": vec![0; 100], "text": "x".repeat(1 << 20) } });
-    let mut fire = || session.fire(Hook::After(Block::Call), &Value::Null, names);
+    let mut session = Session::new(&registry, &NULL);
+    let names = || json!({ "call": { "items": vec![0; 100], "text": "x".repeat(1 << 20) } }).into();
+    let mut fire = || session.fire(Hook::After(Block::Call), &NULL, names);
     assert!(fire()[0].contains("limit of 64 MiB"));
     assert_eq!(fire(), [""; 0]);
 }

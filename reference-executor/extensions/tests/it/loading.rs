@@ -17,14 +17,10 @@ fn every_bundled_extension_loads() {
             .split(' ')
             .map(|name| request(name, None, "".as_ref()))
             .collect(),
+        SpecVersion::NEWEST,
     )
     .unwrap();
-    let (result, warnings) = fire(
-        &registry,
-        Block::Call,
-        json!({ "call": { "index": 3 } }),
-        &Value::Null,
-    );
+    let (result, warnings) = fire(&registry, Block::Call, json!({ "call": { "index": 3 } }));
     assert_eq!(
         result["actions"]["notif_watch"],
         json!([{ "call_index": 3, "saw_last_call_index": 3 }])
@@ -40,6 +36,8 @@ fn a_syntax_error_names_the_file_the_line_and_the_rule() {
         ("let $b = 1 % 2", "unexpected character '%'"),
         ("let $b = \"open", "the string is never closed"),
         ("  exit", "expected a statement, found an indented line"),
+        ("// note", "`//` does not start a comment in a rule"),
+        ("exit // note", "`//` does not start a comment in a rule"),
         ("set $a = 2", "`set` is allowed only in functions"),
         ("return 2", "`return` is allowed only in functions"),
     ] {

@@ -1,10 +1,9 @@
 //! Expressions and their operators.
 
-use lace_extensions::value::Comparison;
-use serde::Serialize;
-use serde_json::Value;
+use lace_language::comparison::Comparison;
+use lace_language::value::Value;
 
-use super::{Field, Located, json};
+use super::{Field, Located};
 
 pub type Expr = Located<ExprKind>;
 
@@ -20,8 +19,7 @@ impl Expr {
     }
 }
 
-#[derive(Debug, Serialize)]
-#[serde(tag = "kind", rename_all = "camelCase")]
+#[derive(Debug)]
 pub enum ExprKind {
     Binary {
         op: BinaryOp,
@@ -44,7 +42,6 @@ pub enum ExprKind {
     },
     ScriptVar(Variable),
     RunVar(Variable),
-    #[serde(serialize_with = "json::literal")]
     Literal(Box<Value>),
     ObjectLit {
         entries: Vec<Field>,
@@ -54,28 +51,23 @@ pub enum ExprKind {
     },
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Variable {
     pub name: String,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub path: Vec<Step>,
     /// Written as a string that holds nothing else, such as `"$name"`.
-    #[serde(skip)]
     pub quoted: bool,
 }
 
-#[derive(Debug, Serialize)]
-#[serde(tag = "type", rename_all = "lowercase")]
+#[derive(Debug)]
 pub enum Step {
     Field { name: String },
     Index { index: u64 },
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug)]
 pub enum UnaryOp {
-    #[serde(rename = "not")]
     Not,
-    #[serde(rename = "-")]
     Negate,
 }
 

@@ -1,8 +1,8 @@
 //! Checks a call's chain methods.
 
 use lace_extensions::registry::Target;
-use lace_extensions::value::Comparison;
-use serde_json::Value;
+use lace_language::scope::Subject;
+use lace_language::value::Value;
 
 use super::{Checker, Place};
 use crate::ast::{Assert, ExprKind, Fields, Link, Located, Scope, StoreScope, store_target};
@@ -47,16 +47,12 @@ impl Checker<'_> {
     }
 
     fn scope(&mut self, scope: &Scope) {
-        let name = scope.name.value;
-        let all_ops = Comparison::ALL.map(Comparison::name);
-        let ops = if name == "redirects" {
-            &["eq"][..]
-        } else {
-            &all_ops
-        };
+        let kind = scope.kind.value;
+        let name = kind.name;
+        let ops: Vec<&str> = kind.ops().iter().map(|op| op.name()).collect();
         // `match` and `mode` have no code of their own; notes/grammar.md suggests this one.
         for (key, given, allowed) in [
-            ("op", &scope.op, ops),
+            ("op", &scope.op, &ops[..]),
             ("match", &scope.r#match, &["first", "last", "any"]),
             ("mode", &scope.mode, &["loose", "strict"]),
         ] {
@@ -68,20 +64,16 @@ impl Checker<'_> {
                 self.report(Code::OpValueInvalid, given.at, Some(name), message);
             }
         }
-        if name == "bodySize"
+        if kind.subject == Subject::BodySize
             && matches!(&scope.value.value, ExprKind::Literal(size) if !may_be_size(size))
         {
-            let message =
-                "bodySize must be a whole number, with k, kb, m, mb, g or gb behind it if need be";
-            self.report(
-                Code::MaxBodyFormat,
-                scope.value.at,
-                Some(name),
-                message.to_owned(),
+            let message = format!(
+                "{name} must be a whole number, optionally followed by k, kb, m, mb, g or gb"
             );
+            self.report(Code::MaxBodyFormat, scope.value.at, Some(name), message);
         }
         self.expression(&scope.value, Place::Core);
-        self.extension_fields(Target::ScopeOptions, scope.options.as_ref(), scope.name.at);
+        self.extension_fields(Target::ScopeOptions, scope.options.as_ref(), scope.kind.at);
     }
 
     fn assert(&mut self, assert: &Assert) {
@@ -125,7 +117,7 @@ fn emptiness(link: &Link) -> Option<Code> {
 
 /// A string with a variable in it is known only at run time.
 fn may_be_size(literal: &Value) -> bool {
-    literal.as_str().map_or(literal.is_u64(), |text| {
+    literal.as_str().map_or(literal.as_u64().is_some(), |text| {
         strings::size_in_bytes(text).is_some()
             || strings::pieces(text).any(|piece| !matches!(piece, Piece::Text(_)))
     })

@@ -1,9 +1,11 @@
 //! Checks references and function calls.
 
+use lace_language::function::{Function, Parameters, Usage};
+use lace_language::version::SpecVersion;
+
 use super::Checker;
 use crate::ast::{Expr, ExprKind, Position};
 use crate::diagnostic::Code;
-use crate::lexer::HELPERS;
 use crate::strings::{self, Piece};
 
 /// Where an expression stands decides what it may call, and whether its strings interpolate.
@@ -60,45 +62,43 @@ impl Checker<'_> {
     }
 
     fn function_call(&mut self, name: &str, args: &[Expr], at: Position, place: Place) {
-        let is_assert_only = matches!(name, "count" | "includes");
-        if HELPERS.contains(&name) || (is_assert_only && place == Place::Condition) {
-            self.arguments(name, args, at);
-        } else if !is_assert_only && matches!(place, Place::ExtensionField | Place::Options) {
+        match Function::named(name, self.context.version) {
+            Some(function) if function.usage == Usage::Anywhere || place == Place::Condition => {
+                self.arguments(function, args, at);
+            }
             // A tag constructor, whose extension may be inactive. It takes a string as it is written.
-            return args
-                .iter()
-                .filter(|arg| arg.written_string().is_none())
-                .for_each(|arg| self.expression(arg, place));
-        } else {
-            let reason = if is_assert_only {
-                "works only in `.assert()` conditions"
-            } else {
-                "is not a function"
-            };
-            self.report(
-                Code::UnknownFunction,
-                at,
-                Some(name),
-                format!("`{name}` {reason}"),
-            );
+            None if matches!(place, Place::ExtensionField | Place::Options) => {
+                return args
+                    .iter()
+                    .filter(|arg| arg.written_string().is_none())
+                    .for_each(|arg| self.expression(arg, place));
+            }
+            known => {
+                let message = match (known, Function::named(name, SpecVersion::NEWEST)) {
+                    (Some(_), _) => format!("`{name}` works only in `.assert()` conditions"),
+                    (None, Some(later)) => format!("`{name}` needs Lace {} or later", later.since),
+                    (None, None) => format!("`{name}` is not a function"),
+                };
+                self.report(Code::UnknownFunction, at, Some(name), message);
+            }
         }
         args.iter().for_each(|arg| self.expression(arg, place));
     }
 
-    fn arguments(&mut self, name: &str, args: &[Expr], at: Position) {
+    fn arguments(&mut self, function: &Function, args: &[Expr], at: Position) {
         let kinds: Vec<&ExprKind> = args.iter().map(|arg| &arg.value).collect();
-        let wanted = match (name, kinds.as_slice()) {
-            ("schema", [ExprKind::ScriptVar(variable)]) => {
+        let wanted = match (function.parameters, kinds.as_slice()) {
+            (Parameters::ScriptVariable, [ExprKind::ScriptVar(variable)]) => {
                 return self.declared(Code::SchemaVarUnknown, &variable.name, args[0].at);
             }
-            ("json" | "form", [ExprKind::ObjectLit { .. }])
-            | ("count", [_])
-            | ("includes", [_, _]) => return,
-            ("schema", _) => "one `$variable`",
-            ("count", _) => "one argument",
-            ("includes", _) => "two arguments",
-            _ => "one object literal",
+            (Parameters::ObjectLiteral, [ExprKind::ObjectLit { .. }]) => return,
+            (Parameters::Expressions(count), given) if given.len() == count => return,
+            (Parameters::ScriptVariable, _) => "one `$variable`".to_owned(),
+            (Parameters::ObjectLiteral, _) => "one object literal".to_owned(),
+            (Parameters::Expressions(1), _) => "one argument".to_owned(),
+            (Parameters::Expressions(count), _) => format!("{count} arguments"),
         };
+        let name = function.name;
         self.report(
             Code::FuncArgType,
             at,

@@ -43,6 +43,8 @@ fn draw(source: &Source, error: &SyntaxError, renderer: &Renderer) -> String {
 
 #[cfg(test)]
 mod tests {
+    use lace_language::version::SpecVersion;
+
     use super::*;
 
     fn drawn(text: &str) -> String {
@@ -52,7 +54,7 @@ mod tests {
         };
         draw(
             &source,
-            &crate::parser::parse(text).unwrap_err(),
+            &crate::parser::parse(text, SpecVersion::NEWEST).unwrap_err(),
             &Renderer::plain(),
         )
     }

@@ -1,9 +1,11 @@
 //! Chain methods (§4).
 
+use lace_language::scope;
+
 use super::{Parsed, Parser, SyntaxError};
 use crate::ast::{Assert, Condition, Expr, Field, Fields, Link, Located, Scope, Severity};
 use crate::diagnostic::Code;
-use crate::lexer::{SCOPES, Token};
+use crate::lexer::Token;
 
 const SCOPE_FIELDS: [&str; 5] = ["value", "op", "match", "mode", "options"];
 const CONDITION_FIELDS: [&str; 2] = ["condition", "options"];
@@ -26,7 +28,7 @@ impl Parser<'_> {
     }
 
     fn scope(&mut self) -> Parsed<Scope> {
-        let name = self.one_of(&SCOPES)?;
+        let kind = self.scope_name()?;
         self.expect(":")?;
         let (mut value, mut op, mut r#match, mut mode, mut options) =
             (None, None, None, None, None);
@@ -46,12 +48,22 @@ impl Parser<'_> {
             value = Some(self.expression()?);
         }
         Ok(Scope {
-            name,
+            kind,
             value: value.ok_or(no_value)?,
             op,
             r#match,
             mode,
             options,
+        })
+    }
+
+    fn scope_name(&mut self) -> Parsed<Located<&'static scope::Scope>> {
+        let version = self.version;
+        let named =
+            |token: &Token| scope::Scope::all(version).find(|it| *token == Token::Word(it.name));
+        self.take("", named).map_err(|_| {
+            let names: Vec<&str> = scope::Scope::all(version).map(|it| it.name).collect();
+            self.expected(&format!("one of {}", names.join(", ")))
         })
     }
 

@@ -1,10 +1,11 @@
 //! Expressions (§2.1), from the loosest operator to the tightest.
 
-use serde_json::Value;
+use lace_language::function::Function;
+use lace_language::value::Value;
 
 use super::{Parsed, Parser};
 use crate::ast::{BinaryOp, Expr, ExprKind, Field, Located, Precedence, Step, UnaryOp, Variable};
-use crate::lexer::{HELPERS, Token, is_keyword};
+use crate::lexer::{Token, is_keyword};
 use crate::strings::{self, Piece};
 
 // Together these bound a tree's height, and so the stack of everything that walks or drops it.
@@ -114,7 +115,10 @@ impl Parser<'_> {
             Token::Word("prev") => self.path().map(|path| ExprKind::PrevRef { path }),
             Token::ScriptVar(name) => self.variable(name).map(ExprKind::ScriptVar),
             Token::RunVar(name) => self.variable(name).map(ExprKind::RunVar),
-            Token::Word(name) if HELPERS.contains(&name) || !is_keyword(name) => {
+            Token::Word(name)
+                if Function::named(name, self.version).is_some()
+                    || !is_keyword(name, self.version) =>
+            {
                 self.function_call()
             }
             _ => self.literal(),
@@ -190,7 +194,7 @@ impl Parser<'_> {
                 _ => literal(text.as_str().into()),
             },
             Token::Integer(number) => literal((*number).into()),
-            Token::Number(number) => Some(ExprKind::Literal(number.clone())),
+            Token::Number(number) => literal(Value::Number(number.clone())),
             Token::Word("true") => literal(true.into()),
             Token::Word("false") => literal(false.into()),
             Token::Word("null") => literal(Value::Null),

@@ -64,12 +64,38 @@ fn the_ast_version_follows_the_environment() {
     ] {
         assert_eq!(parse(given).1["ast"]["version"], printed);
     }
-    let (code, refusal) = parse("0.9.8");
+    let (code, refusal) = parse("0.8.0");
     assert_eq!(code, 1);
-    assert_eq!(
-        refusal["errors"][0]["message"],
-        "LACE_SPEC_VERSION is \"0.9.8\"; it must be from 0.9.0 to 0.9.7"
+    let message = refusal["errors"][0]["message"].as_str().unwrap();
+    assert!(
+        message.contains("\"0.8.0\"; it must be a version from 0.9.0 on"),
+        "{message}"
     );
+}
+
+#[test]
+fn a_version_from_the_future_behaves_as_the_newest() {
+    let script = b"get(\"a\").assert({ check: [count([]) eq 0] })";
+    for command in ["parse", "validate"] {
+        let at = |version| run(&[command], version, &[("s.lace", script)]);
+        assert_eq!(at("").0, 0);
+        for version in ["0.99.0", "1.0.0", "2.0.0-rc.1"] {
+            assert_eq!(at(version), at(""), "{version}");
+        }
+    }
+}
+
+#[test]
+fn a_function_is_unknown_before_its_release() {
+    let script = b"get(\"a\").assert({ check: [count([]), includes(1, 2)] })";
+    let errors = |version| run(&["validate"], version, &[("s.lace", script)]).1["errors"].take();
+    assert_eq!(errors("0.9.4"), json!([]));
+    let older = errors("0.9.3");
+    assert_eq!(
+        [&older[0]["code"], &older[1]["code"]],
+        ["UNKNOWN_FUNCTION"; 2]
+    );
+    assert_eq!(older[0]["message"], "`count` needs Lace 0.9.4 or later");
 }
 
 #[test]

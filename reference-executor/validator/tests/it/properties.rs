@@ -1,6 +1,7 @@
 //! Seeded property tests of the parser and the printer.
 
-use lace_validate::ast::{Expr, Link};
+use lace_language::version::SpecVersion;
+use lace_validate::ast::{Expr, Link, ToJson};
 use lace_validate::parser::parse;
 use lace_validate::printer::{Parentheses, print};
 use lace_validate::strings::{Piece, pieces};
@@ -67,8 +68,11 @@ const FRAGMENTS: &[&str] = &[
 ];
 
 pub(crate) fn expression(source: &str) -> Result<Expr, String> {
-    let mut calls =
-        parse(&format!("get(\"a\").store({{ x: {source} }})")).map_err(|error| error.message)?;
+    let mut calls = parse(
+        &format!("get(\"a\").store({{ x: {source} }})"),
+        SpecVersion::NEWEST,
+    )
+    .map_err(|error| error.message)?;
     let Link::Store(mut entries) = calls.remove(0).chain.remove(0).value else {
         panic!("not a store")
     };
@@ -104,14 +108,14 @@ proptest! {
     fn a_printed_expression_parses_to_the_same_tree(source in source()) {
         let tree = expression(&source).unwrap();
         let again = expression(&print(&tree, Parentheses::Minimal)).unwrap();
-        prop_assert_eq!(serde_json::json!(again), serde_json::json!(tree));
+        prop_assert_eq!(again.to_json(), tree.to_json());
     }
 
     #[test]
     fn any_input_gives_a_tree_or_an_error_inside_the_text(
         text in prop_oneof![any::<String>(), vec(select(FRAGMENTS), 0..20).prop_map(|parts| parts.concat())]
     ) {
-        match parse(&text) {
+        match parse(&text, SpecVersion::NEWEST) {
             Ok(calls) => prop_assert!(!calls.is_empty()),
             Err(error) => {
                 let line = text.split('\n').nth(error.at.line as usize - 1).unwrap();

@@ -1,11 +1,11 @@
 //! Parses expressions (§5.1, §5.3), from the loosest operator to the tightest.
 
-use serde_json::Value;
+use lace_language::comparison::Comparison;
+use lace_language::value::Value;
 
 use super::{Parsed, Parser};
 use crate::rule::lexer::Token;
 use crate::rule::{Callee, Expr, Operator, Step};
-use crate::value::Comparison;
 
 const RESERVED: [&str; 11] = [
     "for", "in", "when", "let", "set", "emit", "exit", "return", "and", "or", "not",

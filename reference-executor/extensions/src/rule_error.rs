@@ -1,16 +1,16 @@
 //! Why a rule stopped.
 
-use crate::budget::Exhausted;
+use lace_language::budget::Exhausted;
 
 /// A run-time error, which ends the rule.
-pub(crate) struct Fault {
+pub(crate) struct RuleError {
     /// The file and line of the innermost statement.
     pub(crate) place: String,
     pub(crate) message: String,
     pub(crate) is_limit: bool,
 }
 
-impl Fault {
+impl RuleError {
     pub(crate) fn limit(message: String) -> Self {
         Self {
             is_limit: true,
@@ -19,7 +19,7 @@ impl Fault {
     }
 }
 
-impl From<String> for Fault {
+impl From<String> for RuleError {
     fn from(message: String) -> Self {
         Self {
             place: String::new(),
@@ -29,7 +29,7 @@ impl From<String> for Fault {
     }
 }
 
-impl From<Exhausted> for Fault {
+impl From<Exhausted> for RuleError {
     fn from(limit: Exhausted) -> Self {
         Self::limit(limit.to_string())
     }

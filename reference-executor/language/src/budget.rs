@@ -1,18 +1,16 @@
-//! Bounds the memory and the depth of the values that a script or a rule builds.
+//! Limits the memory and the nesting depth of the values that a script or a rule builds.
 
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use serde_json::Value;
-
-use crate::number;
+use crate::value::Value;
 
 /// About what one array item or object field occupies, apart from its text.
 pub const NODE_BYTES: usize = 160;
 /// Keeps a result within the 128 levels that a JSON reader, ours included, may stop at.
 const MAX_DEPTH: usize = 100;
 
-/// The limit that was passed.
+/// The limit that was exceeded.
 #[derive(Debug, thiserror::Error)]
 pub enum Exhausted {
     #[error("values take more than the limit of {0} MiB")]
@@ -21,7 +19,7 @@ pub enum Exhausted {
     Depth,
 }
 
-/// An allowance of bytes, which is spent and never refunded.
+/// Counts the bytes of every value that is built. Dropping a value does not lower the count.
 pub struct Budget {
     mebibytes: usize,
     left: Cell<usize>,
@@ -45,12 +43,12 @@ impl Budget {
         Ok(())
     }
 
-    /// Pays for a whole value.
+    /// Counts a whole value.
     pub fn spend_on(&self, value: &Value) -> Result<(), Exhausted> {
-        self.weigh(value, 0)
+        self.count(value, 0)
     }
 
-    /// Pays for a borrowed value before copying it. An owned one was paid for when it was built.
+    /// Counts a borrowed value before copying it. An owned one was counted when it was built.
     pub fn own(&self, value: Cow<'_, Value>) -> Result<Value, Exhausted> {
         match &value {
             Cow::Borrowed(borrowed) => self.spend_on(borrowed)?,
@@ -59,22 +57,20 @@ impl Budget {
         Ok(value.into_owned())
     }
 
-    fn weigh(&self, value: &Value, depth: usize) -> Result<(), Exhausted> {
+    fn count(&self, value: &Value, depth: usize) -> Result<(), Exhausted> {
         if depth > MAX_DEPTH {
             return Err(Exhausted::Depth);
         }
         self.spend(NODE_BYTES)?;
-        if let Some(digits) = number::written(value) {
-            return self.spend(NODE_BYTES + digits.len());
-        }
         match value {
+            Value::Number(number) => self.spend(number.heap_bytes()),
             Value::String(text) => self.spend(text.len()),
             Value::Array(items) => items
                 .iter()
-                .try_for_each(|item| self.weigh(item, depth + 1)),
+                .try_for_each(|item| self.count(item, depth + 1)),
             Value::Object(fields) => fields.iter().try_for_each(|(key, field)| {
                 self.spend(key.len())?;
-                self.weigh(field, depth + 1)
+                self.count(field, depth + 1)
             }),
             _ => Ok(()),
         }

@@ -1,0 +1,4 @@
+//! Tests of the language's tables and values.
+
+mod json;
+mod versions;
