@@ -46,6 +46,7 @@ impl Stamp {
 }
 
 impl ExecutorFiles {
+    #[allow(dead_code)]
     pub(crate) fn of(executor: &Executor) -> Self {
         let entry = |(path, role): (PathBuf, Role)| {
             let stamp = Stamp::of(&path, role).ok()?;
