@@ -1,21 +1,27 @@
-//! `init`
+//! The `init` subcommand.
+
+use std::collections::BTreeSet;
 
 use clap::Args;
 
 use super::flags::{JobsFlag, SourceFlags};
 use crate::console::{self, print_line};
 use crate::error::{At, Result};
+use crate::platform::{join_words, split_words};
 use crate::report::summary;
-use crate::tools::init::{KNOWN_FAILURES, NO_ACTION, Request, Step, WORKFLOW};
+use crate::tools::init::{NO_ACTION, Request};
 use crate::verdict::Verdict;
 
 /// Write a manifest, a known-failure list and a CI workflow for the executor in this folder
 #[derive(Args)]
 pub(super) struct Init {
-    /// The command that starts it [default: from package.json, pyproject.toml, a built jar, Cargo.toml or go.mod]
+    /// The command that starts the executor [default: found in package.json, pyproject.toml, Cargo.toml, go.mod or a built jar]
     #[arg(short = 'c', long, value_name = "CMD")]
     command: Option<String>,
-    /// The kit's GitHub action, for the workflow
+    /// Optional features that the executor does not have, separated by commas: extensions, actions
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    omit: Vec<String>,
+    /// The GitHub repository and release of this kit, for the workflow's `uses:` line
     #[arg(long, value_name = NO_ACTION)]
     action: Option<String>,
     #[command(flatten)]
@@ -26,35 +32,34 @@ pub(super) struct Init {
 
 impl Init {
     pub(super) fn run(self) -> Result<u8> {
+        let features = self.omit.iter().map(|it| it.trim().to_owned());
+        let omit = BTreeSet::from_iter(features.filter(|it| !it.is_empty()));
         let request = Request {
             command: self
                 .command
                 .as_deref()
-                .map(crate::platform::split_words)
+                .map(split_words)
                 .transpose()
                 .at("-c")?,
+            omit: Vec::from_iter(omit),
             action: self.action,
             sources: self.sources.sources()?,
             schedule: self.jobs.schedule(),
         };
-        let tell = |step| match step {
-            Step::Wrote(WORKFLOW) if request.action.is_none() => print_line(&format!(
-                "wrote {WORKFLOW}; put the kit's repository in place of {NO_ACTION}"
-            )),
-            Step::Wrote(path) => print_line(&format!("wrote {path}")),
-            Step::Kept(path) => print_line(&format!("kept {path}, which was there")),
-            Step::Running => print_line("running every trial once, to list what fails today"),
-        };
-        if let Some(report) = request.carry_out(tell, console::progress_meter())? {
+        if let Some(report) = request.carry_out(print_line, console::progress_meter())? {
             print_line(&format!(
                 "\n{}\nconformance: {}",
                 summary::tally(&report),
                 Verdict::of(&report).label
             ));
         }
+        let [plain, with_list] = [false, true].map(|with_known_failures| {
+            let arguments = request.arguments(with_known_failures);
+            join_words(&[vec!["lace-conformance".to_owned()], arguments].concat())
+        });
         print_line(&format!(
-            "\nTo see what to mend first:      lace-conformance --warm\n\
-             To fail only on what is new:    lace-conformance --known-failures {KNOWN_FAILURES}"
+            "\nTo see what to fix first:      {plain}\n\
+             To fail only on new failures:  {with_list}"
         ));
         Ok(0)
     }

@@ -1,230 +1,133 @@
-//! Sets a project up: a manifest, a known-failure list and a CI workflow. It replaces no file.
+//! Sets up a project with a manifest, a known-failure list and a CI workflow. It replaces no file.
 
+mod build_steps;
+mod manifest;
 mod project;
+mod repository;
+mod workflow;
 
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
-
-use crate::error::{At, Result, SetupError};
+use crate::error::{Result, SetupError};
 use crate::executor::ExecutorSource;
-use crate::files::write_file;
-use crate::platform::{join_words, with_slashes};
-use crate::session::runtime::run_to_the_end;
+use crate::files::{shortened, write_atomically};
+use crate::platform::with_slashes;
 use crate::session::{Filter, Progress, Run, Schedule, Settings};
-use crate::suite::{Library, Operation, Sources, Suite, Trial};
-use crate::trial::{Rig, judge};
+use crate::suite::{Library, Sources};
 use crate::verdict::Report;
 use project::Project;
+use repository::Repository;
 
 pub(crate) const MANIFEST: &str = "lace-executor.toml";
-pub(crate) const KNOWN_FAILURES: &str = "known-failures.txt";
+const KNOWN_FAILURES: &str = "known-failures.txt";
 /// The kit is published nowhere, so only the user knows where its action is.
 pub(crate) const NO_ACTION: &str = "OWNER/REPOSITORY@TAG";
-pub(crate) const WORKFLOW: &str = ".github/workflows/lace-conformance.yml";
 
 pub(crate) struct Request {
     /// Without it, the command is worked out from the project's files.
     pub(crate) command: Option<Vec<String>>,
+    /// The optional features that the executor does not have.
+    pub(crate) omit: Vec<String>,
     /// The kit's GitHub action, as `uses` names one.
     pub(crate) action: Option<String>,
     pub(crate) sources: Sources,
     pub(crate) schedule: Schedule,
 }
 
-pub(crate) enum Step {
-    Wrote(&'static str),
-    Kept(&'static str),
-    Running,
-}
-
 impl Request {
-    /// Gives the run that the known failures come from, if the list is new.
+    /// Says through `tell` what it does. Returns the run that the known failures come from, if the
+    /// list is new.
     pub(crate) fn carry_out(
         &self,
-        tell: impl Fn(Step),
+        tell: impl Fn(&str),
         progress: impl FnMut(Progress),
     ) -> Result<Option<Report>> {
-        let (project, library) = (
-            Project::detect(Path::new("."))?,
-            Library::open(&self.sources)?,
-        );
-        let write_new = |path: &'static str, text: &dyn Fn() -> Result<String>| {
-            if Path::new(path).symlink_metadata().is_ok() {
-                tell(Step::Kept(path));
-                return Ok(());
+        let (repository, library) = (Repository::around_here()?, Library::open(&self.sources)?);
+        let project = Project::detect()?;
+        self.check_flags(&library)?;
+        let is_new = |path: &str| {
+            let exists = Path::new(path).symlink_metadata().is_ok();
+            if exists {
+                tell(&format!("kept {path}, which already exists"));
             }
-            write_file(Path::new(path), text()?.as_bytes()).map(|()| tell(Step::Wrote(path)))
+            !exists
         };
-        if self.command.is_some() && Path::new(MANIFEST).exists() {
-            return Err(SetupError::at(
-                MANIFEST,
-                "it exists already; drop -c to use it, or move it away",
-            ));
+        let write = |path: &str, text: String| {
+            write_atomically(Path::new(path), &text).map(|()| tell(&format!("wrote {path}")))
+        };
+
+        if is_new(MANIFEST) {
+            let given = self.command.as_deref();
+            let (text, notes) = manifest::compose(given, &self.omit, &project, &library.suite)?;
+            write(MANIFEST, text)?;
+            notes.iter().for_each(|note| tell(&format!("  {note}")));
         }
-        write_new(MANIFEST, &|| self.manifest(&project, &library))?;
-        write_new(WORKFLOW, &|| Ok(self.workflow(&project)))?;
-        let list = Path::new(KNOWN_FAILURES);
-        if list.symlink_metadata().is_ok() {
-            tell(Step::Kept(KNOWN_FAILURES));
+        let path = workflow::path(&repository);
+        if is_new(&path) {
+            let command = manifest::command_in(MANIFEST)?;
+            let job = build_steps::for_command(&command, &project, &repository)?;
+            let action = self.action.as_deref().unwrap_or(NO_ACTION);
+            let arguments = self.arguments(true);
+            write(&path, workflow::text(&repository, &job, action, &arguments))?;
+            if self.action.is_none() {
+                tell(&format!(
+                    "  In it, replace {NO_ACTION} with the kit's repository and a release's tag."
+                ));
+            }
+        }
+        if !is_new(KNOWN_FAILURES) {
             return Ok(None);
         }
-        tell(Step::Running);
-        let run = Run::prepare(
-            &self.settings(ExecutorSource::Manifest(PathBuf::from(MANIFEST))),
-            Filter::default(),
-        )?;
+        tell("running every trial once, to list the ones that fail now");
+        let report = self.write_known_failures(progress)?;
+        tell(&format!("wrote {KNOWN_FAILURES}"));
+        Ok(Some(report))
+    }
+
+    /// The flags of a later run on the same cases.
+    pub(crate) fn arguments(&self, with_known_failures: bool) -> Vec<String> {
+        let path = |path: &Option<PathBuf>| {
+            Some(with_slashes(&shortened(path.as_ref()?).to_string_lossy()))
+        };
+        let known_failures = with_known_failures.then(|| KNOWN_FAILURES.to_owned());
+        let flags = [
+            ("--known-failures", known_failures),
+            ("--suite", self.sources.suite.clone()),
+            ("--cases", path(&self.sources.cases)),
+            ("--vectors", path(&self.sources.vectors)),
+            ("--extensions-dir", path(&self.sources.extensions_dir)),
+        ];
+        let given = |(flag, value): (&str, Option<String>)| Some([flag.to_owned(), value?]);
+        flags.into_iter().filter_map(given).flatten().collect()
+    }
+
+    fn check_flags(&self, library: &Library) -> Result<()> {
+        let checked = library.suite.check_features(&self.omit);
+        checked.map_err(|cause| SetupError::at("--omit", cause))?;
+        let flag = match (&self.command, &self.omit[..]) {
+            _ if !Path::new(MANIFEST).exists() => return Ok(()),
+            (None, []) => return Ok(()),
+            (Some(_), _) => "-c",
+            (None, _) => "--omit",
+        };
+        let cause = format!(
+            "it exists already, so {flag} would have no effect. \
+             Edit the file and run `init` without {flag}, or delete the file"
+        );
+        Err(SetupError::at(MANIFEST, cause))
+    }
+
+    fn write_known_failures(&self, progress: impl FnMut(Progress)) -> Result<Report> {
+        let settings = Settings {
+            sources: self.sources.clone(),
+            ..Settings::new(ExecutorSource::Manifest(PathBuf::from(MANIFEST)))
+        };
+        let run = Run::prepare(&settings, Filter::default())?;
         let mut report = run.execute(self.schedule, progress)?;
         if report.stopped.is_some() {
             return Err(SetupError::interrupted());
         }
-        run.write_known_failures(&mut report, list)?;
-        tell(Step::Wrote(KNOWN_FAILURES));
-        Ok(Some(report))
+        run.write_known_failures(&mut report, Path::new(KNOWN_FAILURES))?;
+        Ok(report)
     }
-
-    fn settings(&self, executor: ExecutorSource) -> Settings {
-        Settings {
-            sources: self.sources.clone(),
-            ..Settings::new(executor)
-        }
-    }
-
-    /// For the first command that answers.
-    fn manifest(&self, project: &Project, library: &Library) -> Result<String> {
-        let commands = self
-            .command
-            .clone()
-            .map_or_else(|| project.commands.clone(), |it| vec![it]);
-        let mut problem =
-            "no package.json, pyproject.toml, jar, Cargo.toml or go.mod here names a program"
-                .to_owned();
-        for command in commands {
-            let mut rig = self
-                .settings(ExecutorSource::Command(command.clone()))
-                .rig(&library.suite)?;
-            match run_to_the_end(async { Ok(answers(&mut rig, library).await) })? {
-                Ok(answers) => return manifest_text(project, &command, &answers, &library.suite),
-                Err(error) => problem = format!("`{}`: {error}", join_words(&command)),
-            }
-        }
-        Err(SetupError::new(format!(
-            "{problem}\nBuild the executor, or name its command with -c."
-        )))
-    }
-
-    fn workflow(&self, project: &Project) -> String {
-        let path =
-            |path: &Option<PathBuf>| path.as_ref().map(|it| with_slashes(&it.to_string_lossy()));
-        let sources = &self.sources;
-        let flags = [
-            ("--suite", sources.suite.clone()),
-            ("--cases", path(&sources.cases)),
-            ("--vectors", path(&sources.vectors)),
-        ];
-        let flags = flags
-            .into_iter()
-            .filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
-            .flatten();
-        let arguments = shell_words::join(
-            ["--known-failures", KNOWN_FAILURES]
-                .map(String::from)
-                .into_iter()
-                .chain(flags),
-        );
-        let steps: String = project
-            .build_steps
-            .iter()
-            .map(|step| format!("      - {step}\n"))
-            .collect();
-        // JSON's strings are YAML's too.
-        let quoted = |text: &str| Value::from(text).to_string();
-        include_str!("init/workflow.yml")
-            .replace("{steps}\n", &steps)
-            .replace(
-                "{action}",
-                &quoted(self.action.as_deref().unwrap_or(NO_ACTION)),
-            )
-            .replace("{arguments}", &quoted(&arguments))
-    }
-}
-
-/// What the executor says to each operation on the starter script. An optional one may get nothing.
-async fn answers(rig: &mut Rig, library: &Library) -> Result<Vec<Option<Value>>> {
-    rig.introduce().await?;
-    let mut answers = Vec::new();
-    for (index, operation) in library.suite.operations.iter().enumerate() {
-        let observation = rig
-            .observe(&Trial::probe(&library.suite, index), None)
-            .await?;
-        match judge::answer(&observation.process) {
-            Ok(answer) => answers.push(Some(answer)),
-            Err(_) if operation.optional => answers.push(None),
-            Err(mismatch) => {
-                return Err(SetupError::at(
-                    &operation.name,
-                    format!("{mismatch}\n{}", observation.stderr()),
-                ));
-            }
-        }
-    }
-    Ok(answers)
-}
-
-fn manifest_text(
-    project: &Project,
-    command: &[String],
-    answers: &[Option<Value>],
-    suite: &Suite,
-) -> Result<String> {
-    let mut identity = toml::Table::new();
-    let facts = [
-        ("name", project.name.clone()),
-        ("version", project.version.clone()),
-        ("language", project.language.map(str::to_owned)),
-        ("conforms_to", claim(answers, suite)),
-    ];
-    identity.extend(
-        facts
-            .into_iter()
-            .filter_map(|(key, value)| Some((key.to_owned(), value?.into()))),
-    );
-    let line = |operation: &Operation| {
-        let arguments = operation
-            .args
-            .iter()
-            .chain(operation.optional_args.values().flatten());
-        format!(
-            "{} {}",
-            join_words(command),
-            Vec::from_iter(arguments.cloned()).join(" ")
-        )
-    };
-    let answered = suite
-        .operations
-        .iter()
-        .zip(answers)
-        .filter(|(_, answer)| answer.is_some());
-    let adapter: toml::Table = answered
-        .map(|(it, _)| (it.name.clone(), line(it).into()))
-        .collect();
-    toml::to_string(&toml::Table::from_iter([
-        ("executor".to_owned(), identity.into()),
-        ("adapter".to_owned(), adapter.into()),
-    ]))
-    .at(MANIFEST)
-}
-
-/// From the oldest version whose mark the executor prints.
-fn claim(answers: &[Option<Value>], suite: &Suite) -> Option<String> {
-    let mark = suite.version_mark()?;
-    let (_, said) = mark
-        .place
-        .find(answers[mark.operation_index].as_ref()?)
-        .pop()?;
-    let oldest = suite
-        .versions
-        .iter()
-        .find(|it| *said == suite.constants_at(it).fill(mark.constant))?;
-    Some(format!(">={oldest}"))
 }

@@ -1,5 +1,7 @@
-//! What a project's own files say of its executor.
+//! Reads the executor's name, language and likely commands from the files in the current folder.
 
+use std::cmp::Reverse;
+use std::env::consts::EXE_SUFFIX;
 use std::path::Path;
 
 use serde_json::Value;
@@ -7,47 +9,77 @@ use serde_json::Value;
 use crate::error::{At, Result};
 use crate::files::read_text;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Toolchain {
+    Python,
+    Jvm,
+    Rust,
+    Go,
+    Node,
+}
+
 #[derive(Default)]
 pub(super) struct Project {
     pub(super) name: Option<String>,
     pub(super) version: Option<String>,
-    pub(super) language: Option<&'static str>,
-    /// Commands that may start it, likeliest first.
-    pub(super) commands: Vec<Vec<String>>,
-    /// The steps of a GitHub job that make those work.
-    pub(super) build_steps: Vec<&'static str>,
+    pub(super) toolchain: Option<Toolchain>,
+    /// The most likely one comes first.
+    pub(super) candidates: Vec<Candidate>,
+}
+
+/// A command that may start the executor.
+pub(super) struct Candidate {
+    pub(super) command: Vec<String>,
+    /// What `init` must run first.
+    pub(super) build: Option<Vec<String>>,
+}
+
+impl Toolchain {
+    pub(super) fn language(self) -> &'static str {
+        match self {
+            Self::Python => "python",
+            Self::Jvm => "jvm",
+            Self::Rust => "rust",
+            Self::Go => "go",
+            Self::Node => "javascript",
+        }
+    }
+}
+
+impl Candidate {
+    pub(super) fn new(words: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self {
+            command: words.into_iter().map(Into::into).collect(),
+            build: None,
+        }
+    }
 }
 
 impl Project {
     /// A Python or JVM project often has a package.json too, for its tools, so that one comes last.
-    pub(super) fn detect(folder: &Path) -> Result<Self> {
+    pub(super) fn detect() -> Result<Self> {
         let mut found = Vec::new();
         for detect in [python, jvm, rust, go, node] {
-            found.extend(detect(folder)?);
+            found.extend(detect()?);
         }
-        let likeliest = found
-            .iter()
-            .position(|it| !it.commands.is_empty())
-            .unwrap_or(0);
-        let unknown = || Self {
-            build_steps: vec!["run: echo Build the executor here"],
-            ..Self::default()
-        };
-        Ok(found.into_iter().nth(likeliest).unwrap_or_else(unknown))
+        let likeliest = found.iter().position(|it| !it.candidates.is_empty());
+        let chosen = found.into_iter().nth(likeliest.unwrap_or(0));
+        Ok(chosen.unwrap_or_default())
     }
 
-    fn named_by(table: &Value, language: &'static str) -> Self {
+    fn new(toolchain: Toolchain, table: &Value, candidates: Vec<Candidate>) -> Self {
         let text = |key: &str| table[key].as_str().map(str::to_owned);
         Self {
             name: text("name"),
             version: text("version"),
-            language: Some(language),
-            ..Self::default()
+            toolchain: Some(toolchain),
+            candidates,
         }
     }
 }
 
-fn read(path: &Path) -> Result<Option<Value>> {
+/// A JSON or TOML file, if it exists.
+pub(super) fn read_table(path: &Path) -> Result<Option<Value>> {
     match path.extension() {
         _ if !path.is_file() => return Ok(None),
         Some(extension) if extension == "json" => {
@@ -58,12 +90,12 @@ fn read(path: &Path) -> Result<Option<Value>> {
     .map(Some)
 }
 
-fn words<'a>(parts: impl IntoIterator<Item = &'a str>) -> Vec<String> {
-    parts.into_iter().map(str::to_owned).collect()
+pub(super) fn exists(path: &str) -> bool {
+    Path::new(path).exists()
 }
 
-fn names_in(folder: &Path) -> Vec<String> {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
+fn names_in(folder: &str) -> Vec<String> {
+    let entries = Path::new(folder).read_dir().into_iter().flatten().flatten();
     let mut names: Vec<_> = entries
         .filter_map(|entry| entry.file_name().into_string().ok())
         .collect();
@@ -71,128 +103,98 @@ fn names_in(folder: &Path) -> Vec<String> {
     names
 }
 
-fn node(folder: &Path) -> Result<Option<Project>> {
-    let Some(package) = read(&folder.join("package.json"))? else {
-        return Ok(None);
-    };
-    let programs = package["bin"]
-        .as_object()
-        .into_iter()
-        .flat_map(|it| it.values())
-        .chain([&package["bin"]]);
-    let install = if folder.join("package-lock.json").exists() {
-        "run: npm ci"
-    } else {
-        "run: npm install"
-    };
-    Ok(Some(Project {
-        commands: programs
-            .filter_map(Value::as_str)
-            .map(|file| words(["node", file]))
-            .collect(),
-        build_steps: vec![
-            "uses: actions/setup-node@v7",
-            install,
-            "run: npm run build --if-present",
-        ],
-        ..Project::named_by(&package, "javascript")
+fn node() -> Result<Option<Project>> {
+    Ok(read_table(Path::new("package.json"))?.map(|package| {
+        let named = package["bin"].as_object().into_iter().flatten();
+        let files = named.map(|(_, file)| file).chain([&package["bin"]]);
+        let commands = files.filter_map(|file| Some(Candidate::new(["node", file.as_str()?])));
+        Project::new(Toolchain::Node, &package, commands.collect())
     }))
 }
 
-fn python(folder: &Path) -> Result<Option<Project>> {
-    let Some(file) = read(&folder.join("pyproject.toml"))? else {
+fn python() -> Result<Option<Project>> {
+    let Some(file) = read_table(Path::new("pyproject.toml"))? else {
         return Ok(None);
     };
-    let (launcher, build_steps): (&[&str], _) =
-        match ["uv.lock", "poetry.lock"].map(|name| folder.join(name).exists()) {
-            [true, _] => (&["uv", "run"], vec!["run: pipx install uv"]),
-            [_, true] => (
-                &["poetry", "run"],
-                vec!["run: pipx install poetry && poetry install"],
-            ),
-            _ => (
-                &[],
-                vec![
-                    "uses: actions/setup-python@v7\n        with: { python-version: 3.x }",
-                    "run: pip install .",
-                ],
-            ),
-        };
-    let runnable = |parent: &Path| {
-        names_in(parent)
-            .into_iter()
-            .filter(|name| parent.join(name).join("__main__.py").is_file())
-            .collect::<Vec<_>>()
+    let (launcher, pythons): (&[&str], _) = match ["uv.lock", "poetry.lock"].map(exists) {
+        [true, _] => (&["uv", "run"], vec![]),
+        [_, true] => (&["poetry", "run"], vec![]),
+        _ => (&[], vec![".venv/bin/python", "venv/bin/python"]),
     };
-    let packages = [runnable(folder), runnable(&folder.join("src"))].concat();
-    let modules = packages
-        .iter()
-        .flat_map(|name| ["python3", "python"].map(|python| vec![python, "-m", name]));
-    let scripts = file["project"]["scripts"]
-        .as_object()
-        .into_iter()
-        .flat_map(|it| it.keys())
-        .map(|name| vec![name.as_str()]);
-    Ok(Some(Project {
-        commands: modules
-            .chain(scripts)
-            .map(|command| words(launcher.iter().copied().chain(command)))
-            .collect(),
-        build_steps,
-        ..Project::named_by(&file["project"], "python")
-    }))
+    let pythons = pythons.into_iter().filter(|it| exists(it));
+    let pythons: Vec<_> = pythons.chain(["python3", "python"]).collect();
+    let runnable = |parent: &str| {
+        let mut names = names_in(parent);
+        names.retain(|name| exists(&format!("{parent}/{name}/__main__.py")));
+        names
+    };
+    let packages = [runnable("."), runnable("src")].concat();
+    let modules = (packages.iter()).flat_map(|name| pythons.iter().map(|it| vec![it, "-m", name]));
+    let scripts = file["project"]["scripts"].as_object().into_iter().flatten();
+    let commands = modules
+        .chain(scripts.map(|(name, _)| vec![name.as_str()]))
+        .map(|command| Candidate::new(launcher.iter().copied().chain(command)));
+    let project = Project::new(Toolchain::Python, &file["project"], commands.collect());
+    Ok(Some(project))
 }
 
-fn jvm(folder: &Path) -> Result<Option<Project>> {
-    let has = |name: &str| folder.join(name).exists();
-    let (output, build) = match (
-        has("build.gradle.kts") || has("build.gradle"),
-        has("pom.xml"),
-    ) {
-        (true, _) => ("build/libs", "run: ./gradlew assemble"),
-        (_, true) => ("target", "run: mvn --batch-mode -DskipTests package"),
+pub(super) fn uses_gradle() -> bool {
+    exists("build.gradle.kts") || exists("build.gradle")
+}
+
+fn jvm() -> Result<Option<Project>> {
+    let output = match (uses_gradle(), exists("pom.xml")) {
+        (true, _) => "build/libs",
+        (_, true) => "target",
         _ => return Ok(None),
     };
-    let mut jars: Vec<_> = names_in(&folder.join(output))
-        .into_iter()
-        .filter(|it| it.ends_with(".jar"))
-        .collect();
-    // The one that holds its dependencies is the largest.
-    jars.sort_by_key(|name| {
-        std::cmp::Reverse(
-            folder
-                .join(output)
-                .join(name)
-                .metadata()
-                .map_or(0, |it| it.len()),
-        )
-    });
-    Ok(Some(Project {
-        language: Some("jvm"),
-        commands: jars
-            .iter()
-            .map(|jar| words(["java", "-jar", &format!("{output}/{jar}")]))
-            .collect(),
-        build_steps: vec![
-            "uses: actions/setup-java@v5\n        with: { distribution: temurin, java-version: 21 }",
-            build,
-        ],
-        ..Project::default()
+    let jars = names_in(output).into_iter();
+    let jars = jars.filter(|name| name.ends_with(".jar"));
+    let mut jars: Vec<_> = jars.map(|name| format!("{output}/{name}")).collect();
+    // The one that contains its dependencies is the largest.
+    jars.sort_by_key(|jar| Reverse(Path::new(jar).metadata().map_or(0, |it| it.len())));
+    let commands = jars.iter().map(|jar| Candidate::new(["java", "-jar", jar]));
+    let project = Project::new(Toolchain::Jvm, &Value::Null, commands.collect());
+    Ok(Some(project))
+}
+
+fn rust() -> Result<Option<Project>> {
+    Ok(read_table(Path::new("Cargo.toml"))?.map(|file| {
+        let command = Candidate::new(["cargo", "run", "-q", "--"]);
+        Project::new(Toolchain::Rust, &file["package"], vec![command])
     }))
 }
 
-fn rust(folder: &Path) -> Result<Option<Project>> {
-    Ok(read(&folder.join("Cargo.toml"))?.map(|file| Project {
-        commands: vec![words(["cargo", "run", "-q", "--"])],
-        ..Project::named_by(&file["package"], "rust")
-    }))
+/// The Go package for the program with this name.
+pub(super) fn go_package(program: &str) -> String {
+    let commands = names_in("cmd");
+    let is_main = |name: &String| {
+        let has_main = |text: String| text.lines().any(|it| it.starts_with("package main"));
+        name.ends_with(".go") && read_text(Path::new(name)).is_ok_and(has_main)
+    };
+    let named = commands.iter().find(|name| *name == program);
+    let only = || {
+        commands
+            .first()
+            .filter(|_| !names_in(".").iter().any(is_main))
+    };
+    let command = named.or_else(only);
+    command.map_or(".".to_owned(), |name| format!("./cmd/{name}"))
 }
 
-fn go(folder: &Path) -> Result<Option<Project>> {
-    Ok(folder.join("go.mod").exists().then(|| Project {
-        language: Some("go"),
-        commands: vec![words(["go", "run", "."])],
-        build_steps: vec!["uses: actions/setup-go@v6\n        with: { go-version-file: go.mod }"],
-        ..Project::default()
+/// `go run` would turn every failing exit code into 1, so the program is built.
+fn go() -> Result<Option<Project>> {
+    Ok(exists("go.mod").then(|| {
+        let program = "bin/lace-executor";
+        let (output, package) = (
+            format!("{program}{EXE_SUFFIX}"),
+            go_package("lace-executor"),
+        );
+        let build = ["go", "build", "-o", &output, &package].map(str::to_owned);
+        let candidate = Candidate {
+            build: Some(build.into()),
+            ..Candidate::new([program])
+        };
+        Project::new(Toolchain::Go, &Value::Null, vec![candidate])
     }))
 }
