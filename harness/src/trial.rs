@@ -9,7 +9,7 @@ mod mismatch;
 mod observation;
 mod workspace;
 
-pub(crate) use driver::{CpuPermit, Driver, Driver as Rig};
+pub(crate) use driver::{CpuPermit, Driver};
 pub(crate) use judge::Judgement;
 pub(crate) use mismatch::{Mismatch, Subject};
 pub(crate) use observation::Observation;

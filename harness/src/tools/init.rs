@@ -56,11 +56,13 @@ impl Request {
             write_atomically(Path::new(path), &text).map(|()| tell(&format!("wrote {path}")))
         };
 
+        let mut can_run = true;
         if is_new(MANIFEST) {
             let given = self.command.as_deref();
-            let (text, notes) = manifest::compose(given, &self.omit, &project, &library.suite)?;
-            write(MANIFEST, text)?;
-            notes.iter().for_each(|note| tell(&format!("  {note}")));
+            let manifest = manifest::compose(given, &self.omit, &project, &library.suite)?;
+            write(MANIFEST, manifest.text)?;
+            (manifest.notes.iter()).for_each(|note| tell(&format!("  {note}")));
+            can_run = manifest.can_run;
         }
         let path = workflow::path(&repository);
         if is_new(&path) {
@@ -76,6 +78,14 @@ impl Request {
             }
         }
         if !is_new(KNOWN_FAILURES) {
+            return Ok(None);
+        }
+        if !can_run {
+            write(KNOWN_FAILURES, String::new())?;
+            tell(&format!(
+                "  It is empty. Once the executor prints something on stdout, such as {{}}, \
+                 fill it with --write-known-failures {KNOWN_FAILURES}."
+            ));
             return Ok(None);
         }
         tell("running every trial once, to list the ones that fail now");

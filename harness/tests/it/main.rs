@@ -13,6 +13,7 @@ mod false_passes;
 mod format_1;
 mod fuzz;
 mod gate;
+mod init;
 mod known_failures;
 mod launchers;
 mod layers;

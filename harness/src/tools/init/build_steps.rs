@@ -8,6 +8,14 @@ use super::project::{Project, Toolchain, exists, go_package, read_table, uses_gr
 use super::repository::{Repository, above};
 use crate::error::Result;
 
+const NODE_LOCK_FILES: [&str; 5] = [
+    "package-lock.json",
+    "pnpm-lock.yaml",
+    "yarn.lock",
+    "bun.lock",
+    "bun.lockb",
+];
+
 pub(super) struct Job {
     pub(super) runner: &'static str,
     pub(super) steps: Vec<Step>,
@@ -74,7 +82,8 @@ fn toolchain_of(program: &str) -> Option<Toolchain> {
 /// The virtual environment that contains the program.
 fn venv_of(program: &str) -> Option<&str> {
     let venv = program.rsplitn(3, '/').nth(2)?;
-    exists(&format!("{venv}/pyvenv.cfg")).then_some(venv)
+    let has_usual_name = [".venv", "venv"].contains(&name_of(venv));
+    (has_usual_name || exists(&format!("{venv}/pyvenv.cfg"))).then_some(venv)
 }
 
 fn python(program: &str, repository: &Repository) -> Result<Vec<Step>> {
@@ -115,10 +124,12 @@ fn python(program: &str, repository: &Repository) -> Result<Vec<Step>> {
 
 fn node(program: &str, repository: &Repository) -> Result<Vec<Step>> {
     let package_at = |levels| read_table(Path::new(&above(levels, "package.json")));
+    // Packages are installed from the nearest folder with a lock file or a list of workspaces.
     let mut top = 0;
     for levels in (0..=repository.depth()).rev() {
         let has_workspaces = package_at(levels)?.is_some_and(|it| !it["workspaces"].is_null());
-        if has_workspaces || exists(&above(levels, "pnpm-workspace.yaml")) {
+        let has_own_lock = levels == 0 && NODE_LOCK_FILES.into_iter().any(exists);
+        if has_workspaces || has_own_lock || exists(&above(levels, "pnpm-workspace.yaml")) {
             top = levels;
         }
     }

@@ -6,29 +6,41 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::project::{Candidate, Project, read_table};
+use super::project::{Candidate, Project, exists, read_table};
 use crate::error::{At, Result, SetupError};
 use crate::executor::ExecutorSource;
 use crate::files::shortened;
+use crate::phrase::{inert, one_line};
 use crate::platform::{join_words, split_words, with_slashes};
 use crate::session::Settings;
 use crate::session::runtime::run_to_the_end;
 use crate::suite::{Operation, Suite, Trial};
 use crate::trial::judge;
 
-/// A command that starts, and the JSON that it prints for each operation on the starter script.
+pub(super) struct Manifest {
+    pub(super) text: String,
+    /// What the user should know about it.
+    pub(super) notes: Vec<String>,
+    /// False for a program that only prints an error, which a run refuses.
+    pub(super) can_run: bool,
+}
+
+/// A command, and the JSON that it prints for each operation on the starter script.
 struct Tried {
     command: Vec<String>,
     answers: Vec<Option<Value>>,
+    /// The last line of stderr from the first operation that printed no JSON.
+    complaint: Option<String>,
+    /// Why a run would refuse it.
+    refusal: Option<SetupError>,
 }
 
-/// Returns the manifest's text, and what the user should know about it.
 pub(super) fn compose(
     given: Option<&[String]>,
     omit: &[String],
     project: &Project,
     suite: &Arc<Suite>,
-) -> Result<(String, Vec<String>)> {
+) -> Result<Manifest> {
     let given = given.map(|words| [Candidate::new(words.iter().map(|it| portable(it)))]);
     let candidates = given.as_ref().map_or(&project.candidates[..], |it| it);
     let (candidate, tried) = choose(candidates, suite)?;
@@ -37,7 +49,11 @@ pub(super) fn compose(
         let build = join_words(build);
         notes.push(format!("Run `{build}` after each change to the executor."));
     }
-    Ok((tried.manifest(omit, project, suite)?, notes))
+    Ok(Manifest {
+        text: tried.manifest(omit, project, suite)?,
+        notes,
+        can_run: tried.refusal.is_none(),
+    })
 }
 
 /// The words of a manifest's first command.
@@ -57,22 +73,23 @@ fn portable(word: &str) -> String {
 }
 
 /// The first command that prints JSON. If none does, the executor is still an empty program, and
-/// the first one that starts will do.
+/// the first one that starts, or else that is in the project, will do.
 fn choose<'a>(candidates: &'a [Candidate], suite: &Arc<Suite>) -> Result<(&'a Candidate, Tried)> {
-    let (mut silent, mut problem) = (None, None);
+    let (mut silent, mut problem) = (Vec::new(), None);
     for candidate in candidates {
-        let command = candidate.command.clone();
-        match run_to_the_end(async { Ok(answers(candidate, suite).await) })? {
-            Ok(answers) if answers.iter().any(Option::is_some) => {
-                return Ok((candidate, Tried { command, answers }));
+        match run_to_the_end(async { Ok(try_out(candidate, suite).await) })? {
+            Ok(tried) if tried.answers.iter().any(Option::is_some) => {
+                return Ok((candidate, tried));
             }
-            Ok(answers) => silent = silent.or(Some((candidate, Tried { command, answers }))),
+            Ok(tried) => silent.push((candidate, tried)),
             Err(error) => {
-                problem = problem.or(Some(format!("`{}`: {error}", join_words(&command))))
+                let command = join_words(&candidate.command);
+                problem = problem.or(Some(format!("`{command}`: {error}")));
             }
         }
     }
-    silent.ok_or_else(|| {
+    let best = silent.into_iter().min_by_key(|it| it.1.refusal.is_some());
+    best.ok_or_else(|| {
         let problem = problem.as_deref().unwrap_or(
             "found no program in a package.json, pyproject.toml, Cargo.toml, go.mod or built jar here",
         );
@@ -82,18 +99,48 @@ fn choose<'a>(candidates: &'a [Candidate], suite: &Arc<Suite>) -> Result<(&'a Ca
     })
 }
 
-async fn answers(candidate: &Candidate, suite: &Arc<Suite>) -> Result<Vec<Option<Value>>> {
+async fn try_out(candidate: &Candidate, suite: &Arc<Suite>) -> Result<Tried> {
     if let Some(build) = &candidate.build {
         run_build(build).at(format!("`{}`", join_words(build)))?;
     }
-    let mut rig = Settings::new(ExecutorSource::Command(candidate.command.clone())).rig(suite)?;
-    rig.introduce().await?;
-    let mut answers = Vec::new();
+    let mut driver =
+        Settings::new(ExecutorSource::Command(candidate.command.clone())).rig(suite)?;
+    driver.introduce().await?;
+    let mut tried = Tried {
+        command: candidate.command.clone(),
+        answers: vec![None; suite.operations.len()],
+        complaint: None,
+        refusal: None,
+    };
     for index in 0..suite.operations.len() {
-        let observation = rig.observe(&Trial::probe(suite, index), None).await?;
-        answers.push(judge::answer(&observation.process).ok());
+        let observation = match driver.observe(&Trial::probe(suite, index), None).await {
+            Ok(observation) => observation,
+            Err(error) if is_in_project(&tried.command) => {
+                tried.refusal = Some(error);
+                break;
+            }
+            Err(error) => return Err(error),
+        };
+        tried.answers[index] = judge::answer(&observation.process).ok();
+        if tried.answers[index].is_none() && tried.complaint.is_none() {
+            tried.complaint = observation.stderr().lines().last().map(one_line);
+        }
     }
-    Ok(answers)
+    Ok(tried)
+}
+
+/// A program that prints "not implemented" and fails looks like a mistyped command. The difference
+/// is that its last word names a file, a Python module or a Cargo package here.
+fn is_in_project(command: &[String]) -> bool {
+    match command {
+        [cargo, ..] if cargo == "cargo" => exists("Cargo.toml"),
+        [.., flag, module] if flag == "-m" => {
+            let path = module.replace('.', "/");
+            let files = [format!("{path}.py"), format!("{path}/__main__.py")];
+            (files.iter()).any(|it| exists(it) || exists(&format!("src/{it}")))
+        }
+        words => words.last().is_some_and(|it| Path::new(it).is_file()),
+    }
 }
 
 fn run_build(words: &[String]) -> Result<()> {
@@ -128,6 +175,12 @@ impl Tried {
     }
 
     fn notes(&self, suite: &Suite) -> Vec<String> {
+        if let Some(refusal) = &self.refusal {
+            return vec![format!(
+                "No trial can run yet: {}",
+                inert(&refusal.to_string())
+            )];
+        }
         let (unanswered, left_out) = (self.unanswered(suite), self.left_out(suite));
         let mut notes = Vec::from_iter(left_out.iter().map(|it| {
             let (name, line) = (&it.name, toml::Value::from(self.line(it)));
@@ -143,6 +196,8 @@ impl Tried {
                 join_words(&self.command),
                 names.join(", ")
             ));
+            let complaint = self.complaint.as_ref();
+            notes.extend(complaint.map(|it| format!("Its stderr ends with: {it}")));
         }
         if matches!(&self.command[..], [go, run, ..] if go == "go" && run == "run") {
             notes.push(
