@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
+use std::sync::LazyLock;
 
-use regex::Regex;
+use regex::{Captures, Match, Regex};
 use walkdir::WalkDir;
 
 /// Bottom first. A module may use those of the layers before its own.
@@ -45,21 +46,59 @@ fn modules() -> BTreeMap<String, String> {
     modules
 }
 
-/// The first name of each path that starts with `prefix::`, in a `{…}` group or not.
-fn used(source: &str, prefix: &str) -> BTreeSet<String> {
-    let paths = Regex::new(&format!(r"\b{prefix}::(?:\{{([^;]*)\}};|(\w+))")).unwrap();
-    let tails = Regex::new(r"::(\{[^}]*\}|\w+)").unwrap();
-    let mut names = BTreeSet::new();
-    for found in paths.captures_iter(source) {
-        let list = tails.replace_all(found.get(1).or(found.get(2)).unwrap().as_str(), "");
-        names.extend(
-            list.split(',')
+/// The full path of each thing that a module names through `crate::` or `super::`.
+fn used(module: &str, source: &str) -> BTreeSet<Vec<String>> {
+    static GROUP: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"((?:\w+::)+)\{([^{}]*)\}").unwrap());
+    static PATH: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\b(crate|super)(::\w+)+").unwrap());
+    // In an inline module of tests, `super` is the file's own module.
+    let (code, tests) = source.split_once("mod tests {").unwrap_or((source, ""));
+    let mut source = code.to_owned() + &tests.replace("super::", "");
+    while GROUP.is_match(&source) {
+        let spell_out = |group: &Captures| {
+            let items = group[2]
+                .split(',')
                 .map(str::trim)
-                .filter(|it| !it.is_empty())
-                .map(str::to_owned),
-        );
+                .filter(|it| !it.is_empty());
+            Vec::from_iter(items.map(|item| format!("{}{item}", &group[1]))).join(",")
+        };
+        source = GROUP.replace_all(&source, spell_out).into_owned();
     }
-    names
+    let resolve = |found: Match| {
+        let mut path = Vec::from_iter(module.split('/').map(str::to_owned));
+        for name in found.as_str().split("::") {
+            match name {
+                "crate" => path.clear(),
+                "super" => drop(path.pop()),
+                name => path.push(name.to_owned()),
+            }
+        }
+        path
+    };
+    PATH.find_iter(&source).map(resolve).collect()
+}
+
+/// The modules that use a sibling in a circle, or use one that does.
+fn in_circles(modules: &BTreeMap<String, String>) -> Vec<String> {
+    let mut left: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+    for (module, source) in modules {
+        let own = Vec::from_iter(module.split('/'));
+        for path in used(module, source) {
+            // What a module uses counts for its ancestor that is a sibling of the target.
+            if let Some(fork) = own.iter().zip(&path).position(|(a, b)| a != b) {
+                let user = left.entry(own[..=fork].join("/")).or_default();
+                user.insert(path[..=fork].join("/"));
+            }
+        }
+    }
+    while let Some(leaf) = left
+        .iter()
+        .find(|(_, uses)| uses.iter().all(|it| !left.contains_key(it)))
+    {
+        left.remove(&leaf.0.clone());
+    }
+    left.into_keys().collect()
 }
 
 fn layer_of(name: &str) -> usize {
@@ -68,41 +107,40 @@ fn layer_of(name: &str) -> usize {
 }
 
 #[test]
-fn the_scan_finds_plain_and_grouped_imports() {
-    let source = "use crate::{a, b::{c, d}};\nuse crate::e::f;\nfn x() { crate::g::h(); }";
-    assert_eq!(Vec::from_iter(used(source, "crate")), ["a", "b", "e", "g"]);
+fn the_scan_finds_plain_grouped_and_relative_imports() {
+    let source = "use crate::{a, b::{c, d}};\nuse super::super::e::f;\nfn x() { super::g::h(); }";
+    let paths = Vec::from_iter(used("m/n", source).iter().map(|it| it.join("/")));
+    assert_eq!(paths, ["a", "b/c", "b/d", "e/f", "m/g/h"]);
+}
+
+#[test]
+fn the_scan_finds_a_circle_however_it_is_written() {
+    for (module, source) in [
+        ("m/b", "use super::a::X;"),
+        ("m/b", "use crate::m::a::X;"),
+        ("m/b", "use crate::{m::{Y, a::X}, z};"),
+        ("m/b/c", "use crate::m::a::X;"),
+    ] {
+        let modules = [("m/a", "use super::b;"), (module, source)];
+        let modules = modules.map(|(name, source)| (name.to_owned(), source.to_owned()));
+        assert_eq!(in_circles(&modules.into()), ["m/a", "m/b"], "{source}");
+    }
 }
 
 #[test]
 fn each_layer_uses_only_those_below_it() {
     for (module, source) in modules() {
         let own = module.split('/').next().unwrap();
-        let mut names = used(&source, "crate");
-        if own == module {
-            names.extend(used(source.split("#[cfg(test)]").next().unwrap(), "super"));
-        }
-        for name in names.iter().filter(|name| *name != own) {
-            assert!(layer_of(name) < layer_of(own), "{module} uses {name}");
+        for path in used(&module, &source) {
+            let name = path.first().map_or(own, |it| it);
+            let is_allowed = name == own || layer_of(name) < layer_of(own);
+            assert!(is_allowed, "{module} uses {name}");
         }
     }
 }
 
 #[test]
 fn no_sibling_modules_use_each_other_in_a_circle() {
-    let modules = modules();
-    let siblings = |(module, source): (&String, &String)| {
-        let (parent, _) = module.rsplit_once('/')?;
-        let names = used(source, "super")
-            .into_iter()
-            .map(|name| format!("{parent}/{name}"));
-        Some((module.clone(), names.collect::<BTreeSet<_>>()))
-    };
-    let mut left: BTreeMap<_, _> = modules.iter().filter_map(siblings).collect();
-    while let Some(leaf) = left
-        .iter()
-        .find(|(_, uses)| uses.iter().all(|it| !left.contains_key(it)))
-    {
-        left.remove(&leaf.0.clone());
-    }
-    assert!(left.is_empty(), "in or above a circle: {:?}", left.keys());
+    let modules = in_circles(&modules());
+    assert!(modules.is_empty(), "in or above a circle: {modules:?}");
 }
