@@ -1,4 +1,4 @@
-//! Freedoms in how the output is printed, and in the exit code.
+//! Freedoms in how the output is printed.
 
 use serde_json::Value;
 
@@ -38,21 +38,6 @@ pub(super) const VARIANTS: &[Variant] = &[
                 run.edit_file(&file, |_| line.into());
             }
         },
-    ),
-    variant(
-        "exits-0-with-a-result",
-        "Exits 0 whenever it made a call, whatever the outcome; §15.1 fixes no exit code.",
-        |run| {
-            let output = run.output();
-            if output.code < 3 && !output.json["calls"].list().is_empty() {
-                output.code = 0;
-            }
-        },
-    ),
-    variant(
-        "exits-1-for-any-failure",
-        "Exits 1 for a timeout and a start-up error too; §15.1 fixes no exit code.",
-        |run| run.output().code = run.output().code.min(1),
     ),
     variant(
         "chatter-on-stderr",

@@ -95,28 +95,6 @@ pub(super) const VARIANTS: &[Variant] = &[
         },
     ),
     variant(
-        "tight-argument-lists",
-        "Renders includes() without a space after the comma; §9.2 asks only that an expression \
-         parses again.",
-        |run| {
-            run.output().json.walk(&mut |record| {
-                let mut expression = record["expression"].text().to_owned();
-                if record["kind"].is_string()
-                    && expression.contains("includes(")
-                    && !expression.contains('{')
-                {
-                    let commas = outline::outside_strings(&expression).filter(|&(_, c)| c == ',');
-                    for (at, _) in commas.collect::<Vec<_>>().into_iter().rev() {
-                        if expression[at..].starts_with(", ") {
-                            expression.remove(at + 1);
-                        }
-                    }
-                    record.set("/expression", expression);
-                }
-            })
-        },
-    ),
-    variant(
         "config-without-request",
         "Leaves headers, cookies and the body out of a call's config, as the example in §9.2 \
          does.",

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::json::{Json, cut};
+use crate::outline;
 use crate::run::Run;
 use crate::variant::{Variant, variant};
 
@@ -103,6 +104,73 @@ pub(super) const VARIANTS: &[Variant] = &[
                 {
                     found.set("/expression", format!("{left} - {group}{after}"));
                 }
+            })
+        },
+    ),
+    variant(
+        "false-side-forgotten",
+        "Passes a check condition of the form `a gt b and false and c eq null`, whose false side \
+         an earlier indeterminate one has hidden (§4.7, §5.4).",
+        |run| {
+            misjudge(run, "passed", |found| {
+                let sides = found["expression"].text().split_once(" and false and ");
+                sides.is_some_and(|(left, right)| {
+                    left.contains(" gt ") && right.ends_with(" eq null")
+                })
+            })
+        },
+    ),
+    variant(
+        "indeterminate-side-is-false",
+        "Fails a check condition in which `and` joins an ordered comparison with null; §5.4 \
+         makes it indeterminate.",
+        |run| {
+            misjudge(run, "failed", |found| {
+                found["outcome"] == "indeterminate" && found["expression"].text().contains(" and ")
+            })
+        },
+    ),
+    variant(
+        "left-equality-keeps-parentheses",
+        "Records (a eq b) eq c with its parentheses, which the vector null_equals_nonnull_false \
+         leaves out.",
+        |run| {
+            run.assertions(|found| {
+                if let [a, b, c] = found["expression"].text().split(" eq ").collect::<Vec<_>>()[..]
+                    && ![a, b, c].concat().contains([' ', '"'])
+                {
+                    found.set("/expression", format!("({a} eq {b}) eq {c}"));
+                }
+            })
+        },
+    ),
+    variant(
+        "tight-argument-lists",
+        "Records includes() without the space after its comma, which the vector \
+         assert_includes_substring has.",
+        |run| {
+            run.assertions(|found| {
+                let mut expression = found["expression"].text().to_owned();
+                if expression.contains("includes(") && !expression.contains('{') {
+                    let commas = outline::outside_strings(&expression).filter(|&(_, c)| c == ',');
+                    for (at, _) in commas.collect::<Vec<_>>().into_iter().rev() {
+                        if expression[at..].starts_with(", ") {
+                            expression.remove(at + 1);
+                        }
+                    }
+                    found.set("/expression", expression);
+                }
+            })
+        },
+    ),
+    variant(
+        "expression-escapes-html",
+        "Records < as \\u003c, as Go's JSON encoder does, so the expression does not parse again \
+         (§9.2).",
+        |run| {
+            run.assertions(|found| {
+                let escaped = found["expression"].text().replace('<', "\\u003c");
+                found.set("/expression", escaped);
             })
         },
     ),

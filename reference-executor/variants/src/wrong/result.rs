@@ -1,6 +1,6 @@
 //! Bugs in the result's outcome, times and list of calls.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::json::{Json, cut, first, index};
 use crate::run::Run;
@@ -171,6 +171,35 @@ pub(super) const VARIANTS: &[Variant] = &[
             if result["outcome"] == "failure" && result["calls"].list().iter().any(timed_out) {
                 conclude(run, "timeout", 2);
             }
+        },
+    ),
+    variant(
+        "exits-0-with-a-result",
+        "Exits with 0 whenever it made a call; the manifest schema gives 1 for a failure and 2 \
+         for a timeout.",
+        |run| {
+            let output = run.output();
+            if output.code < 3 && !output.json["calls"].list().is_empty() {
+                output.code = 0;
+            }
+        },
+    ),
+    variant(
+        "exits-1-for-any-failure",
+        "Exits with 1 for a timeout and a start-up error too; the manifest schema gives 2 for a \
+         timeout.",
+        |run| run.output().code = run.output().code.min(1),
+    ),
+    variant(
+        "empty-variables-listed",
+        "Prints actions.variables as {} when nothing was written back; the vectors have no such \
+         key.",
+        |run| {
+            run.result(|result| {
+                if result["actions"] == json!({}) {
+                    result.set("/actions", json!({ "variables": {} }));
+                }
+            })
         },
     ),
 ];

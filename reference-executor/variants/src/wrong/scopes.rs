@@ -110,7 +110,38 @@ pub(super) const VARIANTS: &[Variant] = &[
             })
         },
     ),
+    variant(
+        "redirects-op-ignored",
+        "Runs a redirects scope with any op as if it were eq; §4.3 accepts no other.",
+        |run| {
+            run.edit_calls(|call| {
+                for method in ["expect", "check"] {
+                    call.edit_scopes(method, |scopes| {
+                        scopes.edit("redirects", |scope| scope.remove("op"))
+                    });
+                }
+            });
+        },
+    ),
+    variant(
+        "escaped-ref-unresolved",
+        "Skips a schema's $ref that has ~1 in it, so that any value passes there (§4.5).",
+        |run| {
+            edit_schemas(run, |schema| {
+                if schema["$ref"].text().contains("~1") {
+                    schema.delete("/$ref");
+                }
+            })
+        },
+    ),
 ];
+
+/// Visits every value of the injected variables, if the script uses a schema.
+fn edit_schemas(run: &mut Run, mut edit: impl FnMut(&mut Value)) {
+    if run.script().contains("schema(") {
+        run.edit_input("--vars", |vars| vars.walk(&mut edit));
+    }
+}
 
 /// Changes the outcome of a soft scope, on which nothing later depends.
 fn misjudge(run: &mut Run, name: &str, outcome: &str, applies: impl Fn(&Value) -> bool) {

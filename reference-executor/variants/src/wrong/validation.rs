@@ -126,6 +126,27 @@ pub(super) const VARIANTS: &[Variant] = &[
             })
         },
     ),
+    variant(
+        "validate-always-exits-0",
+        "Exits with 0 from validate when it reports errors; the manifest schema gives 1.",
+        |run| {
+            if run.is("validate") {
+                run.output().code = 0;
+            }
+        },
+    ),
+    variant(
+        "unknown-schema-is-one-error",
+        "Reports schema() of an undeclared variable as SCHEMA_VAR_UNKNOWN alone; the vector \
+         schema_missing_var_rejected also has VARIABLE_UNKNOWN.",
+        |run| {
+            let script = run.script();
+            run.miss_errors(|error| {
+                let call = format!("schema(${})", error["field"].text());
+                error["code"] == "VARIABLE_UNKNOWN" && script.contains(&call)
+            });
+        },
+    ),
 ];
 
 fn miss_in_call(run: &mut Run, code: &str, missed: fn(&Call, &Value) -> bool) {

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use serde_json::json;
+
 use crate::json::{Json, cut};
 use crate::run::Run;
 use crate::variant::{Variant, variant};
@@ -103,6 +105,25 @@ pub(super) const VARIANTS: &[Variant] = &[
                     value != false && value != 0 && value != ""
                 })
             })
+        },
+    ),
+    variant(
+        "millions-get-an-exponent",
+        "Interpolates an injected 1000000 as 1e+06, as Go prints a float (§3.5).",
+        |run| {
+            run.edit_input("--vars", |vars| {
+                vars.replace_equal(&json!(1_000_000), &json!("1e+06"))
+            })
+        },
+    ),
+    variant(
+        "incomplete-prev-ignored",
+        "Ignores a previous result that has no elapsedMs, as the one in the vector \
+         prev_outcome_readable has none.",
+        |run| {
+            if run.input("--prev")["elapsedMs"].is_null() {
+                run.remove_flag("--prev");
+            }
         },
     ),
 ];
