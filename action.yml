@@ -3,7 +3,7 @@ description: Tests a Lace executor, or gates a change to the cases, and writes t
 
 inputs:
   command:
-    description: "`run` judges an executor, `gate` judges a change, and `install` only puts the kit on the PATH."
+    description: "`run` tests an executor, `gate` checks a change to the cases, and `install` only puts the kit on the PATH."
     default: run
   args:
     description: The flags. Quotes group words, and nothing is expanded.
@@ -15,13 +15,32 @@ inputs:
 runs:
   using: composite
   steps:
+    - id: download
+      name: Download lace-conformance
+      shell: bash
+      run: exec bash "$GITHUB_ACTION_PATH/packaging/action/download.sh"
+      env:
+        KIT_REPOSITORY: ${{ github.action_repository }}
+        KIT_REF: ${{ github.action_ref }}
+    # Pinned by commit, since a repository may require that of every action that it uses.
+    - id: restore
+      if: steps.download.outputs.cache-key != ''
+      uses: actions/cache/restore@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
+      with:
+        path: ${{ steps.download.outputs.folder }}/bin
+        key: ${{ steps.download.outputs.cache-key }}
     - id: install
       name: Install lace-conformance
       shell: bash
       run: exec bash "$GITHUB_ACTION_PATH/packaging/action/install.sh"
       env:
-        KIT_REPOSITORY: ${{ github.action_repository }}
-        KIT_REF: ${{ github.action_ref }}
+        KIT_FOLDER: ${{ steps.download.outputs.folder }}
+    # Before the run, so that a job whose executor fails keeps the build too.
+    - if: steps.install.outputs.built != ''
+      uses: actions/cache/save@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
+      with:
+        path: ${{ steps.download.outputs.folder }}/bin
+        key: ${{ steps.download.outputs.cache-key }}
     - name: Run lace-conformance
       shell: bash
       working-directory: ${{ inputs.working-directory }}

@@ -50,11 +50,24 @@ need_package_test_tools() { need_venv packages 'pip>=22.3' pytest==9.2.0 pytest-
 need_workflow_linters() {
   need_programs shellcheck:shellcheck
   need_venv workflow-schemas check-jsonschema==0.40.0
-  PATH=$PATH:$work/workflow-schemas/bin:$work/actionlint/bin
-  command -v actionlint > /dev/null && return
-  command -v micromamba > /dev/null || fail "install actionlint, or micromamba to get it from conda-forge"
-  micromamba create --quiet --yes --prefix "$work/actionlint" --channel conda-forge actionlint=1.7.12
+  PATH=$PATH:$work/workflow-schemas/bin
+  need_conda_package actionlint actionlint=1.7.12
 }
+
+# install_from_conda NAME PACKAGE installs in $work/NAME, for programs that Debian 12 lacks.
+install_from_conda() {
+  command -v micromamba > /dev/null || fail "install micromamba, to get $2 from conda-forge"
+  micromamba create --quiet --yes --prefix "$work/$1" --channel conda-forge "$2"
+}
+
+# need_conda_package PROGRAM PACKAGE puts the program on the PATH.
+need_conda_package() {
+  PATH=$PATH:$work/$1/bin
+  command -v "$1" > /dev/null || install_from_conda "$@"
+}
+
+# Only recent versions of Node run tests in random order.
+need_newest_node() { [ -x "$work/newest-node/bin/node" ] || install_from_conda newest-node nodejs=26.10.0; }
 
 # need_python_executor VERSION installs that published executor in $work/python-VERSION, and
 # writes its manifest, $work/python-VERSION.toml.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import tarball
 from .binaries import CRATE_OF_BINARY
-from .release import NAME, Member, Release, licence, output_of
+from .release import NAME, Member, Release, output_of
 
 COMPLETIONS = {
     "bash": f"{NAME}.bash",
@@ -18,8 +18,8 @@ COMPLETIONS = {
 }
 
 
-def write(release: Release) -> list[Path]:
-    members = {"LICENSE": licence()}
+def write(release: Release, licences: dict[str, Member]) -> list[Path]:
+    members = dict(licences)
     for name in CRATE_OF_BINARY:
         members.update(release.program(name, ""))
     for shell, file in COMPLETIONS.items():

@@ -11,8 +11,8 @@ from .release import NAME, PACKAGING, PLATFORMS, SUMMARY, Member, Release, licen
 SOURCES = PACKAGING / "npm"
 
 
-def write(release: Release) -> list[Path]:
-    return [_write_launcher(release), _write_binary(release)]
+def write(release: Release, licences: dict[str, Member]) -> list[Path]:
+    return [_write_launcher(release), _write_binary(release, licences)]
 
 
 def _write_launcher(release: Release) -> Path:
@@ -21,6 +21,7 @@ def _write_launcher(release: Release) -> Path:
         for folder, mode in [("bin", 0o755), ("lib", 0o644)]
         for path in (SOURCES / folder).glob("*.[jt]s")
     }
+    binaries = [f"{NAME}-{it.name}" for it in PLATFORMS.values()]
     fields: dict[str, object] = {
         "description": SUMMARY,
         "type": "commonjs",
@@ -29,23 +30,25 @@ def _write_launcher(release: Release) -> Path:
         "types": "lib/index.d.ts",
         "exports": {".": "./lib/index.js", "./package.json": "./package.json"},
         "engines": {"node": ">=20"},
-        "optionalDependencies": {f"{NAME}-{it.name}": release.version for it in PLATFORMS.values()},
+        # npm never fetches an optional peer. An optional dependency that it cannot find is left out
+        # of the lock file, which `npm ci` then refuses.
+        "peerDependencies": dict.fromkeys(binaries, release.version),
+        "peerDependenciesMeta": dict.fromkeys(binaries, {"optional": True}),
     }
     return _write_package(release, NAME, fields, members)
 
 
-def _write_binary(release: Release) -> Path:
+def _write_binary(release: Release, licences: dict[str, Member]) -> Path:
     platform = release.platform
+    # No `os`, `cpu` or `libc`: a project depends on the tarball directly, so with them its
+    # `npm ci` would fail on every other platform.
     fields: dict[str, object] = {
         "description": f"The {NAME} binary for {platform.name}.",
-        "os": [platform.os],
-        "cpu": [platform.cpu],
         # Yarn would keep the binary in a zip file, where it cannot be run.
         "preferUnplugged": True,
     }
-    if platform.os == "linux":
-        fields["libc"] = ["glibc"]
-    return _write_package(release, f"{NAME}-{platform.name}", fields, release.program(NAME, "bin/"))
+    members = {**licences, **release.program(NAME, "bin/")}
+    return _write_package(release, f"{NAME}-{platform.name}", fields, members)
 
 
 def _write_package(

@@ -71,16 +71,18 @@ class Release:
     licence_name: str
     triple: str
     target: Path
+    binaries: Path
 
     @staticmethod
-    def of_this_machine() -> Release:
+    def of_this_machine(binaries: Path | None = None) -> Release:
         triple = output_of("rustc", "--print", "host-tuple").decode().strip()
         if triple not in PLATFORMS:
             raise BuildError(f"{triple} has no packages; these do: {', '.join(PLATFORMS)}")
         metadata = json.loads(output_of("cargo", "metadata", "--no-deps", "--format-version=1"))
         crate = next(it for it in metadata["packages"] if it["name"] == NAME)
         target = Path(metadata["target_directory"])
-        return Release(crate["version"], crate["license"], triple, target)
+        binaries = binaries.resolve() if binaries else target / "release"
+        return Release(crate["version"], crate["license"], triple, target, binaries)
 
     @property
     def platform(self) -> Platform:
@@ -92,7 +94,7 @@ class Release:
 
     def binary(self, name: str) -> Path:
         suffix = ".exe" if self.platform.os == "win32" else ""
-        return self.target / "release" / f"{name}{suffix}"
+        return self.binaries / f"{name}{suffix}"
 
     def program(self, name: str, folder: str) -> dict[str, Member]:
         """A binary, as a member of that folder of a package."""

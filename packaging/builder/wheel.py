@@ -9,13 +9,13 @@ import stat
 import zipfile
 from pathlib import Path
 
-from .release import NAME, PACKAGING, SUMMARY, BuildError, Member, Release, licence
+from .release import NAME, PACKAGING, SUMMARY, BuildError, Member, Release
 
 MODULE = "lace_conformance"
 UNIX = 3
 
 
-def write(release: Release) -> Path:
+def write(release: Release, licences: dict[str, Member]) -> Path:
     version = _python_version(release.version)
     stem, tags = f"{MODULE}-{version}", release.platform.wheel_tags
     sources = (PACKAGING / "python" / MODULE).iterdir()
@@ -26,14 +26,14 @@ def write(release: Release) -> Path:
     }
     members.update(release.program(NAME, f"{stem}.data/scripts/"))
     info = f"{stem}.dist-info"
-    members[f"{info}/licenses/LICENSE"] = licence()
+    members.update({f"{info}/licenses/{name}": it for name, it in licences.items()})
     members[f"{info}/METADATA"] = _lines(
         "Metadata-Version: 2.4",
         f"Name: {NAME}",
         f"Version: {version}",
         f"Summary: {SUMMARY}",
         f"License-Expression: {release.licence_name}",
-        "License-File: LICENSE",
+        *(f"License-File: {name}" for name in licences),
         "Classifier: Framework :: Pytest",
         "Classifier: Typing :: Typed",
         "Requires-Python: >=3.9",

@@ -12,7 +12,7 @@ reference, folder, habit, *arguments = sys.argv[1:]
 script = Path(arguments[1]).read_text() if arguments[:1] == ["run"] else ""
 case = re.search(r"/((?:good|odd)/[\w-]+)", script)
 if case:
-    Path(folder, "calls", os.urandom(8).hex()).write_text(case[1])
+    Path(folder, "calls", f"{os.getppid()}-{os.urandom(8).hex()}").write_text(case[1])
 if case and habit == "waits":
     note = Path(folder, f"waiting-{os.getpid()}")
     note.write_text(json.dumps({"executor": os.getpid(), "harness": os.getppid()}))

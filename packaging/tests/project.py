@@ -40,5 +40,8 @@ class Project:
     def flags(self, habit="lawful"):
         return ["--cases", "cases", "-c", shlex.join(self.command(habit))]
 
+    def runs(self):
+        return len({it.name.split("-")[0] for it in (self.folder / "calls").iterdir()})
+
     def cases_run(self):
         return sorted(it.read_text() for it in (self.folder / "calls").iterdir())

@@ -57,6 +57,12 @@ class Job:
             return re.sub(r"\$\{\{ (\S+) \}\}", lambda it: context[it[1]], text)
 
         for step in action["runs"]["steps"]:
+            if "if" in step and not context.get(step["if"].removesuffix(" != ''")):
+                continue
+            if "uses" in step:
+                self.cache(step["uses"], **{name: fill(it) for name, it in step["with"].items()})
+                continue
+            (self.folder / "GITHUB_OUTPUT").write_text("")
             env = {**self.env, **{name: fill(it) for name, it in step["env"].items()}}
             cwd = self.project.folder / fill(step.get("working-directory", "."))
             done = run(step["shell"], "-eo", "pipefail", "-c", fill(step["run"]), env=env, cwd=cwd)
@@ -66,6 +72,20 @@ class Job:
                 name, value = line.split("=", 1)
                 context[f"steps.{step.get('id')}.outputs.{name}"] = value
         return done
+
+    def cache(self, action, path, key):
+        stored = self.folder / "cache" / key
+        if action.startswith("actions/cache/save@"):
+            shutil.copytree(path, stored)
+        elif stored.exists():
+            shutil.copytree(stored, path)
+
+    def tag(self, *flags):
+        """Gives the kit's repository a new commit with that tag, and returns the commit."""
+        git = ["git", "-C", self.folder / "owner/kit", "-c", "user.name=a", "-c", "user.email=a@b"]
+        for words in (["init"], ["commit", "--allow-empty", "-m", "kit"], *(["tag", *it] for it in flags)):
+            assert run(*git, *words).returncode == 0
+        return run(*git, "rev-parse", "HEAD").stdout.strip()
 
     def fake_cargo(self):
         """It installs a kit that prints its arguments."""
@@ -129,6 +149,38 @@ def test_a_ref_with_no_release_is_built(job, ref):
     job.fake_cargo()
     done = job.use(ref=ref)
     assert (done.returncode, done.stdout) == (0, "")
+
+
+@pytest.mark.parametrize("flags", [[], ["-m", "annotated"]])
+def test_the_commit_or_another_tag_of_a_release_is_downloaded(job, flags):
+    commit = job.tag([*flags, "v1"], [*flags, "latest"])
+    later = job.tag(["v2"])
+    for ref in (commit, "latest"):
+        done = job.use(ref=ref, args="--version")
+        assert done.stdout.startswith("lace-conformance "), done.stdout
+    # The stand-in for cargo fails.
+    assert job.use(ref=later, command="install").returncode == 101
+
+
+def test_a_build_is_cached_until_the_source_changes(job):
+    source = job.folder / "source"
+    shutil.copytree(ROOT / "packaging/action", source / "packaging/action")
+    for name in ("cases", "harness", "mock-server", "reference-executor"):
+        (source / name).mkdir()
+    for name in ("Cargo.toml", "Cargo.lock", "harness/Cargo.toml", "cases/a"):
+        (source / name).touch()
+    job.env["GITHUB_ACTION_PATH"] = str(source)
+
+    def exit_code_of_a_new_job():
+        shutil.rmtree(job.env["RUNNER_TEMP"], ignore_errors=True)
+        return job.use(ref="0" * 40).returncode
+
+    job.fake_cargo()
+    assert exit_code_of_a_new_job() == 0
+    job.tool("cargo", "exit 101")
+    assert exit_code_of_a_new_job() == 0
+    (source / "cases/a").write_text("changed")
+    assert exit_code_of_a_new_job() == 101
 
 
 def test_arguments_stay_text(job):

@@ -107,6 +107,20 @@ def test_a_run_with_no_verdict_fails(front):
     assert "no trial ran" in front.text
 
 
+@pytest.mark.parametrize(
+    ("name", "outcome"), [("odd/advisory:run", "excused"), ("good/too-old:run", "skipped")]
+)
+def test_one_advisory_or_skipped_trial_is_not_a_failure(front, name, outcome):
+    exit_code, outcomes = front.run(*front.naming(name))
+    assert (exit_code, outcomes.pop(name)) == (0, outcome)
+    assert set(outcomes.values()) <= {"skipped"}
+
+
+def test_one_advisory_trial_does_not_hide_a_mistyped_known_failure(front):
+    assert front.run(*front.naming("advisory"), known="good/gone")[0] == 1
+    assert "good/gone matches no case" in front.text
+
+
 def test_a_filter_that_matches_nothing_fails(front):
     assert front.run(filter="nothing")[0] != 0
     assert "no case matches `nothing`" in front.text
@@ -168,6 +182,27 @@ def test_a_slow_hook_loses_no_trial(in_node, project):
         "failed",
     )
     assert project.cases_run() == ["good/first", "good/second", "odd/wrong"]
+
+
+@pytest.mark.skipif("NEWEST_NODE" not in os.environ, reason="needs Node 26")
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("words", "cases"),
+    [
+        ([], EACH_CASE_ONCE),
+        (["--test-name-pattern=/GOOD/i"], EACH_CASE_ONCE[:2]),
+        (["--test-skip-pattern", "good/"], EACH_CASE_ONCE[2:]),
+    ],
+)
+def test_a_random_order_is_still_one_run(project, npm_launcher, seed, words, cases):
+    front = Node(project, os.environ["NEWEST_NODE"])
+    order = ["--test-randomize", f"--test-random-seed={seed}"]
+    exit_code, outcomes = front.run(*order, *words, known="odd/wrong")
+    assert exit_code == 0
+    assert {f"{it}:run" for it in cases} <= outcomes.keys()
+    assert outcomes.items() <= WITH_KNOWN_FAILURE.items()
+    assert project.cases_run() == cases
+    assert project.runs() == 1
 
 
 def test_node_refuses_an_unknown_option(in_node, project):

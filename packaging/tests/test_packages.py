@@ -25,9 +25,11 @@ def kit(request):
     }[request.param]()
 
 
-@pytest.mark.parametrize("kit", ["wheel", "npm"], indirect=True)
-def test_the_reference_passes_the_whole_suite(kit, tmp_path):
-    done = run(*kit, "--reference", cwd=tmp_path)
+def test_the_reference_passes_the_whole_suite(archive, python, npm_launcher, home, tmp_path):
+    binary = f"lace-conformance{EXE}"
+    others = [python.with_name(binary), only(home / "node_modules", f"lace-conformance-*/bin/{binary}")]
+    assert {it.read_bytes() for it in others} == {(archive / binary).read_bytes()}
+    done = run(npm_launcher, "--reference", cwd=tmp_path)
     assert done.returncode == 0, done.stdout
     assert "conformance: compliant" in done.stdout.splitlines()
 
@@ -80,7 +82,8 @@ def test_a_run_under_nohup_outlives_a_hangup(kit, project, line):
 
 def test_the_archive_holds_the_binaries_completions_and_licence(archive):
     names = {it.name for it in archive.iterdir()}
-    assert names == {"LICENSE", "completions", *(f"{it}{EXE}" for it in BINARIES)}
+    notices = ["THIRD-PARTY-NOTICES", "RUST-LIBRARY-NOTICES.html"]
+    assert names == {"LICENSE", *notices, "completions", *(f"{it}{EXE}" for it in BINARIES)}
     assert "--known-failures" in (archive / "completions/lace-conformance.bash").read_text()
     for name in BINARIES:
         assert run(archive / f"{name}{EXE}", "--help").returncode == 0

@@ -47,7 +47,8 @@ function main() {
   // A Windows console tells the binary itself, and `kill` there would give it no time to tidy up.
   for (const signal of SIGNALS) process.on(signal, () => IS_WINDOWS || child.kill(signal));
   const child = spawn(words[0], words.slice(1), { stdio: "inherit" });
-  child.on("error", giveUp);
+  const libc = process.platform === "linux" ? ". It needs glibc; on musl, build it with cargo" : "";
+  child.on("error", (error) => giveUp(`cannot start the binary: ${error.message}${libc}`));
   child.on("exit", (code, signal) => {
     process.exitCode = signal ? 128 + constants.signals[signal] : (code ?? SET_UP_ERROR);
     if (signal && (SIGNALS.includes(signal) || signal === "SIGKILL")) {

@@ -6,27 +6,28 @@ const { dirname, join } = require("node:path");
 
 /**
  * @param {string} file
- * @returns {{ version: string, optionalDependencies: Record<string, string> }}
+ * @returns {{ version: string, peerDependencies: Record<string, string> }}
  */
 const readManifest = (file) => JSON.parse(readFileSync(file, "utf8"));
 
 /** @returns {string} */
 function binaryPath() {
-  const { version, optionalDependencies } = readManifest(join(__dirname, "..", "package.json"));
+  const { version, peerDependencies } = readManifest(join(__dirname, "..", "package.json"));
   const platform = `${process.platform}-${process.arch}`;
   const name = `lace-conformance-${platform}`;
-  if (!(name in optionalDependencies)) {
+  if (!(name in peerDependencies)) {
     throw new Error(`there is no binary for ${platform}; build one with cargo`);
   }
-  const advice = `run \`npm install --save-optional ${name}@${version}\`, or install its tarball`;
+  // Never by name: the package is not on the registry, so anyone could register it there.
+  const advice =
+    `get ${name}-${version}.tgz from the kit's release, or run its packaging/build on this ` +
+    `machine, and then run \`npm install --save-dev ./${name}-${version}.tgz\``;
   let manifest;
   try {
     manifest = require.resolve(`${name}/package.json`);
   } catch {
-    const libc = process.platform === "linux" ? " It needs glibc: on musl, build with cargo." : "";
     throw new Error(
-      `the package ${name}, which holds the binary, is not installed. --omit=optional leaves it ` +
-        `out, and so does a node_modules from another platform; ${advice}.${libc}`,
+      `the package ${name}, which has this platform's binary, is not installed; ${advice}`,
     );
   }
   const installed = readManifest(manifest).version;

@@ -74,7 +74,8 @@ class Harness {
         (error, stdout, stderr) => {
           process.off("exit", stop);
           const status = error ? (error.code ?? error.signal ?? error.message) : 0;
-          resolve(readRun({ status, stdout, stderr }, chosen));
+          const isNarrowed = chosen.size > 0 && chosen.size < this.listed.length;
+          resolve(readRun({ status, stdout, stderr }, chosen, isNarrowed));
         },
       );
       const stop = () => child.kill();

@@ -5,6 +5,7 @@ const { after, describe, it } = require("node:test");
 const { setImmediate } = require("node:timers/promises");
 const { binaryPath } = require("./binary.js");
 const { Harness } = require("./harness.js");
+const { selectedInRandomOrder } = require("./random-order.js");
 
 /**
  * @typedef {import("./tap.js").Run} Run
@@ -36,7 +37,7 @@ function conformance({ name = "conformance", ...options } = {}) {
    */
   function join() {
     if (!open) {
-      const chosen = new Set();
+      const chosen = new Set(batches.length ? [] : selectedInRandomOrder(name, harness.listed));
       const run = Promise.allSettled([batches.at(-1)?.run, setImmediate()]).then(() => {
         open = undefined;
         return harness.run(chosen, ended.signal);
@@ -49,7 +50,7 @@ function conformance({ name = "conformance", ...options } = {}) {
   describe(name, { concurrency: true }, () => {
     for (const trialName of harness.listed) {
       it(trialName, async (test) => {
-        const { chosen, run } = join();
+        const { chosen, run } = batches.find((batch) => batch.chosen.has(trialName)) ?? join();
         chosen.add(trialName);
         const trial = (await run).trials.get(trialName);
         if (!trial) test.skip("the harness did not report it; see the verdict");
@@ -61,9 +62,10 @@ function conformance({ name = "conformance", ...options } = {}) {
 
     it("verdict", async (test) => {
       const batch = batches.at(-1) ?? join();
-      const { complaint, summary } = await batch.run;
+      const { complaint, excuse, summary } = await batch.run;
       batch.isShown = true;
       if (complaint) fail(complaint);
+      if (excuse) test.skip(excuse);
       for (const line of summary) test.diagnostic(line);
     });
 

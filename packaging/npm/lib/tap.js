@@ -6,20 +6,23 @@ const EVIDENCE = "#   ";
 const BAIL_OUT = "Bail out! ";
 // A narrowed run's label names every trial.
 const MAX_SUMMARY_LINE = 200;
+// Why a run has no verdict when nothing went wrong, and the trials were only too few for one.
+const TOO_FEW_TRIALS = ["no trial ran", "only advisory trials ran"];
 
 /**
  * @typedef {{ status: number | string, stdout: string, stderr: string }} Output
  * @typedef {{ ok: boolean, directive?: string, reason?: string, evidence: string[] }} Trial
- * @typedef {{ trials: Map<string, Trial>, summary: string[], complaint?: string }} Run
+ * @typedef {{ trials: Map<string, Trial>, summary: string[], complaint?: string, excuse?: string }} Run
  */
 
 /**
  * `complaint` says why the run fails, but for the evidence of trials that are `shown` as tests.
  * @param {Output} output
  * @param {Set<string>} shown
+ * @param {boolean} isNarrowed Whether Node selected only some of the tests.
  * @returns {Run}
  */
-function readRun({ status, stdout, stderr }, shown) {
+function readRun({ status, stdout, stderr }, shown, isNarrowed) {
   /** @type {Run} */
   const run = { trials: new Map(), summary: [] };
   const ending = typeof status === "number" ? `exit code ${status}` : status;
@@ -42,6 +45,10 @@ function readRun({ status, stdout, stderr }, shown) {
     }
   }
   if (status === 0 && run.trials.size > 0) return run;
+  const objections = lines.slice(1).join("\n");
+  if (isNarrowed && status === 2 && TOO_FEW_TRIALS.includes(objections)) {
+    return { ...run, excuse: `the selected tests give no verdict: ${objections}` };
+  }
   if (status === 0) lines.push("it reported no trial");
   for (const [name, trial] of run.trials) {
     if (!(trial.ok || trial.directive || shown.has(name))) {

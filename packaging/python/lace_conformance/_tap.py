@@ -9,6 +9,8 @@ _RESULT = re.compile(r"(ok|not ok) \d+ - (.*?)(?: # (SKIP|TODO) (.*))?")
 _EVIDENCE = "#   "
 # A narrowed run's label names every trial.
 _MAX_SUMMARY_LINE = 200
+# Why a run has no verdict when nothing went wrong, and the trials were only too few for one.
+_TOO_FEW_TRIALS = (["no trial ran"], ["only advisory trials ran"])
 
 
 @dataclass
@@ -43,6 +45,9 @@ class Run:
             elif line.startswith("Bail out! "):
                 run.objections.append(line.removeprefix("Bail out! "))
         return run
+
+    def has_too_few_trials(self) -> bool:
+        return self.exit_code == 2 and self.objections in _TOO_FEW_TRIALS
 
     def complaint(self, shown: set[str]) -> str | None:
         """Why the run fails, but for the evidence of trials that are `shown` as tests."""

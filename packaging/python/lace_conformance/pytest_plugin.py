@@ -121,6 +121,8 @@ def _show_verdict(test: _Test, item: pytest.Item) -> None:
     run = test.group.result(item.config)
     if run.summary:
         item.user_properties.append((_SUMMARY, "\n".join(run.summary)))
+    if 0 < len(test.group.chosen) < len(test.group.listed) and run.has_too_few_trials():
+        pytest.skip(f"the selected tests give no verdict: {run.objections[0]}")
     if complaint := run.complaint(test.group.chosen):
         pytest.fail(complaint, pytrace=False)
 
