@@ -15,7 +15,6 @@ use std::time::Duration;
 
 use semver::Version;
 
-#[expect(unused_imports)]
 pub(crate) use files::ExecutorFiles;
 pub(crate) use launcher::FIRST_START_LIMIT;
 pub(crate) use paths::Launch;

@@ -17,6 +17,7 @@ pub(crate) mod text;
 mod causes;
 mod format;
 mod open_points;
+mod progress;
 mod style;
 
 pub(crate) use format::Format;

@@ -8,9 +8,11 @@ pub(crate) mod runtime;
 mod schedule;
 mod select;
 mod settings;
+mod setup;
 
 pub(crate) use history::{History, Movement};
 pub(crate) use run::Run;
 pub(crate) use schedule::{Progress, Schedule};
 pub(crate) use select::{Filter, skip_reason};
 pub(crate) use settings::Settings;
+pub(crate) use setup::describe_setup;

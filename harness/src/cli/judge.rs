@@ -11,7 +11,7 @@ use super::rerun::rerun_words;
 use crate::console;
 use crate::error::{Result, SetupError};
 use crate::report::{Format, destination, github, text};
-use crate::session::{History, Run, Schedule, Settings};
+use crate::session::{History, Run, Schedule, Settings, describe_setup};
 use crate::verdict::{Report, Verdict};
 
 pub(super) const DEFAULT_JUNIT_PATH: &str = "output/lace-conformance.xml";
@@ -27,6 +27,9 @@ pub(super) struct Judge {
     filter: FilterFlags,
     #[command(flatten)]
     part: ShardFlag,
+    /// Name the executor's build, so that `report` merges shards whose files differ but whose ID is the same
+    #[arg(long, value_name = "ID", requires = "shard")]
+    build_id: Option<String>,
     /// Only the trials that failed when this executor last ran them from this folder, and what they blocked
     #[arg(long)]
     last_failed: bool,
@@ -73,12 +76,21 @@ impl Judge {
         self.claim_output()?;
         let settings = self.settings(build)?;
         let history = History::of(&settings)?;
-        let run = self.prepare(settings, &history)?;
+        let run = self.prepare(settings.clone(), &history)?;
+        let describe = |_| {
+            describe_setup(
+                &settings,
+                &run.runner.rig.executor,
+                self.build_id.as_deref(),
+            )
+        };
+        let setup = self.part.shard()?.map(describe).transpose()?;
         let schedule = Schedule {
             fail_fast: self.fail_fast,
             ..self.jobs.schedule()
         };
         let mut report = run.execute(schedule, console::progress_meter())?;
+        report.setup = setup.unwrap_or_default();
         if let Some(file) = &self.write_known_failures {
             for entry in &report.unmatched_known_failures {
                 console::note(&format!(

@@ -71,7 +71,6 @@ impl ExecutorFiles {
 
     /// Identifies the build by the contents of its files, wherever they are installed. A runtime
     /// such as `node` is left out. It is `None` for a command that names no other file.
-    #[allow(dead_code)]
     pub(crate) fn digest(&self) -> Result<Option<String>> {
         let own = self.0.iter().filter(|entry| entry.role != Role::Runtime);
         let mut digests = own

@@ -10,6 +10,8 @@ use crate::verdict::{Failure, Statement, TrialReport};
 const BRIEF_MISMATCHES: usize = 3;
 const BRIEF_LINES: usize = 12;
 const BRIEF_STDERR_LINES: usize = 3;
+const TASK_HELP: &str = "`lace-conformance show contract` describes the command line, and the \
+    {placeholders} and @matchers of a case.";
 
 pub(crate) type Statements = BTreeMap<String, Statement>;
 
@@ -116,7 +118,11 @@ pub(super) fn in_full(trial: &TrialReport, statements: &Statements) -> Vec<Strin
         for given in &failure.inputs {
             lines.block(&given.name, &inert(&given.text));
         }
+        lines.text("command", &failure.command);
         lines.mismatches(failure, usize::MAX);
+        if failure.mismatches.iter().any(|it| it.path == "stdout") {
+            lines.block("expected on stdout", &inert(&failure.expected));
+        }
         lines.block("diff (-expected +actual)", &coloured_diff(&failure.diff));
         failure
             .remarks
@@ -171,6 +177,25 @@ pub(super) fn in_brief(trial: &TrialReport, statements: &Statements) -> Vec<Stri
         );
         lines.text("hint", failure.hint.as_deref().unwrap_or_default());
         lines.text("repeat", &failure.rerun);
+    }
+    lines.0
+}
+
+/// For an author who has yet to build what the trial tests: what to run, on what, and what to print.
+pub(super) fn as_task(trial: &TrialReport, statements: &Statements) -> Vec<String> {
+    let mut lines = Lines::default();
+    lines.labelled("breaks", &statement_line(trial.cause(), statements));
+    if let Some(failure) = &trial.failure {
+        lines.text("command", &failure.command);
+        for given in failure.inputs.iter().chain(&failure.default_inputs) {
+            lines.block(&given.name, &inert(&given.text));
+        }
+        lines.block("expected on stdout", &inert(&failure.expected));
+        lines.mismatches(failure, BRIEF_MISMATCHES);
+        lines.brief_block("stderr", &failure.stderr);
+        lines.text("hint", failure.hint.as_deref().unwrap_or_default());
+        lines.text("repeat", &failure.rerun);
+        lines.text("help", TASK_HELP);
     }
     lines.0
 }

@@ -97,7 +97,7 @@ fn open_points_table(reports: &[Report]) -> String {
     }
     let names: Vec<_> = reports.iter().map(|it| cell(&it.executor)).collect();
     let head = format!(
-        "| Case | Can change | {} |\n|---|---|{}\n",
+        "| Trial | Can change | {} |\n|---|---|{}\n",
         names.join(" | "),
         "---|".repeat(names.len())
     );
@@ -107,14 +107,14 @@ fn open_points_table(reports: &[Report]) -> String {
         let harm = row.harm.map_or("", GapHarm::word);
         format!(
             "| {} | {harm} | {} |\n",
-            cell(row.case),
+            cell(row.trial),
             readings.join(" | ")
         )
     };
     let (differing, agreeing): (Vec<_>, Vec<_>) = rows.iter().partition(|it| it.differs());
     let mut text =
         "\n## Open points\n\nThe spec allows several readings here, so none affects a verdict. \
-        `lace-conformance show CASE` explains each reading.\n"
+        `lace-conformance show TRIAL` explains each reading.\n"
             .to_owned();
     for (title, rows) in [("differ", differing), ("agree", agreeing)] {
         if !rows.is_empty() {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::suite::{GapHarm, case_name_of};
+use crate::suite::GapHarm;
 use crate::verdict::{Report, TakenReading};
 
 pub(super) struct Row<'a> {
-    pub(super) case: &'a str,
+    pub(super) trial: &'a str,
     pub(super) harm: Option<GapHarm>,
     /// One for each report, or `None` where the trial did not run.
     pub(super) readings: Vec<Option<&'a TakenReading>>,
@@ -29,7 +29,7 @@ pub(super) fn rows(reports: &[Report]) -> Vec<Row<'_>> {
                 continue;
             };
             let row = by_trial.entry(&trial.name).or_insert_with(|| Row {
-                case: case_name_of(&trial.name),
+                trial: &trial.name,
                 harm: report.gaps.get(&reading.gap).and_then(|it| it.harm),
                 readings: vec![None; reports.len()],
             });

@@ -1,5 +1,7 @@
 //! The sentences that every format says of a run.
 
+use std::collections::BTreeSet;
+
 use crate::phrase::{counted, one_line};
 use crate::verdict::{Report, Standing, Status, TrialReport};
 
@@ -124,4 +126,30 @@ pub(crate) fn second_try(trial: &TrialReport) -> Option<String> {
         trial.name,
         first.mismatches.first()?
     ))
+}
+
+/// Suggests `--omit` for each optional feature that has trials blocked.
+pub(super) fn omit_advice(report: &Report) -> Vec<String> {
+    let blocked = report.with_status(Status::Blocked).filter(|it| !it.known);
+    let features: BTreeSet<_> = blocked.flat_map(|it| &it.requires).collect();
+    // Omitting the feature helps only if the trial that blocks them needs it too.
+    let lacks = |feature: &&String| {
+        let failed = report.with_status(Status::Failed);
+        let unselected = report.trials.iter().filter_map(|it| it.blocker.as_deref());
+        let mut blockers = failed
+            .chain(unselected)
+            .filter(|it| it.requires.contains(feature));
+        blockers.any(|root| {
+            report
+                .trials
+                .iter()
+                .any(|it| it.blocked_by.as_ref() == Some(&root.name))
+        })
+    };
+    let advice = |feature: &String| {
+        one_line(&format!(
+            "If the executor does not implement {feature}, pass `--omit {feature}` to skip the trials that need that."
+        ))
+    };
+    features.into_iter().filter(lacks).map(advice).collect()
 }

@@ -6,7 +6,7 @@ mod everything;
 use std::collections::BTreeMap;
 
 use super::evidence;
-use super::style::{BOLD, GREEN, RED, YELLOW, paint};
+use super::style::{BOLD, DIM, GREEN, RED, YELLOW, paint};
 use super::summary;
 use crate::phrase::{counted, one_line};
 use crate::session::Movement;
@@ -56,8 +56,24 @@ fn ending(report: &Report, movement: &Movement) -> Vec<String> {
             lines.extend(evidence::in_brief(trial, &BTreeMap::new()));
         }
     }
+    for blocker in report
+        .trials
+        .iter()
+        .flat_map(|it| &it.blocker)
+        .filter(|it| !it.known)
+    {
+        let why = paint(DIM, "[not selected, but the blocked trials need it]");
+        let heading = format!(
+            "{} {} {why}",
+            mark(report.binds(blocker)),
+            paint(BOLD, &blocker.name)
+        );
+        lines.extend([String::new(), heading]);
+        lines.extend(evidence::in_brief(blocker, &report.requirements));
+    }
     let marked = |style, mark, line: String| format!("{} {}", paint(style, mark), one_line(&line));
     let mut remarks = notes(report);
+    remarks.extend(summary::omit_advice(report));
     remarks.extend(
         report
             .trials

@@ -112,6 +112,7 @@ impl Run {
                 (true, false, _) => {}
             }
         }
+        self.runner.attach_blockers(&mut trials);
         let registry = self.library.requirements()?;
         Ok(Report {
             executor: executor.name.clone(),
@@ -126,6 +127,10 @@ impl Run {
             unmatched_known_failures: self.unmatched_known_failures()?,
             requirements: verdict::statements(&trials, &registry),
             gaps: verdict::gap_statements(&trials, &registry),
+            stages: match self.library.is_loose() {
+                true => Vec::new(),
+                false => self.library.suite.stages.clone(),
+            },
             setup: BTreeMap::new(),
             trials,
         })

@@ -1,6 +1,6 @@
 //! Settles one trial: whether it applies, what it waits for, and its tries. Both fronts use it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -86,6 +86,19 @@ impl Runner {
                 .await
                 .cloned(),
             None => self.settle(trial, core).await,
+        }
+    }
+
+    /// Keeps the failure of each prerequisite that blocks a trial and is not among them.
+    pub(super) fn attach_blockers(&self, trials: &mut [TrialReport]) {
+        let mut shown: HashSet<_> = trials.iter().map(|it| it.name.clone()).collect();
+        for trial in trials {
+            if let Some(root) = &trial.blocked_by
+                && shown.insert(root.clone())
+            {
+                let report = self.shared.get(root).and_then(OnceCell::get);
+                trial.blocker = report.cloned().map(Box::new);
+            }
         }
     }
 
@@ -202,7 +215,10 @@ impl Runner {
         let started = Instant::now();
         let observation = self.rig.observe(trial, core).await?;
         let rerun = || shell_line(self.rerun.iter().chain([&trial.name]));
-        let failure = |judgement: &Judgement| Failure::new(trial, &observation, judgement, rerun());
+        let failure = |judgement: &Judgement| {
+            Failure::new(trial, &observation, judgement, rerun())
+                .with_task(trial, &self.rig.executor)
+        };
         // The executor's own breakdown may be the same signal, reaching it by another way.
         let is_stopped = observation.process.ending == Ending::Stopped
             || observation.failed_without_output() && self.rig.stop_reason().is_some();

@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::documents::Documents;
 use super::level::Level;
 use super::operation::Operation;
+use super::stage::Stage;
 use super::tree::Tree;
 use crate::digest;
 use crate::error::{At, Result, SetupError};
@@ -17,6 +18,8 @@ use crate::files::parse_toml;
 use crate::pattern::{self, PathGlob, Placeholders};
 
 pub(crate) const SUITE_FILE: &str = "suite.toml";
+/// A page beside it that describes the command line of an executor.
+pub(crate) const CONTRACT_FILE: &str = "contract.md";
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -51,6 +54,8 @@ pub(crate) struct Suite {
     pub(crate) operations: Vec<Operation>,
     #[serde(default, rename = "check")]
     pub(crate) checks: Vec<Check>,
+    #[serde(default, rename = "stage")]
+    pub(crate) stages: Vec<Stage>,
     /// Cases that a release had, and that stored known-failure lists may still name.
     #[serde(default)]
     pub(crate) removed: Vec<String>,

@@ -1,5 +1,6 @@
 //! Finds what is wrong with a tree of cases, without running it.
 
+mod contract;
 mod gaps;
 mod references;
 
@@ -9,7 +10,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::pattern;
 use crate::session::Filter;
-use crate::suite::{Check, Library, Registry, Suite, Trial};
+use crate::suite::{CONTRACT_FILE, Check, Library, Registry, Suite, Trial};
 use crate::trial::checks;
 
 pub(crate) struct Linted {
@@ -29,12 +30,19 @@ pub(crate) fn lint(library: &Library) -> Result<Linted> {
     if problems.is_empty() {
         Filter::default().apply(&trials)?;
     }
+    let home = library.home();
+    let has_contract = !library.is_loose() && home.has(CONTRACT_FILE);
+    let contract = has_contract
+        .then(|| home.read_text(CONTRACT_FILE))
+        .transpose()?;
+    let contract = contract.as_deref().map(contract::Contract::new);
     match (library.catalog(trials.clone()), library.requirements()) {
         (Ok(catalog), Ok(registry)) => {
             for trial in &trials {
                 let found = references::problems(&trial.case, &catalog, &registry, &library.suite)
                     .into_iter()
                     .chain(gaps::trial_problems(trial, &registry))
+                    .chain(contract.iter().flat_map(|it| it.problems(trial)))
                     .chain(trial_problems(trial));
                 problems
                     .extend(found.map(|problem| format!("{}: {problem}", trial.case.defined_in)));
@@ -43,6 +51,7 @@ pub(crate) fn lint(library: &Library) -> Result<Linted> {
             problems.extend(gaps::gap_problems(&registry));
             if !library.is_loose() {
                 problems.extend(check_problems(&library.suite, &registry));
+                problems.extend(stage_problems(library, &trials));
             }
         }
         (Err(error), _) | (_, Err(error)) => drop(problems.insert(error.to_string())),
@@ -98,6 +107,22 @@ fn check_problems(suite: &Suite, registry: &Registry) -> Vec<String> {
         .iter()
         .filter_map(problem)
         .chain(unknown_rule)
+        .collect()
+}
+
+/// A stage may only start with a trial that exists.
+fn stage_problems(library: &Library, trials: &[Arc<Trial>]) -> Vec<String> {
+    let stages = library
+        .suite
+        .stages
+        .iter()
+        .filter(|_| library.part().is_none());
+    let starts = stages.flat_map(|stage| stage.start.iter().map(move |name| (&stage.name, name)));
+    starts
+        .filter(|(_, name)| trials.iter().all(|it| it.name != **name))
+        .map(|(stage, name)| {
+            format!("suite.toml: the stage `{stage}` starts with `{name}`, which is not a trial")
+        })
         .collect()
 }
 

@@ -6,9 +6,9 @@ use std::collections::BTreeSet;
 use super::coverage::codes_in;
 use crate::error::{Result, SetupError};
 use crate::session::Filter;
-use crate::suite::{Case, Catalog, Gap, Level, Library, Registry, Requirement, Suite, Trial};
-
-const CONTRACT_FILE: &str = "contract.md";
+use crate::suite::{
+    CONTRACT_FILE, Case, Catalog, Gap, Level, Library, Registry, Requirement, Suite, Trial,
+};
 
 /// A heading and the text under it.
 pub(crate) type Section = (String, String);

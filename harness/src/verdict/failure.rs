@@ -4,12 +4,17 @@ use lace_mock_server::Request;
 use serde::{Deserialize, Serialize};
 
 use super::symptom::symptom;
+use crate::executor::Executor;
+use crate::pattern::Placeholders;
+use crate::phrase::clipped;
+use crate::platform::shell_line;
 use crate::suite::{EnvValue, SERVER_FILE, Trial};
 use crate::trial::{Judgement, Mismatch, Observation};
 
 const MAX_MISMATCHES: usize = 50;
 const MAX_REQUESTS: usize = 12;
 const MAX_REMARKS: usize = 6;
+const MAX_EXPECTED_CHARS: usize = 3000;
 const EXCERPT_CHARS: usize = 1200;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -24,6 +29,15 @@ pub(crate) struct Failure {
     /// What the executor was given, the script first.
     #[serde(default)]
     pub(crate) inputs: Vec<Given>,
+    /// The executor's command line, as it would be typed in a folder with the inputs.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) command: String,
+    /// The files that the command names and the case does not have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) default_inputs: Vec<Given>,
+    /// The case's expected output.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) expected: String,
     /// The executor's own errors and warnings.
     #[serde(default)]
     pub(crate) remarks: Vec<String>,
@@ -63,6 +77,39 @@ impl Failure {
             stderr,
             remarks,
             rerun,
+            ..Self::default()
+        }
+    }
+
+    /// Adds what someone needs who has not implemented the operation yet.
+    pub(crate) fn with_task(self, trial: &Trial, executor: &Executor) -> Self {
+        let (inputs, template) = (&trial.case.inputs, executor.command_for(trial));
+        let mut names = Placeholders::default();
+        names.set("script", &inputs.script);
+        names.set("script_dir", ".");
+        let mut default_inputs = Vec::new();
+        for (name, input) in &trial.suite.inputs {
+            names.set(name, &input.file);
+            let is_named = |word: &String| Placeholders::names_in(word).any(|it| it == name);
+            if template.iter().any(is_named) && !inputs.files.contains_key(&input.file) {
+                let source = input.keys_of.as_ref();
+                let text = match source.filter(|it| inputs.files.contains_key(*it)) {
+                    Some(source) => format!("(a list of the keys in {source})"),
+                    None => input.absent.clone(),
+                };
+                let name = input.file.clone();
+                default_inputs.push(Given { name, text });
+            }
+        }
+        let words: Vec<_> = template.iter().map(|word| names.fill(word)).collect();
+        let expected = executor
+            .constants(&trial.suite)
+            .fill_pattern(&trial.expected);
+        Self {
+            command: shell_line(&words),
+            default_inputs,
+            expected: clipped(&format!("{expected:#}"), MAX_EXPECTED_CHARS),
+            ..self
         }
     }
 

@@ -26,6 +26,12 @@ pub(crate) struct TrialReport {
     /// The failed trial at the root of its prerequisites.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) blocked_by: Option<String>,
+    /// How that trial failed, if the run did not select it. Only the first trial that it blocks has this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) blocker: Option<Box<TrialReport>>,
+    /// For a failed or blocked trial, the optional features that it needs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) requires: Vec<String>,
     /// How it failed before it was tried again.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) first_try: Option<Failure>,
@@ -80,6 +86,10 @@ impl TrialReport {
             proves: trial.case.proves.clone(),
             requirements: trial.case.requirements.clone(),
             level: trial.case.checks.level,
+            requires: match status.is_failure() {
+                true => trial.case.checks.requires.clone(),
+                false => Vec::new(),
+            },
             status,
             ..Self::default()
         }
@@ -214,6 +224,11 @@ impl TrialReport {
         self.name
             .rsplit_once('/')
             .map_or(&self.name, |(area, _)| area)
+    }
+
+    /// The first folder of its name.
+    pub(crate) fn top_area(&self) -> &str {
+        self.name.split_once('/').map_or("(no area)", |it| it.0)
     }
 
     /// What a failure is filed under: its first requirement, or else its area.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::outcome::{Status, TrialReport};
 use super::shard::Shard;
-use crate::suite::{Authority, GapHarm, Harm, Registry};
+use crate::suite::{Authority, GapHarm, Harm, Registry, Stage};
 
 /// The reason for a stop that a signal caused.
 pub(crate) const INTERRUPTED: &str = "interrupted";
@@ -33,6 +33,9 @@ pub(crate) struct Report {
     /// Entries of the known-failures file that match no case.
     pub(crate) unmatched_known_failures: Vec<String>,
     pub(crate) requirements: BTreeMap<String, Statement>,
+    /// The suite's order for building an executor.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) stages: Vec<Stage>,
     /// The gaps that its open points are about.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) gaps: BTreeMap<String, GapStatement>,
@@ -106,6 +109,7 @@ pub(crate) fn statements(
 ) -> BTreeMap<String, Statement> {
     let named = trials
         .iter()
+        .flat_map(|trial| [trial].into_iter().chain(trial.blocker.as_deref()))
         .flat_map(|trial| &trial.requirements)
         .filter_map(|id| registry.get(id));
     named

@@ -95,5 +95,5 @@ fn report_shows_the_readings_side_by_side() {
         .run("report a.json b.json")
         .exits(0)
         .says("The executors differ (1)")
-        .says("| `open` |  | `two` | `one` |");
+        .says("| `open:parse` |  | `two` | `one` |");
 }

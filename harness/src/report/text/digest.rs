@@ -1,29 +1,32 @@
-//! A report to work from: the score by area, and one entry a cause, worst first.
-
-use std::collections::BTreeMap;
+//! The default text report: progress, what to build next, and one entry for each cause of failure.
 
 use super::mark;
 use crate::phrase::{counted, one_line};
 use crate::report::causes::{self, Cause};
 use crate::report::evidence;
+use crate::report::progress::{self, NextStep, Score};
 use crate::report::style::{BOLD, DIM, GREEN, RED, paint};
-use crate::verdict::{Report, Status};
+use crate::suite::StageFinder;
+use crate::verdict::Report;
 
 /// Past this, the less harmful causes get a line each.
 const MAX_LINES: usize = 290;
 /// So many causes are shown with their case, however long that makes the report.
 const MIN_IN_FULL: usize = 5;
 const MAX_NAMED_OTHERS: usize = 4;
-const AREAS_IN_A_ROW: usize = 4;
+const SCORES_IN_A_ROW: usize = 4;
 const MAX_HEADLINE_CHARS: usize = 120;
 
 /// `other_lines` is the length of the rest of the report.
 pub(super) fn render(report: &Report, other_lines: usize) -> Vec<String> {
-    let causes = causes::of(report, |trial| !trial.known);
+    let mut causes = causes::of(report, |trial| !trial.known);
     if causes.is_empty() {
         return Vec::new();
     }
     let mut lines = scores(report);
+    if let Some(step) = progress::next_step(report) {
+        lines.extend(lead_with(&step, &mut causes, report));
+    }
     let mut spare = MAX_LINES.saturating_sub(other_lines + lines.len() + causes.len());
     let mut rest = &causes[..];
     while let Some(cause) = rest.first().filter(|cause| cause.binds) {
@@ -46,6 +49,28 @@ pub(super) fn render(report: &Report, other_lines: usize) -> Vec<String> {
         DIM,
         "More: --filter NAME or --verbose for failures in full; `show NAME` for a case; --last-failed to run these again.",
     ));
+    lines
+}
+
+/// Shows that step's cause, takes it from the list, and puts the rest in the order of the stages.
+fn lead_with<'a>(step: &NextStep<'a>, causes: &mut Vec<Cause<'a>>, report: &Report) -> Vec<String> {
+    let NextStep {
+        number,
+        stage,
+        trial,
+    } = step;
+    let title = format!("Next: stage {number}, {}. {}", stage.name, stage.goal);
+    let mut lines = vec![String::new(), paint(BOLD, &one_line(&title))];
+    let has_trial = |cause: &Cause| cause.trials.iter().any(|it| it.name == trial.name);
+    if let Some(index) = causes.iter().position(has_trial) {
+        let mut cause = causes.remove(index);
+        cause.trials.sort_by_key(|it| it.name != trial.name);
+        lines.extend([String::new(), heading(&cause)]);
+        lines.extend(evidence::as_task(trial, &report.requirements));
+    }
+    let finder = StageFinder::new(&report.stages);
+    let stage_of = |cause: &Cause| finder.index_of(&cause.example().name);
+    causes.sort_by_cached_key(|it| (!it.binds, stage_of(it).unwrap_or(usize::MAX)));
     lines
 }
 
@@ -99,43 +124,42 @@ fn headline(cause: &Cause) -> String {
     }
 }
 
-/// Of the trials that bind the executor, how many passed.
 fn scores(report: &Report) -> Vec<String> {
-    let mut areas = BTreeMap::<String, (usize, usize)>::new();
-    let tried = report
-        .own_trials()
-        .filter(|it| it.status.has_run() || it.status == Status::Blocked);
-    for trial in tried.filter(|it| report.binds(it) || it.advice_only) {
-        let area = trial
-            .name
-            .split_once('/')
-            .map_or("(no area)", |(area, _)| area);
-        let (passed, all) = areas.entry(one_line(area)).or_default();
-        *passed += usize::from(!(trial.status.is_failure() && report.binds(trial)));
-        *all += 1;
-    }
-    let width = areas
-        .keys()
-        .map(|area| area.chars().count())
-        .max()
-        .unwrap_or(0);
-    let cell = |(area, (passed, all)): (&String, &(usize, usize))| {
+    let stages = (1..).zip(&report.stages).zip(progress::by_stage(report));
+    let stages = stages
+        .filter(|(_, score)| score.all > 0)
+        .map(|((number, stage), score)| (format!("{number:2} {}", stage.name), score));
+    let areas = progress::by_area(report).into_iter();
+    let trials = match report.selection.strict {
+        true => "Trials",
+        false => "Must trials",
+    };
+    let mut lines = table(&format!("{trials} passed, by stage"), stages.collect());
+    lines.extend(table(
+        &format!("{trials} passed, by area"),
+        areas
+            .map(|(area, score)| (area.to_owned(), score))
+            .collect(),
+    ));
+    lines
+}
+
+fn table(title: &str, scores: Vec<(String, Score)>) -> Vec<String> {
+    let Some(width) = scores.iter().map(|(name, _)| name.chars().count()).max() else {
+        return Vec::new();
+    };
+    let cell = |(name, score): &(String, Score)| {
+        let colour = if score.is_complete() { GREEN } else { RED };
+        let figures = format!("{}/{}", score.passed, score.all);
         format!(
-            "  {area:width$} {}",
-            paint(
-                if passed == all { GREEN } else { RED },
-                &format!("{:>7}", format!("{passed}/{all}"))
-            )
+            "  {:width$} {}",
+            one_line(name),
+            paint(colour, &format!("{figures:>7}"))
         )
     };
-    let cells: Vec<_> = areas.iter().map(cell).collect();
-    let title = if report.selection.strict {
-        "Trials passed, by area"
-    } else {
-        "Must trials passed, by area"
-    };
+    let cells: Vec<_> = scores.iter().map(cell).collect();
     [String::new(), paint(BOLD, title)]
         .into_iter()
-        .chain(cells.chunks(AREAS_IN_A_ROW).map(|row| row.join(" ")))
+        .chain(cells.chunks(SCORES_IN_A_ROW).map(|row| row.join(" ")))
         .collect()
 }
