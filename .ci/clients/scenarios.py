@@ -48,7 +48,7 @@ def resent(fault: str) -> Scenario:
 
 
 def dropped(connection: str) -> Scenario:
-    exchanges = f"{{ reply.connection = '{connection}' }}, {HI}"
+    exchanges = f"{{ reply.connection = '{connection}' }}, {{ optional = true, reply.body = 'hi' }}"
     excused = {client: ["200 ", "error"] for client in NEVER_RESEND}
     return Scenario(connection, exchanges, [GET, NEXT], ["200 ", "200 hi"], or_else=excused)
 

@@ -46,7 +46,7 @@ mod executor;
 
 mod suite;
 
-mod pattern;
+use lace_pattern as pattern;
 
 mod files;
 

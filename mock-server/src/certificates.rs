@@ -31,14 +31,14 @@ pub struct Certificates {
 }
 
 impl Certificates {
-    /// Makes a new set in memory. Its leaves hold from a day ago, for under 825 days.
+    /// Makes a new set in memory. Its server certificates are valid from a day ago, for under 825 days.
     pub fn generate() -> Result<Self, Error> {
         let authority = Authority::new().map_err(cannot_make)?;
         Self::issued_by(Arc::new(authority), Lifetime::Short)
     }
 
-    /// A set with the same CA, whose leaves hold from 2020-01-01 to 2099-01-01. Apple's verifier
-    /// refuses them. A loaded set has no CA key, and gives its own leaves.
+    /// A set with the same CA, whose server certificates are valid from 2020-01-01 to 2099-01-01.
+    /// Apple's verifier refuses them. A loaded set has no CA key, so it returns a copy of itself.
     pub fn long_lived(&self) -> Result<Self, Error> {
         match &self.authority {
             Some(authority) => Self::issued_by(authority.clone(), Lifetime::Long),
@@ -64,7 +64,7 @@ impl Certificates {
         let ca_pem = read(CA_FILE)?;
         if leaf::certificates_in(&ca_pem).is_empty() {
             return Err(Error::new(format!(
-                "{}: it holds no certificate",
+                "{}: it contains no certificate",
                 folder.join(CA_FILE).display()
             )));
         }

@@ -1,4 +1,8 @@
-//! The crate's one error.
+//! The crate's error type.
+
+/// A message may quote a value of any size. Its start says where, and its end says what was expected.
+const KEPT_AT_START: usize = 200;
+const KEPT_AT_END: usize = 400;
 
 /// Why a script, a certificate or a server could not be set up.
 #[derive(Debug, thiserror::Error)]
@@ -9,4 +13,18 @@ impl Error {
     pub(crate) fn new(message: impl ToString) -> Self {
         Self(message.to_string())
     }
+
+    pub(crate) fn shortened(message: impl ToString) -> Self {
+        Self(without_middle(message.to_string()))
+    }
+}
+
+/// Leaves out the middle of a long text.
+pub(crate) fn without_middle(mut text: String) -> String {
+    let start = text.floor_char_boundary(KEPT_AT_START);
+    let end = text.floor_char_boundary(text.len().saturating_sub(KEPT_AT_END));
+    if start < end {
+        text.replace_range(start..end, "…");
+    }
+    text
 }

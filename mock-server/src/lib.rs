@@ -1,9 +1,9 @@
 //! A scripted HTTP and TLS server for testing Lace executors.
 //!
-//! wiremock holds the script: it picks each reply, gives its status and body, and delays it. A
-//! front stands before it for what belongs to the connection and is beyond wiremock: TLS, the
-//! exact bytes of each head, interim and early replies, reuse, stalls, resets, and dripped or cut
-//! bodies.
+//! Each exchange of a [`Script`] is a wiremock `Mock`, which receives the client's request and
+//! gives the status, headers, cookies, body and delay of the reply. A connection layer between the
+//! client and wiremock adds what wiremock cannot do: TLS, socket faults, raw heads, interim and
+//! early replies, the letter case and order of headers, and an exact record of the traffic.
 //!
 //! ```
 //! use lace_mock_server::{Certificates, Script, Server};
@@ -18,25 +18,32 @@
 //! # }
 //! ```
 
-mod backend;
 mod certificates;
+mod connection;
 mod error;
-mod front;
-mod ledger;
-mod narration;
-mod placeholders;
+mod event;
+mod matching;
+mod mocks;
 mod platform;
 mod ports;
+mod recorder;
 mod request;
+mod runs;
 mod script;
 mod server;
+mod state;
 mod traffic;
+mod transcript;
 
 pub use certificates::Certificates;
 pub use error::Error;
+#[doc(hidden)]
+pub use matching::{Expectations, GAP_KEY, describe_request, request_differences};
 #[doc(hidden)]
 pub use platform::stop_signal;
 pub use request::{Request, Served};
 pub use script::{ExpectedRequests, Script};
 pub use server::{DESCRIPTORS_PER_SERVER, Server};
 pub use traffic::Traffic;
+#[doc(hidden)]
+pub use transcript::Transcript;

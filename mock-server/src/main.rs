@@ -4,13 +4,18 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::mpsc;
+use std::thread;
 
 use clap::Parser;
-use lace_mock_server::{Certificates, Script, Server, stop_signal};
+use lace_mock_server::{Certificates, Expectations, Script, Server, stop_signal};
+use lace_pattern::Placeholders;
+use lace_text::printable;
 
 const MAX_SCRIPT_BYTES: u64 = 16 << 20;
 
-/// Serves a server.toml on loopback, and shows each request, until Ctrl-C.
+/// Serves a server.toml on loopback until Ctrl-C. Prints each request and reply, and reports any
+/// request that differs from the script.
 #[derive(Parser)]
 #[command(name = "lace-mock", version)]
 struct Arguments {
@@ -29,11 +34,7 @@ async fn main() -> ExitCode {
     match serve(Arguments::parse()).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            let _ = writeln!(
-                io::stderr(),
-                "error: {}",
-                lace_text::printable(&error.to_string())
-            );
+            let _ = writeln!(io::stderr(), "error: {}", printable(&error.to_string()));
             ExitCode::from(2)
         }
     }
@@ -42,8 +43,11 @@ async fn main() -> ExitCode {
 async fn serve(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     let stopped = stop_signal()?;
     let text = lace_text::read(&arguments.script, MAX_SCRIPT_BYTES)?;
-    let script = Script::from_toml(&text)
-        .map_err(|cause| format!("{}: {cause}", arguments.script.display()))?;
+    let in_file = |cause| format!("{}: {cause}", arguments.script.display());
+    let script = Script::from_toml(&text).map_err(in_file)?;
+    if let Err(cause) = script.check_satisfiable(&text) {
+        let _ = writeln!(io::stderr(), "warning: {}", printable(&in_file(cause)));
+    }
     let certificates = match &arguments.certs_dir {
         Some(folder) => Certificates::load(folder)?,
         None => Certificates::generate()?,
@@ -60,16 +64,27 @@ async fn serve(arguments: Arguments) -> Result<(), Box<dyn Error>> {
         writeln!(out, "{name} = {value}")?;
     }
     writeln!(out, "ca_cert = {}", ca_file.path().display())?;
-    tokio::select! {
-        biased;
-        () = server.narrate(|arrival| drop(writeln!(out, "{arrival}"))) => {}
-        () = stopped => {}
+
+    let mut placeholders = Placeholders::default();
+    for (name, value) in server.placeholders().chain(certificates.placeholders()) {
+        placeholders.set(name, value);
     }
-    let traffic = server.finish().await;
-    let (requests, faults) = (traffic.requests.len(), traffic.faults.len());
-    let _ = writeln!(out, "requests: {requests}, faults: {faults}");
-    if let Some(trouble) = traffic.trouble {
-        return Err(trouble.into());
-    }
-    Ok(())
+    let mut transcript = server.transcript(Some(Expectations::new(&script, &placeholders)));
+    // On its own thread, so that a slow reader of the output does not hold up the replies.
+    let (printer, texts) = mpsc::channel::<String>();
+    let printing = thread::Builder::new()
+        .spawn(move || texts.iter().try_for_each(|it| writeln!(out, "{it}")))?;
+    let serving = async {
+        stopped.await;
+        server.finish().await
+    };
+    let describing = async move {
+        while let Some(text) = transcript.next().await {
+            let _ = printer.send(text);
+        }
+        let _ = printer.send(transcript.summary());
+    };
+    let (traffic, ()) = tokio::join!(serving, describing);
+    let _ = printing.join();
+    traffic.trouble.map_or(Ok(()), |it| Err(it.into()))
 }

@@ -1,4 +1,4 @@
-//! All that differs between Linux, macOS and Windows.
+//! Everything that differs between Linux, macOS and Windows.
 
 use std::fs::{File, OpenOptions};
 use std::io;
@@ -64,6 +64,15 @@ pub(crate) fn is_out_of_descriptors(error: &io::Error) -> bool {
         [23, 24]
     };
     error.raw_os_error().is_some_and(|it| codes.contains(&it))
+}
+
+/// How many files and sockets the process may have open.
+pub(crate) fn open_file_limit() -> u64 {
+    #[cfg(unix)]
+    let limit = rustix::process::getrlimit(rustix::process::Resource::Nofile).current;
+    #[cfg(not(unix))]
+    let limit = None;
+    limit.unwrap_or(u64::MAX)
 }
 
 /// Listens from now on, and resolves when the process is asked to stop.

@@ -88,16 +88,21 @@ impl fmt::Display for Request {
             text += &format!("\n  {name}: {value}");
         }
         if !self.body.is_empty() {
-            let shown: String = String::from_utf8_lossy(&self.body)
-                .chars()
-                .take(SHOWN_BODY_CHARS)
-                .collect();
-            text += &format!(
-                "\n  body, {} bytes: {}",
-                self.body.len(),
-                shown.replace('\n', "\\n")
-            );
+            text += &format!("\n  {}", describe_body(&self.body));
         }
         f.write_str(&lace_text::printable(&text))
     }
+}
+
+/// A body's length and its start, on one line.
+pub(crate) fn describe_body(body: &[u8]) -> String {
+    // A character has at most four bytes.
+    let start = String::from_utf8_lossy(&body[..body.len().min(4 * SHOWN_BODY_CHARS)]);
+    let shown: String = start.chars().take(SHOWN_BODY_CHARS).collect();
+    format!("body, {} bytes: {}", body.len(), shown.replace('\n', "\\n"))
+}
+
+/// Each byte as the character of the same number.
+pub(crate) fn latin1(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(char::from).collect()
 }

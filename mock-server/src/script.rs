@@ -1,20 +1,28 @@
-//! The contents of a `server.toml`.
+//! The contents of a `server.toml`, and the checks that refuse a bad one.
 
+mod problem;
 mod reply;
+mod reply_check;
+mod request_check;
+mod request_values;
+mod source;
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-pub(crate) use self::reply::{Deflate, Early, Fault, Persistence, Reply};
+use self::problem::{Checked, Problem, refuse};
+pub(crate) use self::reply::{Deflate, Early, Fault, Framing, Persistence, Reply, status_has_body};
+use self::request_check::Earlier;
 use crate::certificates::Identity;
 use crate::error::Error;
 
 /// The replies that a server gives, in order, and the requests that it expects.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Script(pub(crate) ScriptFile);
+pub struct Script(pub(crate) Arc<ScriptFile>);
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,14 +31,26 @@ pub(crate) struct ScriptFile {
     pub(crate) other_tls: Option<Identity>,
     #[serde(default)]
     handshake_delay_ms: u64,
+    /// The placeholders to fill. `None` is all of them.
+    placeholders: Option<Vec<Placeholder>>,
     #[serde(default, rename = "exchange")]
     exchanges: Vec<Exchange>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Placeholder {
+    Origin,
+    Port,
+    OtherOrigin,
+    OtherPort,
+    ClosedPort,
 }
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Exchange {
-    request: Map<String, Value>,
+    pub(crate) request: Map<String, Value>,
     pub(crate) reply: Reply,
     times: u32,
     forever: bool,
@@ -81,14 +101,37 @@ const REQUEST_KEYS: [&str; 14] = [
 ];
 
 impl Script {
-    /// Reads the text of a `server.toml`.
+    /// Reads the text of a `server.toml`. An error names the line.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        Self::checked(toml::from_str(text).map_err(Error::new)?)
+        let script = Self(Arc::new(source::parse(text).map_err(Error::shortened)?));
+        script.check().map_err(|it| explain(it, Some(text)))?;
+        Ok(script)
+    }
+
+    /// Refuses a script that can be served, but whose trial no client could pass. `text` is what
+    /// [`from_toml`](Self::from_toml) read, and gives the error its line.
+    #[doc(hidden)]
+    pub fn check_satisfiable(&self, text: &str) -> Result<(), Error> {
+        let mut kept_alive = false;
+        for (index, (turns, exchange)) in self.turns().enumerate() {
+            let requests = turns.start;
+            let earlier = Earlier {
+                requests,
+                kept_alive,
+            };
+            let checked = exchange.check_satisfiable(&self.0, earlier);
+            checked.map_err(|problem| explain((index, problem), Some(text)))?;
+            kept_alive |= exchange.keeps_alive();
+        }
+        Ok(())
     }
 
     /// Reads the same structure from JSON.
     pub fn from_json(value: Value) -> Result<Self, Error> {
-        Self::checked(serde_json::from_value(value).map_err(Error::new)?)
+        let file = serde_json::from_value(value).map_err(Error::shortened)?;
+        let script = Self(Arc::new(file));
+        script.check().map_err(|it| explain(it, None))?;
+        Ok(script)
     }
 
     /// What each exchange expects, in order.
@@ -116,6 +159,15 @@ impl Script {
         Duration::from_millis(self.0.handshake_delay_ms)
     }
 
+    pub(crate) fn fills(&self, placeholder: Placeholder) -> bool {
+        let listed = self.0.placeholders.as_ref();
+        listed.is_none_or(|it| it.contains(&placeholder))
+    }
+
+    pub(crate) fn replies(&self) -> impl Iterator<Item = &Reply> {
+        self.0.exchanges.iter().map(|exchange| &exchange.reply)
+    }
+
     /// Each exchange with the turns that it serves. The first request has turn 0.
     pub(crate) fn turns(&self) -> impl Iterator<Item = (Range<u64>, &Exchange)> {
         self.0.exchanges.iter().scan(0, |next: &mut u64, exchange| {
@@ -123,72 +175,79 @@ impl Script {
             *next = if exchange.forever {
                 u64::MAX
             } else {
-                first + u64::from(exchange.times)
+                first.saturating_add(exchange.times.into())
             };
             Some((first..*next, exchange))
         })
     }
 
-    /// `None` once the script is used up.
-    pub(crate) fn exchange(&self, turn: u64) -> Option<&Exchange> {
-        self.turns()
-            .find_map(|(turns, exchange)| turns.contains(&turn).then_some(exchange))
+    /// The index of the exchange that serves a turn. `None` once the script is used up.
+    pub(crate) fn position(&self, turn: u64) -> Option<usize> {
+        self.turns().position(|(turns, _)| turns.contains(&turn))
     }
 
-    fn checked(file: ScriptFile) -> Result<Self, Error> {
+    pub(crate) fn exchange(&self, turn: u64) -> Option<&Exchange> {
+        self.position(turn).map(|index| &self.0.exchanges[index])
+    }
+
+    /// An error has the index of the exchange.
+    fn check(&self) -> Result<(), (usize, Problem)> {
         let mut previous = None;
-        for (index, exchange) in file.exchanges.iter().enumerate() {
-            exchange
-                .check(previous)
-                .map_err(|cause| Error::new(format!("exchange {}: {cause}", index + 1)))?;
+        for (index, exchange) in self.0.exchanges.iter().enumerate() {
+            exchange.check(previous).map_err(|it| (index, it))?;
             previous = Some(exchange);
         }
-        Ok(Self(file))
+        Ok(())
     }
 }
 
+fn explain((index, problem): (usize, Problem), toml: Option<&str>) -> Error {
+    let line = toml.and_then(|text| source::line_of(text, index, &problem));
+    let line = line.map(|it| format!("line {it}: ")).unwrap_or_default();
+    Error::shortened(format!("{line}exchange {}: {}", index + 1, problem.cause))
+}
+
 impl Exchange {
-    fn check(&self, previous: Option<&Self>) -> Result<(), String> {
-        if let Some(key) = self
-            .request
-            .keys()
-            .find(|key| !REQUEST_KEYS.contains(&key.as_str()))
-        {
-            return Err(format!(
-                "unknown request key `{key}`; expected one of {}",
-                REQUEST_KEYS.join(", ")
-            ));
+    fn check(&self, previous: Option<&Self>) -> Checked {
+        if previous.is_some_and(|it| it.forever) {
+            return refuse("", "it follows one that is served forever");
         }
-        if let Some(gap) = self.request.get("min_gap_ms") {
-            if !gap.is_u64() {
-                return Err("`min_gap_ms` must be a whole number of milliseconds".into());
-            }
-            if previous.is_none() {
-                return Err("`min_gap_ms` needs an earlier exchange to measure from".into());
-            }
-        }
-        let body_key = ["body", "json", "form"]
-            .into_iter()
-            .find(|key| self.request.contains_key(*key));
-        if let Some(key) = body_key.filter(|_| self.reply.early.is_some()) {
-            return Err(format!(
-                "an `early` reply leaves the body unread, so `{key}` cannot be checked"
-            ));
-        }
-        if self.may_resend && self.reply.fault.is_none() {
-            return Err("`may_resend` needs a reply with a `fault`".into());
+        if previous.is_some_and(|it| it.optional) && !self.optional {
+            return refuse("", "it follows an optional one, so it must be optional too");
         }
         if self.times == 0 {
-            return Err("`times` must be at least 1".into());
+            return refuse("times", "`times` must be at least 1");
         }
-        match previous {
-            Some(previous) if previous.forever => {
-                Err("it follows one that is served forever".into())
+        if self.may_resend && self.reply.fault.is_none() {
+            return refuse("may_resend", "`may_resend` needs a reply with a `fault`");
+        }
+        self.check_request(previous)?;
+        self.reply.check()
+    }
+
+    fn check_request(&self, previous: Option<&Self>) -> Checked {
+        let mut keys = self.request.keys();
+        if let Some(key) = keys.find(|key| !REQUEST_KEYS.contains(&key.as_str())) {
+            let known = REQUEST_KEYS.join(", ");
+            let cause = format!("unknown request key `{key}`; expected one of {known}");
+            return refuse("request", cause).map_err(|it| it.at_key(key));
+        }
+        if let Some(gap) = self.request.get("min_gap_ms") {
+            let refuse = |cause| refuse("request.min_gap_ms", cause);
+            if !gap.is_u64() {
+                return refuse("`min_gap_ms` must be a whole number of milliseconds");
             }
-            Some(previous) if previous.optional && !self.optional => {
-                Err("it follows an optional one, so it must be optional too".into())
+            if previous.is_none() {
+                return refuse("`min_gap_ms` needs an earlier exchange to measure from");
             }
-            _ => self.reply.check(),
+        }
+        let mut body_keys = ["body", "json", "form"].into_iter();
+        match body_keys.find(|key| self.request.contains_key(*key)) {
+            Some(key) if self.reply.early.is_some() => refuse(
+                &format!("request.{key}"),
+                format!("an `early` reply leaves the body unread, so `{key}` cannot be checked"),
+            ),
+            _ => Ok(()),
         }
     }
 }

@@ -1,32 +1,38 @@
-//! A running server: its ports, and its start and end.
+//! Starts and stops a server.
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
+use lace_pattern::Placeholders;
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
 use crate::certificates::Certificates;
+use crate::connection::{Acceptor, Shutdown};
 use crate::error::Error;
-use crate::front::{Front, Settling, Site};
-use crate::narration::Narration;
-use crate::placeholders::Placeholders;
+use crate::event::Event;
+use crate::matching::Expectations;
 use crate::platform::ClosedPort;
 use crate::ports::{self, Port};
-use crate::script::Script;
+use crate::runs::RunDetector;
+use crate::script::{Placeholder, Script};
+use crate::state::State;
 use crate::traffic::Traffic;
+use crate::transcript::Transcript;
 
 /// The file descriptors to allow for each running [`Server`]: its own, and those of six requests
 /// that wait for their replies at once.
 pub const DESCRIPTORS_PER_SERVER: u64 = 32;
 
 /// How long a connection that is still open may take to finish its request.
-const SETTLE_LIMIT: Duration = Duration::from_secs(2);
+const SHUTDOWN_LIMIT: Duration = Duration::from_secs(2);
 
 /// A server on loopback. Dropping it closes its ports and connections, and never blocks.
 pub struct Server {
-    site: Arc<Site>,
+    pub(crate) state: Arc<State>,
+    origin: String,
+    placeholders: Vec<(&'static str, String)>,
     stop: watch::Sender<bool>,
     all_recorded: mpsc::Receiver<()>,
     acceptors: JoinSet<()>,
@@ -61,34 +67,52 @@ impl Server {
             let scheme = if is_tls { "https" } else { "http" };
             format!("{scheme}://127.0.0.1:{port}")
         };
-        let placeholders = Placeholders(vec![
-            ("origin", origin(tls.is_some(), main.number)),
-            ("port", main.number.to_string()),
-            ("other_origin", origin(other_tls.is_some(), other.number)),
-            ("other_port", other.number.to_string()),
-            ("closed_port", closed.number.to_string()),
-        ]);
-        let site = Arc::new(Site::start(script, placeholders).await?);
+        let main_origin = origin(tls.is_some(), main.number);
+        let other_origin = origin(other_tls.is_some(), other.number);
+        let values = [
+            (Placeholder::Origin, "origin", main_origin.clone()),
+            (Placeholder::Port, "port", main.number.to_string()),
+            (Placeholder::OtherOrigin, "other_origin", other_origin),
+            (
+                Placeholder::OtherPort,
+                "other_port",
+                other.number.to_string(),
+            ),
+            (
+                Placeholder::ClosedPort,
+                "closed_port",
+                closed.number.to_string(),
+            ),
+        ];
+        let values = values.into_iter().filter(|(it, ..)| script.fills(*it));
+        let values: Vec<_> = values.map(|(_, name, value)| (name, value)).collect();
+        let mut placeholders = Placeholders::default();
+        for (name, value) in &values {
+            placeholders.set(name, value);
+        }
+        let state = Arc::new(State::start(script, placeholders).await?);
 
         let stop = watch::Sender::new(false);
         let (unrecorded, all_recorded) = mpsc::channel(1);
         let mut acceptors = JoinSet::new();
         for (port, identity, other_origin) in [(main, tls, false), (other, other_tls, true)] {
-            let front = Front {
-                site: site.clone(),
+            let acceptor = Acceptor {
+                state: state.clone(),
                 tls: identity.map(|identity| certificates.acceptor(identity)),
                 other_origin,
-                settling: Settling {
+                shutdown: Shutdown {
                     stop: stop.subscribe(),
                     unrecorded: Some(unrecorded.clone()),
                 },
             };
             for listener in port.sockets {
-                acceptors.spawn(front.clone().accept(listener));
+                acceptors.spawn(acceptor.clone().run(listener));
             }
         }
         Ok(Self {
-            site,
+            state,
+            origin: main_origin,
+            placeholders: values,
             stop,
             all_recorded,
             acceptors,
@@ -98,40 +122,55 @@ impl Server {
 
     /// The main origin, such as `http://127.0.0.1:40123`.
     pub fn origin(&self) -> &str {
-        &self.site.placeholders.0[0].1
+        &self.origin
     }
 
     /// The name and value of each placeholder that this server fills.
     pub fn placeholders(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let pairs = self.site.placeholders.0.iter();
+        let pairs = self.placeholders.iter();
         pairs.map(|(name, value)| (*name, value.as_str()))
     }
 
     /// Resolves once anything has arrived.
     pub async fn first_arrival(&self) {
-        let mut traffic = self.site.ledger.traffic.subscribe();
-        let _ = traffic
-            .wait_for(|traffic| !traffic.requests.is_empty() || !traffic.faults.is_empty())
-            .await;
+        self.state.recorder.first_arrival().await;
     }
 
     /// Describes each arrival to `show` as it happens. Never resolves.
     pub async fn narrate(&self, mut show: impl FnMut(String)) {
-        let mut traffic = self.site.ledger.traffic.subscribe();
-        let mut narration = Narration::default();
-        loop {
-            let news = narration.news(&traffic.borrow_and_update());
-            news.into_iter().for_each(&mut show);
-            let _ = traffic.changed().await;
+        let mut events = self.state.recorder.subscribe();
+        while let Some(event) = events.recv().await {
+            if !matches!(event, Event::Reply(_)) {
+                show(event.to_string());
+            }
         }
+    }
+
+    /// Describes each request and reply from now on, and checks the requests against `expectations`.
+    #[doc(hidden)]
+    pub fn transcript(&self, expectations: Option<Expectations>) -> Transcript {
+        Transcript::new(self.state.recorder.subscribe(), expectations)
+    }
+
+    /// Serves the script from its first exchange again for each new run of the client.
+    /// `has_started` says whether the client seems to have started since the last call. While it
+    /// reports nothing, the requests alone decide.
+    #[doc(hidden)]
+    pub fn restart_for_each_run(
+        &self,
+        expectations: Expectations,
+        has_started: impl FnMut() -> bool + Send + 'static,
+    ) {
+        let detector = RunDetector::new(expectations, Box::new(has_started));
+        self.state.recorder.detect_runs(detector);
     }
 
     /// Stops the server and returns what it saw, including requests whose sender did not wait for
     /// a reply.
     pub async fn finish(mut self) -> Traffic {
         self.stop.send_replace(true);
-        let _ = tokio::time::timeout(SETTLE_LIMIT, self.all_recorded.recv()).await;
+        let _ = tokio::time::timeout(SHUTDOWN_LIMIT, self.all_recorded.recv()).await;
         self.acceptors.abort_all();
-        self.site.ledger.traffic.send_replace(Traffic::default())
+        self.state.recorder.finish()
     }
 }

@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use crate::request::Request;
 
-const MAX_REQUESTS: usize = 1000;
+pub(crate) const MAX_REQUESTS: usize = 1000;
 const MAX_BYTES: usize = 32 << 20;
 const MAX_FAULTS: usize = 10;
 
@@ -12,7 +12,8 @@ const MAX_FAULTS: usize = 10;
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Traffic {
-    /// The requests, in order of arrival.
+    /// The requests, in order of arrival. Past 1,000 requests or 32 MiB, the rest are left out
+    /// and `faults` says so.
     pub requests: Vec<Request>,
     /// What arrived and was not a request, each as a phrase such as "bytes that are not HTTP".
     pub faults: Vec<String>,

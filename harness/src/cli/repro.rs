@@ -1,4 +1,4 @@
-//! `repro`
+//! `repro`: sets up one trial to run by hand or in a debugger.
 
 use clap::Args;
 
@@ -10,10 +10,10 @@ use crate::executor::ExecutorSource;
 use crate::session::runtime::run_until_interrupted;
 use crate::tools::repro;
 
-/// Set up one case for you to run by hand: print its command, keep its mock server up and show each request
+/// Set up one trial to run by hand or in a debugger: print its command, serve its replies to each run, and show the traffic
 #[derive(Args)]
 pub(super) struct Repro {
-    /// A trial's name, or a case's for its last trial, or a part that only one case has
+    /// The name of a trial, or of a case (which selects its last trial), or part of a name that only one case has
     case: String,
     #[command(flatten)]
     executor: ExecutorFlags,
@@ -33,19 +33,22 @@ impl Repro {
         run_until_interrupted(async {
             let reproduction = repro::prepare(&settings, &self.case).await?;
             let (trial, prepared) = (&reproduction.trial, &reproduction.prepared);
+            let transcript = reproduction.watch();
             print_line(&format!("{}: {}", trial.name, trial.case.proves));
             print_line(&format!(
                 "\nExpected:\n{:#}",
                 prepared.placeholders.fill_pattern(&trial.expected)
             ));
             print_line(&format!("\nCommand:\n{}\n", prepared.invocation.to_shell()));
-            match &prepared.server {
-                Some(server) => {
+            match prepared.server.as_ref().zip(transcript) {
+                Some((server, mut transcript)) => {
                     print_line(&format!(
-                        "Serving {}, each reply once, until Ctrl-C.",
+                        "Serving {} until Ctrl-C. Each run gets the replies from the first.",
                         server.origin()
                     ));
-                    server.narrate(|arrival| print_line(&arrival)).await;
+                    while let Some(lines) = transcript.next().await {
+                        print_line(&lines);
+                    }
                 }
                 None => {
                     print_line("The files stay until Ctrl-C.");

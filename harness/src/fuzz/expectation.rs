@@ -1,12 +1,11 @@
 //! What an executor must share with the reference: only what the spec fixes, and so no message or time.
 
-use lace_mock_server::Request;
+use lace_mock_server::{Request, describe_request};
 use serde_json::{Map, Value, json};
 
 use super::gap::{self, GapId, Gaps};
 use super::input::{Input, Kind};
 use crate::pattern::{self, EXACT, Placeholders};
-use crate::trial::judge;
 
 const ASSERTION_KEYS: [&str; 7] = [
     "method",
@@ -188,7 +187,7 @@ impl Expectation<'_> {
 }
 
 pub(super) fn expected_request(request: &Request) -> Value {
-    let seen = judge::describe_request(request, None);
+    let seen = describe_request(request, None);
     let is_scripts_own =
         |(name, _): &(&String, &Value)| name.starts_with("x-") || *name == "accept";
     let headers: Map<_, _> = seen["headers"]

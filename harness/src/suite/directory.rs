@@ -264,10 +264,7 @@ fn meant_by(name: &str, files: &BTreeMap<String, Vec<u8>>, suite: &Suite) -> Opt
 
 fn read_server(text: &str) -> Checked<Script> {
     let script = Script::from_toml(text)?;
-    script
-        .expected_requests()
-        .flat_map(|expected| expected.request.values())
-        .try_for_each(pattern::check)?;
+    script.check_satisfiable(text)?;
     Ok(script)
 }
 

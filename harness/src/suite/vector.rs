@@ -16,7 +16,7 @@ use super::level::Level;
 use super::tree::Tree;
 use crate::digest;
 use crate::error::{At, Result};
-use crate::pattern::LongIntegers;
+use crate::pattern::{LongIntegers, Placeholders};
 use expectation::Expected;
 use mock::MockResponse;
 
@@ -158,7 +158,20 @@ impl Vector {
 
     /// The vector's replies in the structure of a `server.toml`.
     pub(crate) fn server_script(&self) -> Value {
-        mock::server_script(&self.input.http_mock, self.input.tls_scenario.as_deref())
+        let input = &self.input;
+        let mut script = mock::server_script(&input.http_mock, input.tls_scenario.as_deref());
+        // In a vector only `{port}` is a placeholder, and the server's others are plain text. A
+        // vector that calls `{origin}` was written for this kit, and keeps them all.
+        let files = self.files().into_values();
+        let mut texts = files.chain([script.to_string().into_bytes()]);
+        let has_other = |bytes: Vec<u8>| {
+            let text = String::from_utf8_lossy(&bytes);
+            Placeholders::names_in(&text).any(|it| it.ends_with("origin") || it.ends_with("_port"))
+        };
+        if texts.any(has_other) && !input.source.contains("(\"{origin}") {
+            script["placeholders"] = ["port"].into();
+        }
+        script
     }
 
     fn files(&self) -> BTreeMap<String, Vec<u8>> {

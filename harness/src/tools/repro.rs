@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use lace_mock_server::{Expectations, Transcript};
+
 use crate::error::{Result, SetupError};
 use crate::session::{Filter, Settings};
 use crate::suite::{Library, Trial};
@@ -12,6 +14,21 @@ pub(crate) struct Reproduction {
     pub(crate) trial: Arc<Trial>,
     pub(crate) prepared: Prepared,
     _driver: Driver,
+}
+
+impl Reproduction {
+    /// Makes the server start its script again for each run of the executor, and returns what it
+    /// sees and sends. `None` if the trial has no server.
+    pub(crate) fn watch(&self) -> Option<Transcript> {
+        let (case, prepared) = (&self.trial.case, &self.prepared);
+        let server = prepared.server.as_ref()?;
+        let expectations = || Expectations::new(&case.inputs.server, &prepared.placeholders);
+        // An executor reads its script when it starts. In a case with several runs in a row,
+        // they all share one pass through the replies.
+        let (is_one_run, mut has_read) = (case.inputs.earlier_runs == 0, prepared.watch_script());
+        server.restart_for_each_run(expectations(), move || is_one_run && has_read());
+        Some(server.transcript(case.checks.requests.then(expectations)))
+    }
 }
 
 pub(crate) async fn prepare(settings: &Settings, name: &str) -> Result<Reproduction> {

@@ -14,7 +14,6 @@ pub(crate) use diff::unified;
 pub(super) use output::shape_mismatches;
 pub(crate) use process::{abnormal_end, abnormal_end as breakdown, answer};
 pub(crate) use reading::reading;
-pub(crate) use wire::describe_request;
 
 use super::mismatch::{Mismatch, Subject};
 use super::observation::Observation;

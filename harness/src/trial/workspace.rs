@@ -84,7 +84,12 @@ impl Workspace {
     ) -> Result<Prepared> {
         let (inputs, scratch, temp) = (&trial.case.inputs, folders.case, folders.temp);
         let mut placeholders = executor.constants(&trial.suite);
-        placeholders.set_folder("script_dir", &scratch.path().to_string_lossy());
+        let folder = scratch.path().to_string_lossy();
+        placeholders.set_folder(
+            "script_dir",
+            &folder,
+            crate::platform::spellings_of(&folder),
+        );
         let server = match trial.operation().server {
             true => Some(self.serve(trial, &mut placeholders).await?),
             false => None,
@@ -94,11 +99,7 @@ impl Workspace {
             write_file(&scratch.path().join(name), &filled)?;
         }
         let script = scratch.path().join(&inputs.script);
-        let unread = FileTimes::new().set_accessed(SystemTime::UNIX_EPOCH + LONG_AGO);
-        let _ = File::options()
-            .write(true)
-            .open(&script)
-            .and_then(|file| file.set_times(unread));
+        mark_unread(&script);
         let mut directory = scratch.path().to_owned();
         if let Some(workdir) = &inputs.workdir {
             directory.push(workdir);
@@ -231,9 +232,29 @@ impl Workspace {
 
 impl Prepared {
     pub(super) fn has_script_been_read(&self) -> bool {
-        let accessed = self.script.metadata().and_then(|it| it.accessed());
-        accessed.is_ok_and(|time| time != SystemTime::UNIX_EPOCH + LONG_AGO)
+        has_been_read(&self.script)
     }
+
+    /// Returns a function that says whether the script has been read since its last call.
+    pub(crate) fn watch_script(&self) -> impl FnMut() -> bool + use<> {
+        let script = self.script.clone();
+        move || {
+            has_been_read(&script)
+                .then(|| mark_unread(&script))
+                .is_some()
+        }
+    }
+}
+
+fn mark_unread(script: &Path) {
+    let unread = FileTimes::new().set_accessed(SystemTime::UNIX_EPOCH + LONG_AGO);
+    let file = File::options().write(true).open(script);
+    let _ = file.and_then(|file| file.set_times(unread));
+}
+
+fn has_been_read(script: &Path) -> bool {
+    let accessed = script.metadata().and_then(|it| it.accessed());
+    accessed.is_ok_and(|time| time != SystemTime::UNIX_EPOCH + LONG_AGO)
 }
 
 /// The files in a scratch directory that the case asks about. `None` is one that cannot be read.

@@ -19,6 +19,7 @@ mod known_failures;
 mod launchers;
 mod layers;
 mod manifests;
+mod mock_server;
 mod newer_spec;
 mod official_suite;
 mod open_points;

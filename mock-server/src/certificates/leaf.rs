@@ -42,7 +42,7 @@ impl Leaf {
     pub(super) fn new(certificate_pem: String, key_pem: String) -> Result<Self, Box<dyn Error>> {
         let chain: Vec<_> =
             CertificateDer::pem_slice_iter(certificate_pem.as_bytes()).collect::<Result<_, _>>()?;
-        let facts = facts::read(chain.first().ok_or("it holds no certificate")?)?;
+        let facts = facts::read(chain.first().ok_or("it contains no certificate")?)?;
         let key = PrivateKeyDer::from_pem_slice(key_pem.as_bytes())?;
         #[allow(
             deprecated,

@@ -1,30 +1,27 @@
 //! An exchange's `reply` table.
 
+use lace_pattern::Placeholders;
 use serde::Deserialize;
 use serde_json::{Map, Value};
-
-use crate::placeholders::Placeholders;
-
-const MAX_BODY_BYTES: usize = 256 << 20;
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Reply {
-    status: Option<u16>,
+    pub(super) status: Option<u16>,
     pub(crate) reason: Option<String>,
     pub(crate) headers: Headers,
-    location: Option<String>,
-    cookies: Vec<String>,
+    pub(super) location: Option<String>,
+    pub(super) cookies: Vec<String>,
     pub(crate) raw_head: Option<String>,
     pub(crate) latin1: bool,
     pub(crate) interim: Vec<Interim>,
-    body: Option<String>,
-    pub(crate) json: Option<Value>,
-    bytes: Option<Vec<u8>>,
-    pub(crate) repeat: Option<usize>,
+    pub(super) body: Option<String>,
+    pub(super) json: Option<Value>,
+    pub(super) bytes: Option<Vec<u8>>,
+    repeat: Option<usize>,
     pub(crate) gzip: bool,
     pub(crate) deflate: Option<Deflate>,
-    pub(crate) chunked: bool,
+    pub(super) chunked: bool,
     pub(crate) delay_ms: u64,
     pub(crate) body_delay_ms: u64,
     pub(crate) drip_ms: u64,
@@ -35,7 +32,7 @@ pub(crate) struct Reply {
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(transparent)]
-pub(crate) struct Headers(Map<String, Value>);
+pub(crate) struct Headers(pub(super) Map<String, Value>);
 
 /// A 1xx reply before the final one.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -86,6 +83,33 @@ pub(crate) enum Fault {
     Endless,
 }
 
+/// How the client finds the end of the body.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Framing {
+    Length,
+    Chunks,
+    /// The server adds nothing: the script frames the body itself, or the connection's end does.
+    AsWritten,
+}
+
+/// A 204 and a 304 end with their heads (RFC 9110 §8.6, RFC 9112 §6.3).
+pub(crate) fn status_has_body(status: u16) -> bool {
+    ![204, 304].contains(&status)
+}
+
+impl Fault {
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Stall => "the server stays silent",
+            Self::Reset => "the server resets the connection",
+            Self::Close => "the server closes the connection",
+            Self::StallBody => "the server goes silent after half of the body",
+            Self::Truncate => "the server closes the connection after half of the body",
+            Self::Endless => "the server repeats the body without end",
+        }
+    }
+}
+
 impl Reply {
     pub(crate) fn status(&self) -> u16 {
         self.status.unwrap_or(200)
@@ -98,6 +122,102 @@ impl Reply {
             (_, Some(value)) => placeholders.fill(&value.to_string()).into_bytes(),
             _ => self.bytes.clone().unwrap_or_default(),
         }
+    }
+
+    pub(crate) fn repeat(&self) -> usize {
+        self.repeat.unwrap_or(1)
+    }
+
+    pub(crate) fn is_compressed(&self) -> bool {
+        self.gzip || self.deflate.is_some()
+    }
+
+    /// How often wiremock's body is sent. A compressed one already holds its repeats.
+    pub(crate) fn copies_to_send(&self) -> usize {
+        if self.is_compressed() {
+            1
+        } else {
+            self.repeat()
+        }
+    }
+
+    /// About how many bytes it takes to build the body for wiremock.
+    pub(crate) fn bytes_to_prepare(&self) -> usize {
+        let copies = if self.is_compressed() {
+            self.repeat()
+        } else {
+            1
+        };
+        self.content_length().saturating_mul(copies)
+    }
+
+    /// The length of [`content`](Self::content) before its placeholders are filled.
+    pub(super) fn content_length(&self) -> usize {
+        match &self.json {
+            Some(value) => value.to_string().len(),
+            None => self.written_body().len(),
+        }
+    }
+
+    fn written_body(&self) -> &[u8] {
+        let text = self.body.as_deref().map(str::as_bytes);
+        text.or(self.bytes.as_deref()).unwrap_or_default()
+    }
+
+    pub(crate) fn framing(&self) -> Framing {
+        match self.transfer_codings().last() {
+            _ if self.chunked => Framing::Chunks,
+            None if self.fault == Some(Fault::Endless) => Framing::AsWritten,
+            None => Framing::Length,
+            Some(last) if last.eq_ignore_ascii_case("chunked") && !self.frames_itself() => {
+                Framing::Chunks
+            }
+            Some(_) => Framing::AsWritten,
+        }
+    }
+
+    /// The items of a `Transfer-Encoding` in `headers`.
+    pub(super) fn transfer_codings(&self) -> impl Iterator<Item = &str> {
+        let lines = self.headers.lines();
+        let lines = lines.filter(|(name, _)| name.eq_ignore_ascii_case("transfer-encoding"));
+        let items = lines.flat_map(|(_, value)| value.split(',').map(str::trim));
+        items.filter(|it| !it.is_empty())
+    }
+
+    /// Whether a script with a `Transfer-Encoding` also sets `Content-Length`, or has written the
+    /// chunks out.
+    pub(super) fn frames_itself(&self) -> bool {
+        let body = self.written_body();
+        let starts_with_chunk = body.first().is_some_and(u8::is_ascii_hexdigit)
+            && httparse::parse_chunk_size(body).is_ok_and(|it| it.is_complete());
+        self.headers.names("content-length") || starts_with_chunk
+    }
+
+    /// A part of the head, in the head's encoding.
+    pub(crate) fn head_bytes(&self, text: &str) -> Vec<u8> {
+        match self.latin1 {
+            // The script was checked for wider characters.
+            true => text.chars().map(|it| it as u8).collect(),
+            false => text.into(),
+        }
+    }
+
+    /// The header lines that `json` and the content codings imply.
+    pub(crate) fn content_headers(&self) -> impl Iterator<Item = (&str, &str)> {
+        let codings = match (self.deflate, self.gzip) {
+            (None, false) => None,
+            (None, true) => Some("gzip"),
+            (Some(_), false) => Some("deflate"),
+            (Some(_), true) => Some("deflate, gzip"),
+        };
+        let kind = self
+            .json
+            .as_ref()
+            .map(|_| ("Content-Type", "application/json"));
+        let lines = kind
+            .into_iter()
+            .chain(codings.map(|it| ("Content-Encoding", it)));
+        lines.filter(|(name, _)| !self.headers.names(name))
     }
 
     /// The header lines that the script spells out.
@@ -116,86 +236,6 @@ impl Reply {
                 Some(Fault::Stall | Fault::StallBody | Fault::Endless)
             )
     }
-
-    pub(super) fn check(&self) -> Result<(), String> {
-        self.check_statuses()?;
-        self.check_body()?;
-        self.check_heads()?;
-        let stays_open = matches!(
-            self.connection,
-            Persistence::KeepAlive | Persistence::CloseOnReuse
-        );
-        if stays_open && (self.fault.is_some() || self.early.is_some()) {
-            return Err(
-                "a `connection` cannot stay open after a `fault` or an `early` reply".into(),
-            );
-        }
-        Ok(())
-    }
-
-    fn check_statuses(&self) -> Result<(), String> {
-        let status = self.status();
-        if !(200..=999).contains(&status) {
-            return Err(format!("status {status} is not between 200 and 999"));
-        }
-        let mut statuses = self.interim.iter().map(|interim| interim.status);
-        match statuses.find(|status| !(100..=199).contains(status)) {
-            Some(status) => Err(format!(
-                "interim status {status} is not between 100 and 199"
-            )),
-            None => Ok(()),
-        }
-    }
-
-    fn check_body(&self) -> Result<(), String> {
-        let given = [
-            self.body.is_some(),
-            self.json.is_some(),
-            self.bytes.is_some(),
-        ];
-        if given.iter().filter(|&&is_given| is_given).count() > 1 {
-            return Err("give only one of `body`, `json` and `bytes`".into());
-        }
-        let length = self.content(&Placeholders::default()).len();
-        if length.saturating_mul(self.repeat.unwrap_or(1)) > MAX_BODY_BYTES {
-            return Err(format!(
-                "the repeated body is larger than {MAX_BODY_BYTES} bytes"
-            ));
-        }
-        Ok(())
-    }
-
-    fn check_heads(&self) -> Result<(), String> {
-        let interims = || self.interim.iter().map(|interim| &interim.headers);
-        interims()
-            .chain([&self.headers])
-            .try_for_each(Headers::check)?;
-        let has_parts =
-            self.status.is_some() || self.reason.is_some() || self.named_headers().count() > 0;
-        if self.raw_head.is_some() && has_parts {
-            return Err("`raw_head` is the whole head: leave out `status`, `reason`, `headers`, `location` and `cookies`".into());
-        }
-        let texts = || {
-            let lines = self
-                .named_headers()
-                .chain(interims().flat_map(Headers::lines));
-            lines
-                .flat_map(|(name, value)| [name, value])
-                .chain(self.reason.as_deref())
-        };
-        if let Some(text) = texts().find(|text| text.contains(['\r', '\n'])) {
-            return Err(format!(
-                "{text:?} holds a line break, which only `raw_head` can"
-            ));
-        }
-        let mut characters = texts().chain(self.raw_head.as_deref()).flat_map(str::chars);
-        match characters.find(|&it| self.latin1 && u8::try_from(it).is_err()) {
-            Some(wide) => Err(format!(
-                "{wide:?} is above U+00FF, so `latin1` has no byte for it"
-            )),
-            None => Ok(()),
-        }
-    }
 }
 
 impl Headers {
@@ -210,19 +250,10 @@ impl Headers {
     pub(crate) fn names(&self, name: &str) -> bool {
         self.0.keys().any(|key| key.eq_ignore_ascii_case(name))
     }
-
-    fn check(&self) -> Result<(), String> {
-        let is_text = |value| items(value).iter().all(Value::is_string);
-        match self.0.iter().find(|(_, value)| !is_text(value)) {
-            Some((name, _)) => Err(format!(
-                "header `{name}` must be a string or an array of strings"
-            )),
-            None => Ok(()),
-        }
-    }
 }
 
-fn items(header: &Value) -> &[Value] {
+/// A header's lines: the items of an array, or the one value.
+pub(super) fn items(header: &Value) -> &[Value] {
     header
         .as_array()
         .map_or(std::slice::from_ref(header), Vec::as_slice)

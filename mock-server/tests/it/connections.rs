@@ -15,7 +15,7 @@ const UPLOAD: &[u8] =
     b"PUT / HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Length: 67108864\r\n\r\n";
 const CLOSE_THEN_201: &str = "exchange = [{ may_resend = true, reply.fault = 'close' }, { forever = true, reply.status = 201 }]";
 
-/// The loopback addresses that this host has.
+/// The loopback addresses that this machine has.
 async fn loopbacks() -> Vec<&'static str> {
     match TcpListener::bind("[::1]:0").await {
         Ok(_) => vec!["127.0.0.1", "::1"],

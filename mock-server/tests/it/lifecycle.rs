@@ -47,6 +47,16 @@ fn a_runtime_can_shut_down_while_a_reply_is_owed() {
     });
 }
 
+#[test]
+fn a_server_can_follow_one_from_another_runtime() {
+    for _ in 0..3 {
+        assert_ends(|runtime| {
+            let reply = runtime.block_on(async { get(&replying("status = 201").await).await });
+            assert!(reply.starts_with("HTTP/1.1 201 "));
+        });
+    }
+}
+
 #[tokio::test]
 async fn a_server_keeps_nothing_of_an_earlier_script() {
     for status in 200..204 {

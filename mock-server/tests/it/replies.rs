@@ -26,6 +26,45 @@ async fn a_reply_has_only_the_scripted_head() {
 }
 
 #[tokio::test]
+async fn headers_that_wiremock_would_change_are_sent_as_written() {
+    let server = replying(
+        "headers = { Date = 'then', B = ['1', ' 2 ', '', '3'], 'A B' = 'é', b = 'é', Content-Length = '9', Connection = 'x' }",
+    )
+    .await;
+    assert_eq!(
+        get(&server).await,
+        "HTTP/1.1 200 OK\r\nDate: then\r\nB: 1\r\nB:  2 \r\nB: \r\nB: 3\r\nA B: Ã©\r\nb: Ã©\r\n\
+         Content-Length: 9\r\nConnection: x\r\n\r\n"
+    );
+    let cookies: Vec<_> = (0..1000).map(|it| format!("c{it}=1")).collect();
+    let reply = get(&replying(&format!("cookies = {cookies:?}")).await).await;
+    let sent = reply
+        .lines()
+        .filter_map(|it| it.strip_prefix("Set-Cookie: "));
+    assert!(sent.eq(&cookies));
+}
+
+#[tokio::test]
+async fn a_raw_head_is_followed_by_its_body_even_for_head() {
+    let server = replying("raw_head = 'x', body = 'hi'").await;
+    let request = b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n";
+    assert_eq!(ask(&server, request).await, "xhi");
+}
+
+#[tokio::test]
+async fn a_script_can_limit_its_placeholders() {
+    let server = start(
+        "placeholders = ['port']\n[[exchange]]\nreply = { reason = '{port}', body = '{origin} {port}' }",
+    )
+    .await;
+    let (reply, port) = (get(&server).await, port(&server, "port"));
+    assert!(reply.starts_with(&format!("HTTP/1.1 200 {port}\r\n")));
+    assert!(reply.ends_with(&format!("\r\n{{origin}} {port}")));
+    assert_eq!(server.placeholders().count(), 1);
+    assert_eq!(server.origin(), format!("http://127.0.0.1:{port}"));
+}
+
+#[tokio::test]
 async fn replies_come_in_order_until_the_script_is_used_up() {
     for (last, statuses) in [
         ("", ["201", "201", "202", "500"]),

@@ -1,7 +1,7 @@
 //! What the server takes for a request, and what it calls a fault.
 
 use lace_mock_server::Traffic;
-use tokio::io::AsyncWriteExt;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use crate::client::{ask, next_head, replying, rest, send, send_to, start};
 
@@ -55,7 +55,7 @@ async fn a_client_that_expects_100_gets_it_before_its_body() {
 }
 
 #[tokio::test]
-async fn a_lawful_habit_is_no_fault() {
+async fn an_unusual_but_valid_request_is_no_fault() {
     for request in [
         format!(
             "{POST}Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nHTTP2-Settings: AAMAAABk\r\nContent-Length: 2\r\n\r\nhi"
@@ -177,6 +177,71 @@ async fn stray_bytes_do_not_join_the_next_request() {
     assert_eq!(
         (&*traffic.requests[1].method, traffic.faults.len()),
         ("POST", 1)
+    );
+}
+
+#[tokio::test]
+async fn a_pipelined_request_may_be_split_anywhere() {
+    let second = "DELETE /b?c=1 HTTP/1.1\r\nHost: x\r\n\r\n";
+    for split in 1..second.len() {
+        let server = replying("connection = 'keep-alive'").await;
+        let (start, end) = second.split_at(split);
+        let mut stream = send(&server, format!("{POST}\r\n{start}").as_bytes()).await;
+        next_head(&mut stream).await;
+        stream.write_all(end.as_bytes()).await.unwrap();
+        assert!(next_head(&mut stream).await.starts_with("HTTP/1.1 200 "));
+        drop(stream);
+        let traffic = server.finish().await;
+        assert_eq!(traffic.faults, [""; 0], "{start}");
+        assert_eq!(traffic.requests[1].method, "DELETE", "{start}");
+    }
+}
+
+#[tokio::test]
+async fn stray_bytes_that_look_like_half_a_method_are_still_a_fault() {
+    for reply in ["", "connection = 'keep-alive'", "fault = 'reset'"] {
+        let server = replying(reply).await;
+        let request = format!("{POST}Content-Length: 3\r\n\r\nSTOP");
+        let _ = send(&server, request.as_bytes()).await.read_u8().await;
+        let faults = server.finish().await.faults;
+        assert!(faults[0].ends_with("\"P\""), "{reply}: {faults:?}");
+    }
+}
+
+#[tokio::test]
+async fn a_request_that_wiremock_would_refuse_still_gets_its_reply() {
+    let many: String = (0..250).map(|it| format!("H{it}: 1\r\n")).collect();
+    let long = "x".repeat(500_000);
+    for (line, headers) in [
+        ("OPTIONS *", ""),
+        ("CONNECT 127.0.0.1:1", ""),
+        ("GET http://127.0.0.1:99999/a", ""),
+        ("GET http://[/a", ""),
+        ("GET a", ""),
+        ("GET //a/<b>`é", ""),
+        ("PRI /", ""),
+        (&format!("GET /{long}"), ""),
+        (&format!("{long} /"), ""),
+        ("GET /", &many),
+        ("GET /", &format!("A: {long}\r\n")),
+        ("GET /", &format!("{long}: 1\r\n")),
+        ("GET /", "X-Lace-Turn: 5\r\n"),
+    ] {
+        let server = start("[[exchange]]\nreply = { status = 201, body = 'hi' }").await;
+        let request = format!("{line} HTTP/1.1\r\nHost: x\r\n{headers}\r\n");
+        let reply = ask(&server, request.as_bytes()).await;
+        let is_scripted = reply.starts_with("HTTP/1.1 201 ") && reply.ends_with("hi");
+        assert!(is_scripted, "{request:.60}: {reply}");
+    }
+}
+
+#[tokio::test]
+async fn a_client_that_has_finished_sending_gets_its_delayed_reply() {
+    let reply = "body = 'hi', delay_ms = 350, body_delay_ms = 150";
+    let (answer, _) = outcome(reply, &format!("{POST}\r\n")).await;
+    assert_eq!(
+        answer,
+        "HTTP/1.1 200 OK\r\nContent-Length: 2\r\nConnection: close\r\n\r\nhi"
     );
 }
 
