@@ -6,6 +6,7 @@ mod config;
 mod cookies;
 mod extensions;
 mod http;
+mod limits;
 mod parsing;
 mod result;
 mod scopes;
@@ -20,6 +21,7 @@ pub(crate) const TABLES: &[&[Variant]] = &[
     validation::VARIANTS,
     variables::VARIANTS,
     http::VARIANTS,
+    limits::VARIANTS,
     cookies::VARIANTS,
     scopes::VARIANTS,
     conditions::VARIANTS,

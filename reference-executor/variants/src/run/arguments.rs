@@ -40,6 +40,17 @@ impl Run {
         }
     }
 
+    /// Removes each `--var KEY=VALUE` whose key `keep` refuses.
+    pub(crate) fn keep_var_flags(&mut self, keep: impl Fn(&str) -> bool) {
+        let is_refused = |pair: &[OsString]| {
+            let variable = pair[1].to_str().and_then(|it| it.split_once('='));
+            pair[0] == "--var" && variable.is_some_and(|(key, _)| !keep(key))
+        };
+        while let Some(at) = self.arguments.windows(2).position(is_refused) {
+            self.arguments.drain(at..at + 2);
+        }
+    }
+
     /// The JSON file that a flag names, or null.
     pub(crate) fn input(&self, flag: &str) -> Value {
         self.flag(flag).and_then(read_json).unwrap_or_default()

@@ -47,6 +47,24 @@ impl Run {
         }
     }
 
+    /// Edits the text of each `.laceext` file that the config names.
+    pub(crate) fn edit_extensions(&mut self, edit: impl Fn(&str) -> String) {
+        let mut copies = Vec::new();
+        let config = self.config();
+        for (name, table) in config["extensions"].as_object().into_iter().flatten() {
+            let before = read_text(table["laceext"].text().as_ref()).unwrap_or_default();
+            let after = edit(&before);
+            if after != before {
+                copies.push((name, self.stage(&format!("{name}.laceext"), &after)));
+            }
+        }
+        self.edit_config(|config| {
+            for (name, copy) in copies {
+                config["extensions"][name].set("/laceext", copy.to_string_lossy());
+            }
+        });
+    }
+
     /// The name of the selected `[lace.config.NAME]` section.
     pub(super) fn environment(&self) -> Option<String> {
         let flag = self.flag("--env").map(|name| name.display().to_string());

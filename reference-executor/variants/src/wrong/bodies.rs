@@ -5,6 +5,7 @@ use std::fs;
 use serde_json::Value;
 
 use crate::json::{Json, index};
+use crate::outline::unquoted;
 use crate::run::Run;
 use crate::variant::{Variant, variant};
 
@@ -106,6 +107,22 @@ pub(super) const VARIANTS: &[Variant] = &[
         "Saves no body after one that exceeded its bodySize; §4.3 gates only that response.",
         too_large_body_ends_capture,
     ),
+    variant(
+        "bodies-dir-variable-ignored",
+        "Ignores LACE_BODIES_DIR (vector bodyPath_populated).",
+        |run| run.unset(&["LACE_BODIES_DIR"]),
+    ),
+    variant(
+        "empty-body-saved",
+        "Saves an empty body as an empty file (vector response_header_keys_lowercased).",
+        empty_body_saved,
+    ),
+    variant(
+        "gigabytes-wrap-at-32-bits",
+        "Turns a bodySize of 2g or more into a 32-bit integer that is not above zero; §2.1 \
+         promises 53 bits.",
+        gigabytes_wrap,
+    ),
 ];
 
 fn edit_bodies(run: &mut Run, edit: fn(&Value, Vec<u8>) -> Vec<u8>) {
@@ -129,4 +146,40 @@ fn too_large_body_ends_capture(run: &mut Run) {
             });
         }
     }
+}
+
+fn empty_body_saved(run: &mut Run) {
+    let Some(Ok(folder)) = run.bodies_folder().map(std::path::absolute) else {
+        return;
+    };
+    let mut paths = Vec::new();
+    run.records(|record| {
+        if record["response"]["sizeBytes"] == 0 && folder.is_dir() {
+            let path = folder.join(format!("call_{}_response.bin", record["index"]));
+            record.set("/response/bodyPath", path.to_string_lossy());
+            record.delete("/response/bodyNotCapturedReason");
+            paths.push(path);
+        }
+    });
+    for path in paths {
+        run.attempt(path.as_os_str(), fs::write(&path, ""));
+    }
+}
+
+fn gigabytes_wrap(run: &mut Run) {
+    let wraps = |size: &str| {
+        let size = unquoted(size).to_lowercase();
+        let count = size.trim_end_matches('b').strip_suffix('g');
+        let count = count.and_then(|count| count.parse::<i32>().ok());
+        count.is_some_and(|count| count.wrapping_mul(1 << 30) <= 0)
+    };
+    run.edit_calls(|call| {
+        for method in ["expect", "check"] {
+            call.edit_scopes(method, |scopes| {
+                if scopes.get("bodySize").is_some_and(wraps) {
+                    scopes.set("bodySize", "\"0\"");
+                }
+            });
+        }
+    });
 }

@@ -112,6 +112,23 @@ pub(super) const VARIANTS: &[Variant] = &[
             }
         },
     ),
+    variant(
+        "vars-file-beats-var-flags",
+        "Prefers a variable of the --vars file to a --var of the same name (checklist 13).",
+        |run| {
+            let file = run.input("--vars");
+            run.keep_var_flags(|name| file.get(name).is_none());
+        },
+    ),
+    variant(
+        "prev-results-flag-ignored",
+        "Loads a previous result from --prev, and not from --prev-results (§6).",
+        |run| {
+            if std::env::args_os().any(|word| word == "--prev-results") {
+                run.remove_flag("--prev");
+            }
+        },
+    ),
 ];
 
 /// Rewrites each `env:NAME:default`.

@@ -6,6 +6,7 @@ use crate::json::{Json, first};
 use crate::variant::{Variant, variant};
 
 const NOTIFICATIONS: &str = "/actions/notifications";
+const REJECTED_KEY: &str = "EXT_RUN_VAR_NAMESPACE";
 
 const TRACEBACK: &str = r#"Traceback (most recent call last):
   File "executor/cli.py", line 88, in main
@@ -161,4 +162,65 @@ pub(super) const VARIANTS: &[Variant] = &[
             }
         },
     ),
+    variant(
+        "call-hook-warns-of-run-vars",
+        "Records a warning for a runVars key that the call hook emits without its prefix (vector \
+         extension_emit_namespace_rejected).",
+        |run| {
+            if run.output().stderr.contains(REJECTED_KEY) {
+                run.records(|record| record.set("/warnings", json!([REJECTED_KEY])));
+            }
+        },
+    ),
+    variant(
+        "rejected-run-vars-never-warn",
+        "Records no warning for a runVars key without its prefix, from any hook (extensions §9).",
+        |run| {
+            run.records(|record| {
+                record.keep_items("/warnings", |warning| {
+                    !warning.text().contains(REJECTED_KEY)
+                })
+            })
+        },
+    ),
+    variant(
+        "slashes-start-a-rule-comment",
+        "Takes a line of a rule that starts with // as a comment (extensions §5.2).",
+        |run| run.edit_extensions(|text| text.replace("\n//", "\n#")),
+    ),
+    variant(
+        "script-rules-read-old-run-vars",
+        "Gives null when a script rule reads a variable that a script rule above it emitted \
+         (extensions §8.2, §9).",
+        |run| run.edit_extensions(hide_emits_of_earlier_script_rules),
+    ),
+    variant(
+        "every-event-has-a-scope",
+        "Adds scope: null to the notification of a condition, a timeout or an error (vector \
+         default_timeout_notification).",
+        |run| {
+            run.result(|result| {
+                for event in result.items(NOTIFICATIONS).filter_map(Value::as_object_mut) {
+                    event.entry("scope").or_insert(Value::Null);
+                }
+            })
+        },
+    ),
 ];
+
+fn hide_emits_of_earlier_script_rules(file: &str) -> String {
+    let mut emitted: Vec<&str> = Vec::new();
+    let mut edited = String::new();
+    for rule in file.split_inclusive("[[rules.rule]]") {
+        let mut text = rule.to_owned();
+        if rule.contains("on = [\"script\"]") {
+            for key in &emitted {
+                text = text.replace(&format!("result.runVars[\"{key}\"]"), "null");
+            }
+            let before_colons = rule.split("\":");
+            emitted.extend(before_colons.filter_map(|part| part.rsplit('"').next()));
+        }
+        edited += &text;
+    }
+    edited
+}

@@ -1,51 +1,13 @@
-//! Bugs in requests, redirects, retries and TLS.
+//! Bugs in requests, responses, the list of redirects and TLS.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::json::{Json, index};
-use crate::outline::{Call, Fields, unquoted};
+use crate::outline::{Fields, unquoted};
 use crate::run::Run;
 use crate::variant::{Variant, variant};
 
 pub(super) const VARIANTS: &[Variant] = &[
-    variant(
-        "three-retries-at-most",
-        "Retries three times at most, and records the number asked for (§3.2).",
-        |run| {
-            misread(run, "timeout", "retries", |_, written| {
-                (written.parse::<u64>().ok()? > 3).then_some("3")
-            })
-        },
-    ),
-    variant(
-        "post-is-not-retried",
-        "Never retries a POST or a PATCH (§3.2).",
-        |run| {
-            misread(run, "timeout", "retries", |call, _| {
-                ["post", "patch"]
-                    .contains(&call.method.as_str())
-                    .then_some("0")
-            })
-        },
-    ),
-    variant(
-        "no-redirects-means-one",
-        "Follows one redirect under redirects.max: 0 (§7).",
-        |run| {
-            misread(run, "redirects", "max", |_, written| {
-                (written == "0").then_some("1")
-            })
-        },
-    ),
-    variant(
-        "follow-false-needs-get",
-        "Follows redirects despite follow: false unless the method is GET (§3.7).",
-        |run| {
-            misread(run, "redirects", "follow", |call, _| {
-                (call.method != "get").then_some("true")
-            })
-        },
-    ),
     variant(
         "delete-sends-no-body",
         "Sends a DELETE without its body (checklist 5).",
@@ -94,34 +56,6 @@ pub(super) const VARIANTS: &[Variant] = &[
             _ = run.edit_calls(|call| {
                 call.config
                     .edit("headers", |headers| headers.remove("user-agent"))
-            })
-        },
-    ),
-    variant(
-        "last-wait-skipped",
-        "Skips the .wait() of the last of several calls (§4.8).",
-        |run| {
-            let (count, mut seen) = (run.outline().len(), 0);
-            run.edit_calls(|call| {
-                seen += 1;
-                let waits = call
-                    .chain
-                    .get("wait")
-                    .is_some_and(|ms| ms.parse::<u64>().is_ok());
-                if waits && seen == count && count > 1 {
-                    call.chain.set("wait", "0");
-                }
-            });
-        },
-    ),
-    variant(
-        "timeout-forgets-redirects",
-        "Lists no redirects for a call that timed out after following some (§3.7).",
-        |run| {
-            run.records(|record| {
-                if record["outcome"] == "timeout" {
-                    record.set("/redirects", json!([]));
-                }
             })
         },
     ),
@@ -191,44 +125,42 @@ pub(super) const VARIANTS: &[Variant] = &[
         json_body_omits_nulls,
     ),
     variant(
-        "timeout-cuts-the-wait",
-        "Ends a .wait() after the call's timeout.ms; §4.8 sets no ceiling.",
+        "transfer-encoding-hidden",
+        "Leaves Transfer-Encoding out of a response's headers, as some HTTP libraries do (§3.4).",
+        |run| run.result(|result| result.walk(&mut |value| value.delete("/transfer-encoding"))),
+    ),
+    variant(
+        "repeated-header-keeps-its-first-line",
+        "Records only the first value of a header that came on several lines (result schema).",
         |run| {
-            run.edit_calls(|call| {
-                let ms = |text: &str| text.trim().parse::<u64>().ok();
-                if let Some(limit) = call.setting("timeout", "ms")
-                    && ms(&limit).is_some()
-                    && call.chain.get("wait").and_then(ms) > ms(&limit)
-                {
-                    call.chain.set("wait", &limit);
+            run.records(|record| {
+                if let Some(Value::Object(headers)) = record.pointer_mut("/response/headers") {
+                    for value in headers.values_mut() {
+                        if let Some(first) = value.list().first() {
+                            *value = first.clone();
+                        }
+                    }
                 }
-            });
+            })
+        },
+    ),
+    variant(
+        "host-header-recorded",
+        "Records the Host header that its HTTP library added (vector sequential_execution).",
+        |run| {
+            run.records(|record| {
+                let url = record["request"]["url"].text();
+                let host = Value::from(url.split(['/', '?']).nth(2).unwrap_or_default());
+                if let Some(Value::Object(headers)) = record.pointer_mut("/request/headers") {
+                    headers.entry("Host").or_insert(host);
+                }
+            })
         },
     ),
 ];
 
 fn is_about_tls(warning: &Value) -> bool {
     warning.text().contains("TLS") || warning.text().contains("certificate")
-}
-
-/// Acts on another value of a setting than the script's, and records the script's.
-fn misread(run: &mut Run, object: &str, key: &str, used: fn(&Call, &str) -> Option<&'static str>) {
-    let changed = run.edit_calls(|call| {
-        if let Some(value) = call
-            .setting(object, key)
-            .and_then(|written| used(call, &written))
-        {
-            call.config.edit(object, |fields| fields.set(key, value));
-        }
-    });
-    let calls = run.outline();
-    run.records_at(&changed, |record| {
-        let written = calls[index(&record["index"])]
-            .setting(object, key)
-            .unwrap_or_default();
-        let written: Value = serde_json::from_str(&written).unwrap_or_default();
-        record.set(&format!("/config/{object}/{key}"), written);
-    });
 }
 
 fn lax_tls_sticks(run: &mut Run) {
