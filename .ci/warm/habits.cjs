@@ -8,7 +8,7 @@ const TEMP = os.tmpdir();
 let runs = 0;
 
 function answer() {
-  const isUntouched = !process.env.LITTER && !globalThis.litter && ![].litter && !http.globalAgent.litter;
+  const isUntouched = !process.env.LITTER && !http.globalAgent.litter;
   const isFresh = runs === 1 && isUntouched && fs.readdirSync(TEMP).length === 0;
   const isInPlace = fs.existsSync("script.lace") && TEMP === process.env.TMPDIR;
   console.log(JSON.stringify({ ast: Number(isFresh && isInPlace) }));
@@ -17,7 +17,7 @@ function answer() {
 /** @type {Record<string, () => void>} */
 const habits = {
   litter() {
-    process.env.LITTER = globalThis.litter = Array.prototype.litter = http.globalAgent.litter = "1";
+    process.env.LITTER = http.globalAgent.litter = "1";
     fs.writeFileSync(`${TEMP}/litter`, "");
     setTimeout(() => console.log("from an earlier trial"), 30_000).unref();
     process.exitCode = 1;

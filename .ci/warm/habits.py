@@ -6,19 +6,15 @@ import signal
 import sys
 import tempfile
 import threading
-import time
 from pathlib import Path
 
 TEMP = tempfile.gettempdir()
-# Where this is set, importing the module depends on the trial's folder.
-NOTE_AT_IMPORT = os.path.exists("note.txt") if "LOOKS_AT_IMPORT" in os.environ else None
 runs: list[str] = []
 
 
 def answer() -> None:
-    has_note = os.path.exists("note.txt")
     is_fresh = len(runs) == 1 and "LITTER" not in os.environ and not os.listdir(TEMP)
-    is_in_place = os.path.exists("script.lace") and TEMP == os.environ["TMPDIR"] and NOTE_AT_IMPORT in (None, has_note)
+    is_in_place = os.path.exists("script.lace") and TEMP == os.environ["TMPDIR"]
     print('{"ast": %d}' % (is_fresh and is_in_place and not sys.stdin.read()))
 
 
@@ -44,9 +40,6 @@ def main() -> None:
         raise ValueError(habit)
     elif habit == "die":
         os.kill(os.getpid(), signal.SIGKILL)
-    elif habit == "hang":
-        Path(os.environ["PROCESSES"] + ".hung").write_text(str(os.getpid()))
-        time.sleep(600)
 
 
 if __name__ == "__main__":

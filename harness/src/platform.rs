@@ -1,4 +1,4 @@
-//! All that differs between operating systems. `unix` and `windows` offer the same names.
+//! Everything that differs between operating systems. `unix` and `windows` export the same names.
 
 #[cfg(unix)]
 mod unix;
@@ -25,4 +25,13 @@ pub(crate) struct ShellCommand<'a> {
     pub(crate) unset: Vec<&'a str>,
     pub(crate) set: Vec<(&'a str, String)>,
     pub(crate) words: &'a [String],
+}
+
+/// A limit that a process inherits, as `ulimit` sets it.
+#[derive(Clone, Copy)]
+pub(crate) enum Limit {
+    FileSize,
+    Memory,
+    OpenFiles,
+    Processes,
 }

@@ -1,6 +1,7 @@
 //! One trial: prepare its files and mock server, invoke the executor, and judge what was seen.
 
 pub(crate) mod checks;
+mod disturbance;
 mod driver;
 mod environment;
 mod folders;
@@ -9,7 +10,7 @@ mod mismatch;
 mod observation;
 mod workspace;
 
-pub(crate) use driver::{CpuPermit, Driver};
+pub(crate) use driver::{CpuPermit, Driver, Start};
 pub(crate) use judge::Judgement;
 pub(crate) use mismatch::{Mismatch, Subject};
 pub(crate) use observation::Observation;

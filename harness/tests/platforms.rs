@@ -194,7 +194,6 @@ fn assert_hangs_up(child: &mut std::net::TcpStream) {
     }
 }
 
-#[cfg(windows)]
 #[test]
 fn a_killed_harness_leaves_nothing_running() {
     let project = Project::named("a b");

@@ -14,7 +14,7 @@ use crate::error::{At, Result};
 use search::{Role, files_of};
 
 /// An executor's files, as they were when it was created.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct ExecutorFiles(Vec<Entry>);
 
 #[derive(Debug)]
@@ -46,7 +46,6 @@ impl Stamp {
 }
 
 impl ExecutorFiles {
-    #[allow(dead_code)]
     pub(crate) fn of(executor: &Executor) -> Self {
         let entry = |(path, role): (PathBuf, Role)| {
             let stamp = Stamp::of(&path, role).ok()?;
@@ -56,7 +55,6 @@ impl ExecutorFiles {
     }
 
     /// Names the first file that has changed since, and says how.
-    #[allow(dead_code)]
     pub(crate) fn first_change(&self) -> Option<String> {
         self.0.iter().find_map(|entry| {
             let how = match Stamp::of(&entry.path, entry.role) {

@@ -254,6 +254,7 @@ pub(super) fn prepare(folder: &Path, step: &str, env: &BTreeMap<String, OsString
             .map(|(name, value)| (name.clone(), Some(value.clone())))
             .collect(),
         directory: folder.to_owned(),
+        watchdog: platform::Watchdog::start(None, None).at(&place)?,
     };
     // On a thread of its own, since the caller's may already be driving a runtime.
     let run = || {

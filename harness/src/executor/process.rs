@@ -14,7 +14,7 @@ use tokio::io::{AsyncRead, AsyncReadExt};
 use tokio::process::{Child, Command};
 use tokio::time::{sleep, timeout};
 
-use crate::platform::{self, ProcessTree, ShellCommand};
+use crate::platform::{self, ProcessTree, ShellCommand, Watchdog};
 
 pub(crate) const MAX_STDOUT_MIB: usize = 8;
 pub(crate) const MAX_STDERR_MIB: usize = 64;
@@ -27,6 +27,8 @@ pub(super) const GRACE_WHEN_STOPPED: Duration = Duration::from_secs(2);
 /// How long output may trail the process, as it does through a `tee` that a wrapper started.
 const TRAILING_OUTPUT: Duration = Duration::from_secs(2);
 const POLL: Duration = Duration::from_millis(5);
+/// The pauses before a failed start is tried again.
+const START_PAUSES_MS: [u64; 3] = [50, 250, 1000];
 
 #[derive(Debug)]
 pub(crate) struct Invocation {
@@ -34,6 +36,8 @@ pub(crate) struct Invocation {
     /// Changes to the inherited environment. `None` unsets a variable.
     pub(crate) env: BTreeMap<String, Option<OsString>>,
     pub(crate) directory: PathBuf,
+    /// Ends the process if the kit is killed.
+    pub(crate) watchdog: Watchdog,
 }
 
 #[derive(Debug)]
@@ -63,8 +67,18 @@ pub(super) struct Running {
 }
 
 impl Running {
-    pub(super) fn start(command: &mut Command) -> io::Result<Self> {
-        let (child, tree) = ProcessTree::spawn(command)?;
+    /// A start can fail for a moment: the program is still being written, the system is short of
+    /// processes, or a virus scanner has it open. So it is tried a few times.
+    pub(super) async fn start(command: &mut Command, watchdog: &Watchdog) -> io::Result<Self> {
+        let mut pauses = START_PAUSES_MS.into_iter();
+        let (child, tree) = loop {
+            match (ProcessTree::spawn(command, watchdog), pauses.next()) {
+                (Err(error), Some(pause)) if error.kind() != io::ErrorKind::NotFound => {
+                    sleep(Duration::from_millis(pause)).await;
+                }
+                (started, _) => break started?,
+            }
+        };
         Ok(Self {
             child,
             tree,
@@ -129,7 +143,7 @@ impl Invocation {
         limit: Duration,
         stop: impl Future<Output = ()>,
     ) -> io::Result<Outcome> {
-        let mut running = Running::start(&mut self.command()?)?;
+        let mut running = Running::start(&mut self.command()?, &self.watchdog).await?;
         let pipes = running.child.stdout.take().zip(running.child.stderr.take());
         let (out_pipe, error_pipe) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         let (mut stdout, mut stderr) = (Vec::new(), Vec::new());

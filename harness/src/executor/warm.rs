@@ -38,7 +38,7 @@ pub(crate) struct Hosts {
     idle: Mutex<Vec<Worker>>,
     /// Bounds the workers, however many trials run at once.
     room: Semaphore,
-    notify: Notify,
+    pub(crate) notify: Notify,
 }
 
 /// A way to start a host, and how it has fared.
@@ -119,6 +119,18 @@ impl Hosts {
         self.idle().clear();
     }
 
+    /// Later trials run cold.
+    pub(crate) fn give_up(&self, reason: &str) {
+        self.give_up_on(&self.kinds, reason);
+    }
+
+    fn give_up_on(&self, kinds: &[Kind], reason: &str) {
+        let was_in_use = |kind: &&Kind| !kind.is_given_up.swap(true, Ordering::Relaxed);
+        if kinds.iter().filter(was_in_use).count() > 0 {
+            (self.notify)(&format!("--warm falls back to cold, since {reason}"));
+        }
+    }
+
     fn idle(&self) -> MutexGuard<'_, Vec<Worker>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -181,9 +193,7 @@ impl Lease<'_> {
     /// Later trials of this command run cold.
     pub(crate) fn give_up(&self, reason: &str) {
         let kind = &self.hosts.kinds[self.kind_index];
-        if !kind.is_given_up.swap(true, Ordering::Relaxed) {
-            (self.hosts.notify)(&format!("--warm falls back to cold, since {reason}"));
-        }
+        self.hosts.give_up_on(std::slice::from_ref(kind), reason);
     }
 }
 

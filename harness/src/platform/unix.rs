@@ -1,7 +1,9 @@
-//! Linux and macOS.
+//! Processes and signals on Linux and macOS.
 
 mod commands;
 mod files;
+mod resources;
+mod watchdog;
 
 use std::fs;
 use std::io;
@@ -11,12 +13,11 @@ use std::sync::LazyLock;
 
 pub(crate) use commands::*;
 pub(crate) use files::*;
-use rustix::process::{
-    Pid, Resource, Rlimit, Signal, getrlimit, kill_process_group, setrlimit,
-    test_kill_process_group,
-};
+pub(crate) use resources::*;
+use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
 use tokio::process::{Child, Command};
 use tokio::signal::unix::{SignalKind, signal};
+pub(crate) use watchdog::Watchdog;
 
 /// A locale that every system of the kind has, and whose text is UTF-8.
 pub(crate) const UTF8_LOCALE: &str = if cfg!(target_os = "macos") {
@@ -25,14 +26,19 @@ pub(crate) const UTF8_LOCALE: &str = if cfg!(target_os = "macos") {
     "C.UTF-8"
 };
 
-/// A child with all that it starts.
-pub(crate) struct ProcessTree(Option<Pid>);
+/// A child and all the processes that it starts: a process group.
+pub(crate) struct ProcessTree {
+    leader: Option<Pid>,
+    _listed: Option<watchdog::Entry>,
+}
 
 impl ProcessTree {
-    pub(crate) fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
+    pub(crate) fn spawn(command: &mut Command, watchdog: &Watchdog) -> io::Result<(Child, Self)> {
+        watchdog.mark(command);
         let child = command.process_group(0).spawn()?;
         let leader = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?));
-        Ok((child, Self(leader)))
+        let _listed = child.id().map(|id| watchdog.list(id));
+        Ok((child, Self { leader, _listed }))
     }
 
     pub(crate) fn ask_to_end(&self) {
@@ -44,12 +50,12 @@ impl ProcessTree {
     }
 
     pub(crate) fn is_alive(&self) -> bool {
-        self.0
+        self.leader
             .is_some_and(|leader| test_kill_process_group(leader).is_ok())
     }
 
     fn signal(&self, signal: Signal) {
-        if let Some(leader) = self.0 {
+        if let Some(leader) = self.leader {
             let _ = kill_process_group(leader, signal);
         }
     }
@@ -98,14 +104,4 @@ fn ignores_hangups() -> bool {
         status.is_ok_and(|status| status.success())
     };
     from_proc().unwrap_or_else(from_a_child)
-}
-
-/// Raises the limit on open files towards `wanted`, and says how many may then be open.
-pub(crate) fn allow_open_files(wanted: u64) -> u64 {
-    let limit = getrlimit(Resource::Nofile);
-    if limit.current.is_some_and(|current| current < wanted) {
-        let current = Some(limit.maximum.map_or(wanted, |maximum| maximum.min(wanted)));
-        let _ = setrlimit(Resource::Nofile, Rlimit { current, ..limit });
-    }
-    getrlimit(Resource::Nofile).current.unwrap_or(wanted)
 }

@@ -46,26 +46,27 @@ impl Findings {
         self.checks.is_empty()
     }
 
-    /// For a trial whose own demands held. In any other, a breach would mostly be an echo.
+    /// For a trial that passed. In a failed one, a broken check mostly repeats the failure.
     pub(super) fn examine(
         &self,
         trial: &Trial,
         observation: &Observation,
         judgement: &Judgement,
         rerun: impl Fn() -> String,
-    ) -> Result<()> {
+    ) -> Result<Vec<TrialReport>> {
         let Some(output) = judgement
             .output
             .as_ref()
             .filter(|_| trial.case.checks.suite_checks)
         else {
-            return Ok(());
+            return Ok(Vec::new());
         };
         // How a start-up error is told is open, so such a case asks nothing of its form.
         let applies = |check: &&Check| {
             check.operation == trial.operation().name
                 && (check.if_omitted.is_some() || !trial.case.checks.stderr_refusal)
         };
+        let mut reports = Vec::new();
         for check in self.checks.iter().filter(applies) {
             let mismatches = checks::breaches(check, trial, observation, output)?;
             let failure = (!mismatches.is_empty()).then(|| {
@@ -80,13 +81,20 @@ impl Findings {
                     ..Failure::new(trial, observation, &judgement, rerun())
                 }
             });
-            let (report, mut all) = (TrialReport::of_check(check, trial, failure), self.lock());
+            reports.push(TrialReport::of_check(check, trial, failure));
+        }
+        Ok(reports)
+    }
+
+    /// Adds what [`Self::examine`] found in the try that counts.
+    pub(super) fn record(&self, _trial: &Trial, reports: Vec<TrialReport>) {
+        let mut all = self.lock();
+        for report in reports {
             match all.get_mut(&report.name) {
                 Some(earlier) => earlier.absorb(report),
                 None => drop(all.insert(report.name.clone(), report)),
             }
         }
-        Ok(())
     }
 
     /// Each check that some trial has tried.

@@ -1,4 +1,6 @@
-//! Settles one trial: whether it applies, what it waits for, and its tries. Both fronts use it.
+//! Decides one trial's result: whether it applies, what it waits for, and how it comes out.
+
+mod tries;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
@@ -13,8 +15,10 @@ use crate::error::{Result, SetupError};
 use crate::executor::Ending;
 use crate::platform::shell_line;
 use crate::suite::{Catalog, Library, Trial};
-use crate::trial::{CpuPermit, Driver, Judgement, judge};
+use crate::trial::{CpuPermit, Driver, Judgement, Start, judge};
 use crate::verdict::{Failure, KnownFailures, Status, TrialReport};
+pub(super) use tries::FirstTry;
+use tries::{Attempt, Confirmed};
 
 const MAX_CONTROLS: usize = 3;
 
@@ -23,6 +27,7 @@ pub(crate) struct Runner {
     pub(super) known_failures: KnownFailures,
     pub(crate) strict: bool,
     findings: Findings,
+    confirmed: Confirmed,
     rerun: Vec<String>,
     prerequisites: BTreeMap<String, Vec<Arc<Trial>>>,
     /// The cases whose official vector a newer spec has changed, each with the reason.
@@ -31,11 +36,6 @@ pub(crate) struct Runner {
     shared: HashMap<String, OnceCell<TrialReport>>,
     /// Running trials share it. Taking it whole waits until nothing else runs.
     machine: RwLock<()>,
-}
-
-struct Attempt {
-    report: TrialReport,
-    may_be_slowness: bool,
 }
 
 impl Runner {
@@ -70,6 +70,7 @@ impl Runner {
                 .transpose()?
                 .unwrap_or_default(),
             strict: settings.strict,
+            confirmed: Confirmed::default(),
             rerun: settings.rerun.clone(),
             prerequisites: catalog.prerequisites.clone(),
             shared: prerequisites
@@ -82,10 +83,10 @@ impl Runner {
     pub(crate) async fn report_on(&self, trial: &Trial, core: CpuPermit) -> Result<TrialReport> {
         match self.shared.get(&trial.name) {
             Some(cell) => cell
-                .get_or_try_init(|| self.settle(trial, core))
+                .get_or_try_init(|| self.run_to_result(trial, core))
                 .await
                 .cloned(),
-            None => self.settle(trial, core).await,
+            None => self.run_to_result(trial, core).await,
         }
     }
 
@@ -121,19 +122,51 @@ impl Runner {
         drop(self.machine.write().await);
     }
 
-    async fn settle(&self, trial: &Trial, core: CpuPermit) -> Result<TrialReport> {
-        let mut report = match self.obstacle(trial).await? {
-            Some(report) => report,
-            None => self.try_out(trial, core).await?,
-        };
-        if report.status.has_run() || report.status == Status::Blocked {
-            report.known |= self.known_failures.marks(
-                &trial.name,
-                Some(trial),
-                report.status == Status::Passed,
-            );
+    /// As [`Self::report_on`], but the caller chooses when a second try happens.
+    pub(super) async fn first_try(&self, trial: &Trial, core: CpuPermit) -> Result<FirstTry> {
+        match self.is_prerequisite(trial) {
+            true => Ok(FirstTry::Final(self.report_on(trial, core).await?.into())),
+            false => self.begin(trial, core).await,
         }
+    }
+
+    pub(super) async fn second_try(
+        &self,
+        trial: &Trial,
+        first: Option<Failure>,
+    ) -> Result<TrialReport> {
+        let mut report = self.try_alone(trial, first).await?;
+        self.mark_known(&mut report, Some(trial));
         Ok(report)
+    }
+
+    async fn run_to_result(&self, trial: &Trial, core: CpuPermit) -> Result<TrialReport> {
+        match self.begin(trial, core).await? {
+            FirstTry::Final(report) => Ok(*report),
+            FirstTry::NeedsSecondTry(first) => self.second_try(trial, *first).await,
+        }
+    }
+
+    async fn begin(&self, trial: &Trial, core: CpuPermit) -> Result<FirstTry> {
+        let mut first = match self.obstacle(trial).await? {
+            Some(report) => FirstTry::Final(report.into()),
+            None => self.try_once(trial, core).await?,
+        };
+        if let FirstTry::Final(report) = &mut first {
+            self.mark_known(report, Some(trial));
+        }
+        Ok(first)
+    }
+
+    fn is_prerequisite(&self, trial: &Trial) -> bool {
+        self.shared.contains_key(&trial.name)
+    }
+
+    fn mark_known(&self, report: &mut TrialReport, trial: Option<&Trial>) {
+        if report.status.has_run() || report.status == Status::Blocked {
+            let has_passed = report.status == Status::Passed;
+            report.known |= self.known_failures.marks(&report.name, trial, has_passed);
+        }
     }
 
     /// The report of a trial that is not to be run.
@@ -182,44 +215,19 @@ impl Runner {
         Ok(None)
     }
 
-    /// A failure that a slow machine explains gets a second try, with nothing else running.
-    async fn try_out(&self, trial: &Trial, core: CpuPermit) -> Result<TrialReport> {
-        let first = {
-            let _beside_others = self.machine.read().await;
-            self.attempt(trial, core).await?
-        };
-        if !first.may_be_slowness {
-            return Ok(first.report);
-        }
-        let _alone = self.machine.write().await;
-        let mut second = self.attempt(trial, None).await?.report;
-        if second.status == Status::Passed {
-            second.note = Some("passed on a second try, with nothing else running".to_owned());
-        }
-        Ok(TrialReport {
-            first_try: first.report.failure,
-            ..second
-        })
-    }
-
-    async fn attempt(&self, trial: &Trial, core: CpuPermit) -> Result<Attempt> {
-        let not_run = |report| {
-            Ok(Attempt {
-                report,
-                may_be_slowness: false,
-            })
-        };
+    async fn attempt(&self, trial: &Trial, start: Start, core: CpuPermit) -> Result<Attempt> {
+        let not_run = |report| Ok(Attempt::not_run(report));
         if self.rig.stop_reason().is_some() {
             return not_run(TrialReport::new(trial, Status::NotRun));
         }
         let started = Instant::now();
-        let observation = self.rig.observe(trial, core).await?;
+        let observation = self.rig.observe_from(start, trial, core).await?;
         let rerun = || shell_line(self.rerun.iter().chain([&trial.name]));
         let failure = |judgement: &Judgement| {
             Failure::new(trial, &observation, judgement, rerun())
                 .with_task(trial, &self.rig.executor)
         };
-        // The executor's own breakdown may be the same signal, reaching it by another way.
+        // The signal that stopped the run may have reached the executor too, and made it fail.
         let is_stopped = observation.process.ending == Ending::Stopped
             || observation.failed_without_output() && self.rig.stop_reason().is_some();
         if is_stopped {
@@ -241,14 +249,21 @@ impl Runner {
             None if judgement.mismatches.is_empty() => TrialReport::new(trial, Status::Passed),
             None => TrialReport::failed(trial, failure(&judgement), judgement.is_advice),
         };
-        if report.has_held() {
-            self.findings
-                .examine(trial, &observation, &judgement, rerun)?;
+        let checks = match report.has_held() {
+            true => self
+                .findings
+                .examine(trial, &observation, &judgement, rerun)?,
+            false => Vec::new(),
+        };
+        if let (None, Some(cause)) = (&report.note, observation.repeated_because) {
+            report.note = Some(format!("run again, because {cause}"));
         }
         report.duration_ms = started.elapsed().as_millis().try_into().unwrap_or(u64::MAX);
         Ok(Attempt {
             report,
+            checks,
             may_be_slowness,
+            is_warm: observation.is_warm,
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Runs many trials at once, and gives their reports in a fixed order.
 
+use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
@@ -7,11 +8,12 @@ use std::time::Duration;
 use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
-use super::runner::Runner;
+use super::runner::{FirstTry, Runner};
 use super::runtime;
 use crate::error::{At, Result};
 use crate::suite::Trial;
-use crate::verdict::{INTERRUPTED, Standing, Status, TrialReport};
+use crate::trial::CpuPermit;
+use crate::verdict::{Failure, INTERRUPTED, Standing, Status, TrialReport};
 
 /// How many trials may be waiting, beside those that hold a core.
 const MAX_WAITING: usize = 32;
@@ -30,6 +32,26 @@ pub(crate) struct Progress {
     pub(crate) total: usize,
     pub(crate) done: usize,
     pub(crate) failed: usize,
+}
+
+enum Step {
+    First,
+    /// With the first try's failure.
+    Second(Box<Option<Failure>>),
+}
+
+impl Step {
+    async fn take(self, runner: &Runner, trial: &Trial, core: CpuPermit) -> Result<FirstTry> {
+        match self {
+            Self::First => runner.first_try(trial, core).await,
+            Self::Second(first) => {
+                drop(core);
+                Ok(FirstTry::Final(
+                    runner.second_try(trial, *first).await?.into(),
+                ))
+            }
+        }
+    }
 }
 
 impl Schedule {
@@ -71,7 +93,7 @@ impl Schedule {
         let waits = |index: &usize| trials[*index].case.timed && at_once > 1;
         let (waiting, others) = (0..trials.len()).partition(waits);
         let order = in_order(waiting, others, runner.rig.is_warm());
-        let mut pending = order.into_iter().peekable();
+        let mut pending = VecDeque::from_iter(order.into_iter().map(|it| (it, Step::First)));
 
         let mut running = JoinSet::new();
         let mut reports = vec![TrialReport::default(); trials.len()];
@@ -85,9 +107,15 @@ impl Schedule {
             tokio::select! {
                 biased;
                 Some(finished) = running.join_next() => {
-                    let (index, report): (usize, Result<TrialReport>) = finished.at("a trial")?;
+                    let (index, report): (usize, Result<FirstTry>) = finished.at("a trial")?;
                     match report {
-                        Ok(report) => reports[index] = report,
+                        Ok(FirstTry::Final(report)) => reports[index] = *report,
+                        // It runs alone, so anywhere but at the end it would stall the others.
+                        Ok(FirstTry::NeedsSecondTry(first)) => {
+                            let place = if self.fail_fast { 0 } else { pending.len() };
+                            pending.insert(place, (index, Step::Second(first)));
+                            continue;
+                        }
                         // The others are stopped and waited for, so that each cleans up after itself.
                         Err(error) => {
                             runner.rig.stop("a problem with the set-up");
@@ -97,10 +125,10 @@ impl Schedule {
                     self.count(&reports[index], runner, &mut progress);
                     tell(progress);
                 }
-                core = cores.clone().acquire_owned(), if pending.peek().is_some() && running.len() < at_once => {
-                    if let Some(index) = pending.next() {
+                core = cores.clone().acquire_owned(), if !pending.is_empty() && running.len() < at_once => {
+                    if let Some((index, step)) = pending.pop_front() {
                         let (runner, trial) = (runner.clone(), trials[index].clone());
-                        running.spawn(async move { (index, runner.report_on(&trial, core.ok()).await) });
+                        running.spawn(async move { (index, step.take(&runner, &trial, core.ok()).await) });
                     }
                 }
                 _ = heartbeat.tick() => tell(progress),

@@ -1,26 +1,25 @@
 //! Runs trials on an executor, and tells one that cannot start from one that fails.
 
+mod invoke;
 mod warm;
 
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant, SystemTime};
 
 use lace_mock_server::DESCRIPTORS_PER_SERVER;
 use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore, watch};
 
+use super::disturbance::Detector;
 use super::judge::{self, Judgement};
 use super::observation::Observation;
-use super::workspace::{Prepared, Workspace, files_left};
-use crate::error::{At, Result, SetupError};
-use crate::executor::{Ending, Executor, FIRST_START_LIMIT, Lease, Outcome};
-use crate::files::write_file;
+use super::workspace::{Prepared, Workspace};
+use crate::error::Result;
+use crate::executor::{Executor, ExecutorFiles, FIRST_START_LIMIT};
 use crate::platform;
 use crate::suite::{Suite, Trial};
 use warm::Warm;
 
-const MAX_CLOCK_DRIFT: Duration = Duration::from_millis(10);
 const WANTED_OPEN_FILES: u64 = 8192;
 const RESERVED_OPEN_FILES: u64 = 32;
 /// Beside its server's: pipes, the process's handle, and files being written.
@@ -29,12 +28,21 @@ const DESCRIPTORS_PER_TRIAL: u64 = 8;
 /// A share of the processor, which a trial gives up early when all that is left is waiting.
 pub(crate) type CpuPermit = Option<OwnedSemaphorePermit>;
 
+/// What kind of process a trial gets.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Start {
+    /// A warm host, if the run has one that suits the trial.
+    PreferWarm,
+    Cold,
+}
+
 pub(crate) struct Driver {
     pub(crate) executor: Executor,
     suite: Arc<Suite>,
     /// Before the workspace, so that hosts end before their folders go.
     warm: Option<Warm>,
     workspace: Workspace,
+    detector: Detector,
     /// Ordinary trials, to try on an executor that has so far done nothing but fail.
     pub(crate) controls: Vec<Arc<Trial>>,
     controls_tried: OnceCell<()>,
@@ -55,8 +63,15 @@ impl Driver {
             .min(WANTED_OPEN_FILES)
             .saturating_sub(RESERVED_OPEN_FILES);
         let room = (spare / (DESCRIPTORS_PER_SERVER + DESCRIPTORS_PER_TRIAL)).max(1);
+        let workspace = Workspace::new(suite, &executor, certs_dir)?;
+        // A launcher's first start may build the files, so they are noted after it.
+        let files = match executor.launch.is_slow_at_first {
+            true => ExecutorFiles::default(),
+            false => ExecutorFiles::of(&executor),
+        };
         Ok(Self {
-            workspace: Workspace::new(suite, &executor, certs_dir)?,
+            detector: Detector::new(files, &workspace)?,
+            workspace,
             warm: None,
             executor,
             suite: suite.clone(),
@@ -89,8 +104,13 @@ impl Driver {
             true => FIRST_START_LIMIT,
             false => self.executor.timeout,
         };
-        let answer = judge::answer(&self.observe_on(None, &probe, limit, None).await?.process)
-            .unwrap_or_default();
+        let observation = self
+            .observe_undisturbed(&probe, Start::Cold, limit, None)
+            .await?;
+        if self.executor.launch.is_slow_at_first {
+            self.detector.executor_files = ExecutorFiles::of(&self.executor);
+        }
+        let answer = judge::answer(&observation.process).unwrap_or_default();
         let found = mark.and_then(|mark| mark.place.find(&answer).pop());
         if let Some((place, said)) = found {
             let said = said
@@ -108,10 +128,16 @@ impl Driver {
         self.workspace.prepare(trial, &self.executor, folders).await
     }
 
-    /// Fails on a problem with the set-up, an executor that cannot start included.
-    pub(crate) async fn observe(&self, trial: &Trial, cpu: CpuPermit) -> Result<Observation> {
+    /// Fails on a problem with the set-up, an executor that cannot start included. The caller must
+    /// confirm a warm failure, as [`Self::observe`] does.
+    pub(crate) async fn observe_from(
+        &self,
+        start: Start,
+        trial: &Trial,
+        cpu: CpuPermit,
+    ) -> Result<Observation> {
         let observation = self
-            .observe_within(trial, self.executor.timeout, cpu)
+            .observe_undisturbed(trial, start, self.executor.timeout, cpu)
             .await?;
         if observation.failed_without_output() && !self.has_answered.load(Ordering::Relaxed) {
             self.controls_tried
@@ -142,7 +168,7 @@ impl Driver {
             .chain(self.controls.iter().map(Arc::as_ref))
         {
             if self
-                .observe_within(control, self.executor.timeout, None)
+                .observe_undisturbed(control, Start::Cold, self.executor.timeout, None)
                 .await?
                 .has_output()
             {
@@ -150,134 +176,6 @@ impl Driver {
             }
         }
         Ok(())
-    }
-
-    async fn observe_within(
-        &self,
-        trial: &Trial,
-        limit: Duration,
-        cpu: CpuPermit,
-    ) -> Result<Observation> {
-        self.observe_on(self.lease(trial).await?, trial, limit, cpu)
-            .await
-    }
-
-    async fn observe_on(
-        &self,
-        mut lease: Option<Lease<'_>>,
-        trial: &Trial,
-        limit: Duration,
-        mut cpu: CpuPermit,
-    ) -> Result<Observation> {
-        let _room = self.room.acquire().await.at("a trial")?;
-        let mut prepared = match &lease {
-            Some(lease) => self.prepare_in(lease, trial).await?,
-            None => self.prepare(trial).await?,
-        };
-        // Starting up is what costs; from its first request on, a timed case mostly waits.
-        let step_aside = async {
-            if let Some(server) = prepared.server.as_ref().filter(|_| trial.case.timed) {
-                server.first_arrival().await;
-                cpu.take();
-            }
-            std::future::pending().await
-        };
-        let prepared_at = Instant::now();
-        let Ran {
-            process,
-            lifetime,
-            started,
-        } = tokio::select! {
-            ran = self.run_in_a_row(lease.as_mut(), trial, &prepared, limit) => ran?,
-            never = step_aside => never,
-        };
-        drop(cpu);
-        let traffic = match prepared.server.take() {
-            Some(server) => server.finish().await,
-            None => Default::default(),
-        };
-        if let Some(trouble) = &traffic.trouble {
-            return Err(SetupError::at(
-                format!("the mock server of {}", trial.name),
-                trouble,
-            ));
-        }
-        let observation = Observation {
-            has_read_script: prepared.has_script_been_read(),
-            files: files_left(prepared.scratch.path(), trial),
-            placeholders: prepared.placeholders,
-            process,
-            traffic,
-            lifetime,
-            earlier_time: started - prepared_at,
-        };
-        self.has_started
-            .fetch_or(observation.shows_a_start(), Ordering::Relaxed);
-        self.has_answered
-            .fetch_or(observation.has_output(), Ordering::Relaxed);
-        Ok(observation)
-    }
-
-    /// The last run that the case asks for, or an earlier one that broke down.
-    async fn run_in_a_row(
-        &self,
-        mut lease: Option<&mut Lease<'_>>,
-        trial: &Trial,
-        prepared: &Prepared,
-        limit: Duration,
-    ) -> Result<Ran> {
-        let inputs = &trial.case.inputs;
-        for _ in 0..inputs.earlier_runs {
-            let ran = self.run(lease.as_deref_mut(), prepared, limit).await?;
-            let has_exited = matches!(ran.process.ending, Ending::Exited(code) if trial.suite.exit_codes.contains(&code));
-            if !has_exited || judge::answer(&ran.process).is_err() {
-                return Ok(ran);
-            }
-            if let Some(input) = inputs
-                .feeds
-                .as_ref()
-                .and_then(|name| trial.suite.inputs.get(name))
-            {
-                write_file(
-                    &prepared.scratch.path().join(&input.file),
-                    &ran.process.stdout,
-                )?;
-            }
-        }
-        self.run(lease, prepared, limit).await
-    }
-
-    async fn run(
-        &self,
-        mut lease: Option<&mut Lease<'_>>,
-        prepared: &Prepared,
-        limit: Duration,
-    ) -> Result<Ran> {
-        let invocation = &prepared.invocation;
-        if let Some(lease) = &mut lease {
-            lease.prepare(invocation, limit, self.stopped()).await;
-        }
-        let (started, stopwatch) = (SystemTime::now(), Instant::now());
-        let outcome = match lease {
-            Some(lease) => lease.run(invocation, limit, self.stopped()).await,
-            None => invocation.run(limit, self.stopped()).await,
-        };
-        let outcome = outcome.map_err(|cause| {
-            let program = invocation.words.first().map_or("", String::as_str);
-            SetupError::at(
-                &self.executor.defined_in,
-                format!("cannot start `{program}`: {cause}"),
-            )
-        })?;
-        let ended = SystemTime::now();
-        let is_steady = ended
-            .duration_since(started)
-            .is_ok_and(|it| it.abs_diff(stopwatch.elapsed()) < MAX_CLOCK_DRIFT);
-        Ok(Ran {
-            process: outcome,
-            lifetime: is_steady.then_some((started, ended)),
-            started: stopwatch,
-        })
     }
 
     /// Ends the running trials.
@@ -299,10 +197,4 @@ impl Driver {
         self.warm.iter().for_each(Warm::end);
         self.workspace.remove();
     }
-}
-
-struct Ran {
-    process: Outcome,
-    lifetime: Option<(SystemTime, SystemTime)>,
-    started: Instant,
 }

@@ -21,6 +21,10 @@ pub(crate) struct Observation {
     pub(crate) earlier_time: Duration,
     /// Whether the script's time of access moved. Some file systems never move it.
     pub(crate) has_read_script: bool,
+    /// Whether it ran in a warm host.
+    pub(crate) is_warm: bool,
+    /// What disturbed an earlier try, which this one replaces.
+    pub(crate) repeated_because: Option<&'static str>,
 }
 
 impl Observation {

@@ -1,4 +1,4 @@
-//! Gives a trial its directory, server and command, and collects what it leaves behind.
+//! Prepares a trial: its folder, mock server and command. Afterwards, collects the files it left.
 
 use std::fs::{self, File, FileTimes};
 use std::path::{Path, PathBuf};
@@ -16,7 +16,7 @@ use crate::error::{At, Result, SetupError};
 use crate::executor::{Executor, Folders, Invocation};
 use crate::files::write_file;
 use crate::pattern::Placeholders;
-use crate::platform::with_slashes;
+use crate::platform::{Watchdog, with_slashes};
 use crate::suite::{Input, Suite, Trial};
 
 const CA_FILE: &str = "ca.pem";
@@ -30,6 +30,9 @@ const LONG_AGO: Duration = Duration::from_secs(1_000_000_000);
 pub(super) struct Workspace {
     pub(super) folders: RunFolders,
     certificates: Certificates,
+    /// The files that every trial needs, with their lengths.
+    pub(super) shared_files: Vec<(PathBuf, u64)>,
+    watchdog: Watchdog,
 }
 
 /// A trial that is ready to run. Dropping it removes its directory and stops its server.
@@ -51,20 +54,28 @@ impl Workspace {
         let certificates = certs_dir
             .map_or_else(Certificates::generate, Certificates::load)
             .map_err(SetupError::new)?;
-        let workspace = Self {
-            folders: RunFolders::new(&executor.launch)?,
+        let folders = RunFolders::new(&executor.launch)?;
+        let watchdog = Watchdog::start(Some(folders.root()), folders.in_project());
+        let mut workspace = Self {
+            watchdog: watchdog.at("cannot start the watchdog process")?,
+            folders,
             certificates,
+            shared_files: Vec::new(),
         };
-        write_file(
-            &workspace.shared(CA_FILE),
-            workspace.certificates.ca_pem().as_bytes(),
-        )?;
-        write_file(
-            &workspace.shared(TRUST_STORE),
-            &workspace.certificates.java_trust_store(),
-        )?;
+        let certificates = &workspace.certificates;
+        let mut files = vec![
+            (workspace.shared(CA_FILE), certificates.ca_pem().into()),
+            (
+                workspace.shared(TRUST_STORE),
+                certificates.java_trust_store(),
+            ),
+        ];
         for (name, input) in &suite.inputs {
-            write_file(&workspace.stand_in(name, input), input.absent.as_bytes())?;
+            files.push((workspace.stand_in(name, input), input.absent.clone().into()));
+        }
+        for (path, bytes) in files {
+            write_file(&path, &bytes)?;
+            workspace.shared_files.push((path, bytes.len() as u64));
         }
         Ok(workspace)
     }
@@ -121,6 +132,7 @@ impl Workspace {
                 .collect(),
             env: environment::of(trial, executor, &places, &for_command),
             directory,
+            watchdog: self.watchdog.clone(),
         };
         Ok(Prepared {
             invocation,

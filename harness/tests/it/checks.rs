@@ -7,7 +7,7 @@ get("{origin}/b").check(size: 2).wait(0)"#;
 const SERVER: &str = "[[exchange]]\nreply = { headers = { X-Tag = 'one' }, delay_ms = 100 }\n[[exchange]]\nreply.body = 'hi'";
 
 /// The bundled description and requirements, with cases that ask only for a success.
-fn project() -> Project {
+pub(crate) fn project() -> Project {
     let project = Project::new();
     for (path, bytes) in lace_cases::files("lace").unwrap() {
         if path == "suite.toml"

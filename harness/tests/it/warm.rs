@@ -1,4 +1,4 @@
-//! `--warm`, with a host written in `sh`. `.ci/warm.sh` tries the built-in hosts.
+//! `--warm`, with a host written in `sh`. `.ci/tasks/warm` tries the built-in hosts.
 
 use std::fs;
 use std::path::Path;
@@ -13,8 +13,8 @@ validate = "sh executor.sh validate {script}"
 [warm]
 host = "sh host.sh"
 "#;
-/// It prints the script back, as `executor.sh` does. A script that starts with `do ` is run in the host.
-const HOST: &str = r#"
+/// It prints the script back, as `executor.sh` does. Both run a script that starts with `do `.
+pub(crate) const HOST: &str = r#"
 echo $$ >> "$PROJECT/hosts"
 say() { printf '\000warm: %s\n' "$1" >&2; printf '\000warm: %s\n' "$1"; }
 say ready
@@ -30,12 +30,15 @@ done
 "#;
 const ANSWER: &str = r#"echo '{"ast": 1}'"#;
 
-fn hosted() -> Project {
+pub(crate) fn hosted() -> Project {
     let project = Project::new();
     project
         .write("lace-executor.toml", MANIFEST)
         .write("host.sh", HOST)
-        .executor(r#"grep -q origin "$2" || echo cold >> "$PROJECT/cold"; cat "$2""#);
+        .executor(
+            r#"grep -q origin "$2" || echo cold >> "$PROJECT/cold"
+            case $(cat "$2") in do\ *) eval "$(cut -c 4- "$2")" ;; *) cat "$2" ;; esac"#,
+        );
     project
 }
 

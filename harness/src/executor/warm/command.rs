@@ -30,16 +30,13 @@ const NODE_OPTIONS: [&str; 2] = [
     "--experimental-import-meta-resolve",
 ];
 /// For a small heap and code that lives for one trial. The user's own options come later, and count.
-const JVM_OPTIONS: [&str; 9] = [
+const JVM_OPTIONS: [&str; 6] = [
     "-XX:+IgnoreUnrecognizedVMOptions",
     "-XX:+NeverActAsServerClassMachine",
     "-XX:TieredStopAtLevel=1",
     "-XX:SoftRefLRUPolicyMSPerMB=0",
     "-XX:-UsePerfData",
     "-XX:InitialHeapSize=48m",
-    "--add-opens=java.base/java.lang=ALL-UNNAMED",
-    "--add-opens=java.base/java.io=ALL-UNNAMED",
-    "--add-opens=java.base/javax.net.ssl=ALL-UNNAMED",
 ];
 const MAX_SHEBANG_BYTES: u64 = 512;
 

@@ -44,7 +44,9 @@ impl Host {
         trial: &Invocation,
         limit: Duration,
     ) -> Result<Self, String> {
-        let mut host = Self::spawn(command, trial).map_err(|cause| cause.to_string())?;
+        let mut host = Self::spawn(command, trial)
+            .await
+            .map_err(|cause| cause.to_string())?;
         let (reply, _, stderr) = host
             .exchange(b"", limit, std::future::pending())
             .await
@@ -63,13 +65,15 @@ impl Host {
         }
     }
 
-    fn spawn(command: &HostCommand, trial: &Invocation) -> io::Result<Self> {
+    async fn spawn(command: &HostCommand, trial: &Invocation) -> io::Result<Self> {
         let invocation = Invocation {
             words: command.start.clone(),
             env: trial.env.clone(),
             directory: trial.directory.clone(),
+            watchdog: trial.watchdog.clone(),
         };
-        let mut running = Running::start(invocation.command()?.stdin(Stdio::piped()))?;
+        let mut command = invocation.command()?;
+        let mut running = Running::start(command.stdin(Stdio::piped()), &trial.watchdog).await?;
         let child = &mut running.child;
         Ok(Self {
             stdin: child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?,

@@ -1,16 +1,23 @@
-//! Gives a driver's trials to hosts, once one has answered as a cold process does.
+//! Runs a driver's trials in warm hosts, and stops doing so if they answer unlike a fresh process.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tokio::sync::OnceCell;
 
-use super::Driver;
+use super::{CpuPermit, Driver, Start};
 use crate::error::Result;
 use crate::executor::{Ending, Hosts, Lease, Notify};
 use crate::suite::Trial;
 use crate::trial::workspace::Prepared;
+use crate::trial::{Observation, judge};
+
+/// After this many trials have had another result in a fresh process, the rest run cold.
+const MAX_DIFFERENCES: usize = 5;
 
 pub(super) struct Warm {
     hosts: Hosts,
     compared: OnceCell<()>,
+    differences: AtomicUsize,
 }
 
 impl Warm {
@@ -26,6 +33,7 @@ impl Driver {
             self.warm = Some(Warm {
                 hosts: Hosts::new(&self.executor, &self.suite, &home, notify)?,
                 compared: OnceCell::new(),
+                differences: AtomicUsize::new(0),
             });
         }
         Ok(self)
@@ -35,9 +43,60 @@ impl Driver {
         self.warm.is_some()
     }
 
+    /// Runs a trial. What it gives for a draft or a failed trial comes from a fresh process.
+    pub(crate) async fn observe(&self, trial: &Trial, cpu: CpuPermit) -> Result<Observation> {
+        let start = match trial.is_draft() {
+            true => Start::Cold,
+            false => Start::PreferWarm,
+        };
+        let first = self.observe_from(start, trial, cpu).await?;
+        if !first.is_warm {
+            return Ok(first);
+        }
+        let wrong_places = |observation: &Observation| -> Result<Vec<String>> {
+            let mismatches = judge::judge(trial, observation)?.mismatches;
+            Ok(mismatches.into_iter().map(|it| it.path).collect())
+        };
+        let when_warm = wrong_places(&first)?;
+        if when_warm.is_empty() {
+            return Ok(first);
+        }
+        let cold = self.observe_from(Start::Cold, trial, None).await?;
+        if wrong_places(&cold)? != when_warm {
+            self.note_difference(trial);
+        }
+        Ok(cold)
+    }
+
+    /// Tells the user of a trial that had another result in a fresh process than in a host.
+    pub(crate) fn note_difference(&self, trial: &Trial) {
+        let Some(warm) = self.warm.as_ref().filter(|_| self.stop_reason().is_none()) else {
+            return;
+        };
+        let count = warm.differences.fetch_add(1, Ordering::Relaxed) + 1;
+        if count <= MAX_DIFFERENCES {
+            (warm.hosts.notify)(&format!(
+                "--warm: {} has a different result in a fresh process, so the cold result is used",
+                crate::phrase::one_line(&trial.name)
+            ));
+        }
+        if count == MAX_DIFFERENCES {
+            warm.hosts
+                .give_up(&format!("{count} trials had a different result in a host"));
+        }
+    }
+
+    pub(crate) fn has_warm_differed(&self) -> bool {
+        let warm = self.warm.as_ref();
+        warm.is_some_and(|it| it.differences.load(Ordering::Relaxed) > 0)
+    }
+
     /// Nothing, for a trial that is to run cold.
     pub(super) async fn lease(&self, trial: &Trial) -> Result<Option<Lease<'_>>> {
-        let Some(Warm { hosts, compared }) = &self.warm else {
+        let Some(Warm {
+            hosts, compared, ..
+        }) = &self.warm
+        else {
             return Ok(None);
         };
         compared

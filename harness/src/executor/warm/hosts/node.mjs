@@ -2,6 +2,7 @@
 // Whatever it cannot undo, an uncaught exception included, ends the process as it would when cold.
 
 import fs from "node:fs";
+import { devNull } from "node:os";
 import { Readable } from "node:stream";
 import { Loader } from "./node_loader.mjs";
 import { Leftovers } from "./node_leftovers.mjs";
@@ -12,8 +13,9 @@ const EXITED = Symbol("the trial has exited");
 
 const { readSync, writeSync } = fs;
 const { parse } = JSON;
-const { stdout, stderr, emit, exit, reallyExit } = process;
-const file = process.argv[2];
+const { argv, stdout, stderr, emit, exit, reallyExit } = process;
+const file = argv[2];
+const requests = moveStdin();
 const loader = new Loader(file);
 
 /** @type {{ isEvaluated: boolean, code?: number }} */
@@ -37,6 +39,15 @@ process.emit = function (event, ...details) {
 };
 const leftovers = new Leftovers();
 
+/** Leaves descriptor 0 empty, as a cold process finds it. @returns {number} where the requests now arrive */
+function moveStdin() {
+  if (process.platform === "win32") return 0;
+  const moved = fs.openSync("/dev/stdin", "r");
+  fs.closeSync(0);
+  fs.openSync(devNull, "r");
+  return moved;
+}
+
 /** @param {string} message */
 function say(message) {
   for (const descriptor of [2, 1]) {
@@ -55,7 +66,7 @@ function readRequest() {
   const chunks = [];
   while (chunks.at(-1)?.at(-1) !== 10) {
     const chunk = Buffer.allocUnsafe(4000);
-    const count = readSync(0, chunk);
+    const count = readSync(requests, chunk);
     if (count === 0) reallyExit.call(process, 0);
     chunks.push(chunk.subarray(0, count));
   }
@@ -63,7 +74,9 @@ function readRequest() {
 }
 
 function begin() {
-  process.argv = [process.execPath, file, ...readRequest()];
+  // In place, since `import { argv }` keeps the first array.
+  argv.splice(0, argv.length, process.execPath, file, ...readRequest());
+  process.argv = argv;
   process.exitCode = undefined;
   const own = (trial = { isEvaluated: false });
   loader.runMain().then(
@@ -82,7 +95,8 @@ function finish() {
   const isSpent = (stream) => stream.writableLength > 0 || stream.writableEnded || stream.destroyed;
   const mustEnd =
     [stdout, stderr].some(isSpent) ||
-    loader.hasKeptModules ||
+    // A real exit cuts file operations short.
+    process.getActiveResourcesInfo().some((it) => it.startsWith("FSReq")) ||
     process.listenerCount("exit") > 0 ||
     process.memoryUsage.rss() > MAX_MEMORY;
   if (mustEnd) {

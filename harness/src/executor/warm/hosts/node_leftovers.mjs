@@ -1,33 +1,18 @@
-// Undoes what a trial leaves in Node's process: timers, sockets, listeners and changed globals.
+// Undoes what a trial leaves in Node's process: timers, sockets, listeners and variables.
 
 import childProcess from "node:child_process";
-import dns from "node:dns";
 import fs from "node:fs";
 import http from "node:http";
 import https from "node:https";
 import { syncBuiltinESMExports } from "node:module";
 import net from "node:net";
 import timers from "node:timers";
-import tls from "node:tls";
 
 /** Turns of the event loop that closing sockets may take. */
 const MAX_TURNS = 20;
 const { setImmediate, clearTimeout, clearImmediate } = timers;
 const { stdout, stderr } = process;
-const CLASSES = [Object, Array, String, Number, BigInt, Error, Date, RegExp, Promise, Map, Set];
-
-/** @param {object} object @returns {() => void} what puts its properties back as they are now */
-function propertiesOf(object) {
-  const isPublic = (name) => !name.startsWith("_");
-  const names = () => Object.getOwnPropertyNames(object).filter(isPublic);
-  const saved = new Map(names().map((name) => [name, Object.getOwnPropertyDescriptor(object, name)]));
-  return () => {
-    for (const name of names()) if (!saved.has(name)) Reflect.deleteProperty(object, name);
-    for (const [name, was] of saved) {
-      if ("value" in was && !Object.is(object[name], was.value)) Reflect.defineProperty(object, name, was);
-    }
-  };
-}
+const { writeSync } = fs;
 
 /** @param {NodeJS.EventEmitter} emitter @returns {() => void} what removes any later listener */
 function listenersOf(emitter) {
@@ -82,9 +67,7 @@ export class Leftovers {
     afterEachCall(childProcess.ChildProcess.prototype, "spawn", () => (this.#hasOutsiders = true));
     afterEachCall(net.Server.prototype, "listen", () => (this.#hasOutsiders = true));
     syncBuiltinESMExports();
-    const shared = [globalThis, process, console, JSON, Math, fs, dns, net, tls, http, https];
     this.#restorations = [
-      ...[...shared, ...CLASSES, ...CLASSES.map((it) => it.prototype)].map(propertiesOf),
       ...[process, stdout, stderr].map(listenersOf),
       ...[http, https].map((protocol) => {
         const { options } = protocol.globalAgent;
@@ -118,6 +101,7 @@ export class Leftovers {
     } while (this.#undoings.length > 0 || process.getActiveResourcesInfo().some((it) => it !== "PipeWrap"));
     delete stdout.write;
     delete stderr.write;
+    fs.writeSync = writeSync;
     for (const restore of this.#restorations) restore();
     return !this.#hasOutsiders && process.cwd() === this.#folder && this.#restoreEnvironment();
   }

@@ -4,12 +4,9 @@ import fs from "node:fs";
 import Module, { createRequire, isBuiltin } from "node:module";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { types } from "node:util";
 import vm from "node:vm";
 
 const HOOK_FLAGS = /(^|\s)(-r|--require|--import|--(experimental-)?loader|--watch|--env-file)\b/;
-/** Outside a comment, and of anything but a built-in module. */
-const DYNAMIC_IMPORT = /^(?!\s*(\*|\/[/*])).*\bimport\s*\((?!\s*["']node:)/m;
 const require = createRequire(import.meta.url);
 
 /** @template T @param {Map<string, T>} cache @param {string} key @param {() => T} make @returns {T} */
@@ -52,8 +49,6 @@ function moduleOf(values) {
 }
 
 export class Loader {
-  /** Whether Node's own loader holds something of the executor's, which a later trial would meet. */
-  hasKeptModules = false;
   #main;
   #urls = new Map();
   #formats = new Map();
@@ -72,7 +67,6 @@ export class Loader {
     process.emitWarning = () => {};
     moduleOf({});
     process.emitWarning = emitWarning;
-    this.#watchRequire();
   }
 
   /** @param {string} reason */
@@ -81,24 +75,9 @@ export class Loader {
     process.exit(1);
   }
 
-  #watchRequire() {
-    const [loader, compile, importers] = [this, Module.prototype._compile, new Map()];
-    Module.prototype._compile = function (source, file, ...rest) {
-      loader.hasKeptModules ||= remember(importers, file, () => DYNAMIC_IMPORT.test(source));
-      const result = compile.call(this, source, file, ...rest);
-      loader.hasKeptModules ||= types.isModuleNamespaceObject(this.exports);
-      return result;
-    };
-    const { dlopen } = process;
-    process.dlopen = (...details) => {
-      this.hasKeptModules = true;
-      return dlopen(...details);
-    };
-  }
-
   /** Resolves once the main module's top level has run. @returns {Promise<unknown>} */
   async runMain() {
-    for (const name of Object.keys(Module._cache)) delete Module._cache[name];
+    for (const name of Object.keys(require.cache)) delete require.cache[name];
     if (this.#format(this.#main) === "module") return this.#import(this.#main, { modules: new Map() });
     // Outside a promise's reaction, so that ticks and microtasks keep their usual order.
     return Module._load(fileURLToPath(this.#main), null, true);
@@ -138,9 +117,7 @@ export class Loader {
         return moduleOf({ ...exports, default: exports });
       }
       if (attributes?.type === "json") return moduleOf({ default: require(fileURLToPath(url)) });
-      const namespace = await import(url);
-      this.hasKeptModules = true;
-      return moduleOf(namespace);
+      return moduleOf(await import(url));
     });
   }
 

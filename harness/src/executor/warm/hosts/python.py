@@ -12,7 +12,6 @@ import io
 import json
 import os
 import runpy
-import signal
 import sys
 import types
 from importlib.machinery import SourceFileLoader
@@ -32,7 +31,6 @@ class Host:
         self.target = arguments[self.caution :]
         self.is_module = self.target[0] == "-m"
         self.home = sys.path[0]
-        self.child = 0
         self.code: types.CodeType | None = None
         self.tried: set[str] = set()
         del sys.path[0], sys.modules["python_imports"]
@@ -44,7 +42,6 @@ class Host:
                 self.code = compile(file.read(), self.target[0], "exec", dont_inherit=True)
 
     def serve(self) -> None:
-        self.on_term = signal.signal(signal.SIGTERM, self.end)
         if not self.caution:
             say("ready")
         while request := read_request():
@@ -64,39 +61,21 @@ class Host:
         arguments = [CAUTIOUS] * (self.caution + 1) + self.target
         os.execve(sys.executable, [sys.executable, *flags, __file__, *arguments], ENVIRONMENT)
 
-    def end(self, *_: object) -> None:
-        self.kill_child()
-        os._exit(1)
-
-    def kill_child(self) -> None:
-        try:
-            if self.child:
-                os.killpg(self.child, signal.SIGKILL)
-        except OSError:
-            pass
-
     def run(self, arguments: list[str]) -> tuple[str, list[str]]:
         """Gives how the trial ended, and the modules that are worth importing."""
         notes, notes_end = os.pipe()
         # The collector would otherwise touch, and so copy, every page of the host.
         gc.freeze()
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
-        self.child = os.fork()
-        if not self.child:
+        # The child stays in the host's process group, so whatever ends the host ends it too.
+        child = os.fork()
+        if not child:
             try:
                 os.close(notes)
                 self.be_the_executor(arguments, notes_end)
             finally:
                 os._exit(1)
         os.close(notes_end)
-        try:
-            os.setpgid(self.child, self.child)
-        except OSError:
-            pass
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
-        status = os.waitpid(self.child, 0)[1]
-        self.kill_child()
-        self.child = 0
+        status = os.waitpid(child, 0)[1]
         os.set_blocking(notes, False)
         with open(notes, "rb", buffering=0) as pipe:
             imported = (pipe.read(1 << 16) or b"").decode().split("\n")[:-1]
@@ -105,9 +84,6 @@ class Host:
         return f"exit {os.WEXITSTATUS(status)}", imported
 
     def be_the_executor(self, arguments: list[str], notes: int) -> None:
-        os.setpgid(0, 0)
-        signal.signal(signal.SIGTERM, self.on_term)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
         nothing = os.open(os.devnull, os.O_RDONLY)
         os.dup2(nothing, 0)
         os.close(nothing)
@@ -126,7 +102,7 @@ class Host:
         main.__builtins__ = sys.modules["builtins"]
         try:
             if self.code is None:
-                runpy._run_module_as_main(self.target[1])
+                runpy.run_module(self.target[1], run_name="__main__", alter_sys=True)
             else:
                 main.__file__, main.__cached__ = self.target[0], None
                 main.__loader__ = SourceFileLoader("__main__", self.target[0])

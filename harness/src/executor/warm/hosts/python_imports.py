@@ -8,8 +8,6 @@ import sys
 import types
 
 LIBRARY = os.path.dirname(os.__file__) + os.sep
-PATH_EVENTS = {"open", "os.mkdir", "os.scandir", "os.remove", "os.rename", "glob.glob"}
-EFFECT_EVENTS = {"socket.connect", "subprocess.Popen", "os.system", "os.chdir", "os.fork", "sys.addaudithook"}
 
 
 def is_in_library(module: types.ModuleType | None) -> bool:
@@ -50,58 +48,32 @@ def surroundings() -> tuple[list[str], dict[bytes, bytes]]:
     return list(sys.path), dict(os.environ._data)
 
 
-class Watch:
-    """Notices an import that depends on a trial or acts on one, and so must be done in each."""
-
-    is_on = False
-    has_seen = False
-
-    @classmethod
-    def note(cls) -> None:
-        cls.has_seen |= cls.is_on
-
-    @classmethod
-    def note_path(cls, path: object) -> None:
-        if cls.is_on and isinstance(path, (str, bytes, os.PathLike)):
-            whole = os.path.abspath(os.fsdecode(path)) + os.sep
-            folders = (os.getcwd(), os.environ.get("TMPDIR") or os.getcwd())
-            cls.has_seen |= any(whole.startswith(folder + os.sep) and whole != folder + os.sep for folder in folders)
-
-    @classmethod
-    def audit(cls, event: str, arguments: tuple[object, ...]) -> None:
-        if not cls.is_on:
-            return
-        if event in PATH_EVENTS:
-            cls.note_path(arguments[0])
-        elif event in EFFECT_EVENTS:
-            cls.note()
-
-    @classmethod
-    def profile(cls, frame: types.FrameType, event: str, function: object) -> None:
-        """Asking whether a file exists raises no audit event."""
-        if event == "c_call" and function in (os.stat, os.lstat, os.access):
-            if "importlib" not in frame.f_code.co_filename:
-                for name in ("path", "s", "filename", "self"):
-                    cls.note_path(frame.f_locals.get(name))
-        elif event == "c_call" and function is _thread.start_new_thread:
-            cls.note()
-
-
 class Arguments(list):
-    """Stands for `sys.argv` while the host imports."""
+    """Stands for `sys.argv`, and notes a use of any word but the first. A module may keep it."""
+
+    is_used = False
 
     def __getitem__(self, index: int | slice) -> object:
-        if index != 0:
-            Watch.note()
+        Arguments.is_used |= index != 0
         return super().__getitem__(index)
 
     def __iter__(self) -> object:
-        Watch.note()
+        Arguments.is_used = True
         return super().__iter__()
 
+    def __len__(self) -> int:
+        Arguments.is_used = True
+        return super().__len__()
+
     def __contains__(self, word: object) -> bool:
-        Watch.note()
-        return False
+        Arguments.is_used = True
+        return super().__contains__(word)
+
+
+def first_free_descriptor() -> int:
+    descriptor = os.dup(0)
+    os.close(descriptor)
+    return descriptor
 
 
 def preload(names: list[str], spare_file: str) -> bool:
@@ -110,26 +82,24 @@ def preload(names: list[str], spare_file: str) -> bool:
         return True
     if not isinstance(sys.argv, Arguments):
         sys.argv = Arguments(sys.argv)
-        sys.addaudithook(Watch.audit)
     streams = [os.dup(1), os.dup(2)]
     with open(spare_file, "wb") as said:
         os.unlink(spare_file)
         os.dup2(said.fileno(), 1)
         os.dup2(said.fileno(), 2)
-        Watch.is_on = True
-        sys.setprofile(Watch.profile)
+        free = first_free_descriptor()
         try:
             for name in names:
                 __import__(name)
             sys.stdout.flush()
             sys.stderr.flush()
+            # All children would share an open file or an event loop.
+            is_fit = first_free_descriptor() == free
         except BaseException:
-            Watch.note()
-        sys.setprofile(None)
-        Watch.is_on = False
+            is_fit = False
         for descriptor, stream in enumerate(streams, 1):
             os.dup2(stream, descriptor)
             os.close(stream)
         # The next trial has other files in the same folder.
         sys.path_importer_cache.pop(os.getcwd(), None)
-        return not (Watch.has_seen or os.fstat(said.fileno()).st_size or _thread._count())
+        return is_fit and not (Arguments.is_used or os.fstat(said.fileno()).st_size or _thread._count())

@@ -47,9 +47,6 @@ public final class Host {
 
     /** The executor's calls of {@code System.exit} come here. */
     public static void exit(int code) {
-        if (!exitCode.isDone() && leftovers.hasWorkAtExit()) {
-            System.exit(code);
-        }
         leftovers.silence();
         exitCode.complete(code);
         throw new Exited();

@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
-import java.lang.reflect.Field;
 import java.net.Authenticator;
 import java.net.CookieHandler;
 import java.net.HttpURLConnection;
@@ -14,10 +13,8 @@ import java.net.ProxySelector;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Properties;
 import java.util.TimeZone;
 
@@ -35,21 +32,7 @@ final class Leftovers {
     private final Properties properties = (Properties) System.getProperties().clone();
     private final Locale locale = Locale.getDefault();
     private final ProxySelector proxies = ProxySelector.getDefault();
-    private final Field hooks = field("java.lang.ApplicationShutdownHooks", "hooks");
-    private final Field filesToDelete = field("java.io.DeleteOnExitHook", "files");
-    private final Field tlsDefault = field("javax.net.ssl.SSLContext", "defaultContext");
-    private final Field httpsSockets = field("javax.net.ssl.HttpsURLConnection", "defaultSSLSocketFactory");
-    private final Field httpsNames = field("javax.net.ssl.HttpsURLConnection", "defaultHostnameVerifier");
-    private final Object usualNames = httpsNames.get(null);
     private volatile boolean isSilent;
-
-    Leftovers() throws ReflectiveOperationException {}
-
-    private static Field field(String owner, String name) throws ReflectiveOperationException {
-        Field field = Class.forName(owner).getDeclaredField(name);
-        field.setAccessible(true);
-        return field;
-    }
 
     void begin() {
         isSilent = false;
@@ -92,22 +75,9 @@ final class Leftovers {
         return threads().stream().filter(thread -> !thread.isDaemon()).findAny().orElse(null);
     }
 
-    /** Whether the executor has asked for something that only a real exit does. */
-    boolean hasWorkAtExit() {
-        try {
-            synchronized (hooks.getDeclaringClass()) {
-                Collection<?> threads = ((Map<?, ?>) hooks.get(null)).keySet();
-                return !((Collection<?>) filesToDelete.get(null)).isEmpty()
-                        || threads.stream().anyMatch(it -> !it.getClass().getName().startsWith("java.util.logging."));
-            }
-        } catch (IllegalAccessException | NullPointerException shuttingDown) {
-            return true;
-        }
-    }
-
     /** Says whether the JVM is fit for another trial. */
-    boolean clear() throws InterruptedException, IllegalAccessException {
-        if (hasWorkAtExit() || !FileDescriptor.out.valid() || !FileDescriptor.err.valid()) {
+    boolean clear() throws InterruptedException {
+        if (!FileDescriptor.out.valid() || !FileDescriptor.err.valid()) {
             return false;
         }
         silence();
@@ -127,7 +97,7 @@ final class Leftovers {
         return threads.size() < MAX_THREADS && Runtime.getRuntime().totalMemory() < MAX_HEAP;
     }
 
-    private void restoreDefaults() throws IllegalAccessException {
+    private void restoreDefaults() {
         System.setProperties((Properties) properties.clone());
         Locale.setDefault(locale);
         TimeZone.setDefault(null);
@@ -136,8 +106,5 @@ final class Leftovers {
         Authenticator.setDefault(null);
         ProxySelector.setDefault(proxies);
         HttpURLConnection.setFollowRedirects(true);
-        tlsDefault.set(null, null);
-        httpsSockets.set(null, null);
-        httpsNames.set(null, usualNames);
     }
 }
