@@ -32,7 +32,8 @@ impl Driver {
         let (mut earlier, mut tries) = (None, 0);
         loop {
             let before = self.detector.reading();
-            let observed = self.observe_once(trial, start, limit, cpu.take()).await;
+            // Boxed, or the callers' futures nest past the compiler's limit.
+            let observed = Box::pin(self.observe_once(trial, start, limit, cpu.take())).await;
             self.detector.check_files()?;
             let mut observation = observed?;
             if observation.process.ending == Ending::Stopped {
