@@ -1,15 +1,18 @@
 //! The command line: `parse` and `run`.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
+use serde::Serialize;
 
+use crate::ast::Node;
 use crate::error::Error;
 use crate::input::{self, InputError};
 use crate::value::Value;
-use crate::{parse, render};
+use crate::{limits, parse, render};
 
 const SUCCESS: u8 = 0;
 const TEMPLATE_ERROR: u8 = 1;
@@ -48,12 +51,13 @@ enum Failure {
 /// Returns the exit code.
 pub(crate) fn execute(args: Vec<OsString>) -> u8 {
     let outcome = match Command::try_parse_from(args) {
-        Ok(Command::Parse { template }) => ast(&template),
+        Ok(Command::Parse { template }) => ast(&template).map(|tree| print("ast", &tree)),
         Ok(Command::Run {
             template,
             vars,
             partials,
-        }) => result(&template, vars.as_deref(), partials.as_deref()),
+        }) => result(&template, vars.as_deref(), partials.as_deref())
+            .map(|value| print("result", &value)),
         Err(usage) => {
             let _ = usage.print();
             return if usage.use_stderr() {
@@ -63,24 +67,20 @@ pub(crate) fn execute(args: Vec<OsString>) -> u8 {
             };
         }
     };
-    let (output, code) = match outcome {
-        Ok(output) => (output, SUCCESS),
-        Err(Failure::Template(error)) => (
-            [("errors", vec![error.to_value()].into())].into(),
-            TEMPLATE_ERROR,
-        ),
+    let (printed, code) = match outcome {
+        Ok(printed) => (printed, SUCCESS),
+        Err(Failure::Template(error)) => (print("errors", &[error.to_value()]), TEMPLATE_ERROR),
         Err(Failure::Input(error)) => return complain(&error.to_string()),
     };
-    match print(&output) {
+    match printed {
         Ok(()) => code,
         Err(error) => complain(&format!("cannot write the output: {error}")),
     }
 }
 
-fn ast(path: &Path) -> Result<Value, Failure> {
-    let tree =
-        parse::template(&input::read(path)?).map_err(|error| error.within(path.display()))?;
-    Ok([("ast", tree.to_value())].into())
+fn ast(path: &Path) -> Result<Node, Failure> {
+    let template = input::read(path, limits::TEMPLATE_BYTES)?;
+    Ok(parse::template(&template).map_err(|error| error.within(path.display()))?)
 }
 
 fn result(
@@ -88,8 +88,8 @@ fn result(
     vars: Option<&Path>,
     partials_path: Option<&Path>,
 ) -> Result<Value, Failure> {
-    let template = input::read(path)?;
-    let data = vars.map_or(Ok(Value::Null), input::read)?;
+    let template = input::read(path, limits::TEMPLATE_BYTES)?;
+    let data = vars.map_or(Ok(Value::Null), |path| input::read(path, limits::BYTES))?;
     let sources = partials_path.map_or(Ok(Value::Null), read_partials)?;
 
     let tree = parse::template(&template).map_err(|error| error.within(path.display()))?;
@@ -103,13 +103,11 @@ fn result(
             .map_err(|error| error.within(format_args!("partial `{name}`")))?;
         partials.insert(name, partial);
     }
-    let result =
-        render::render(&tree, data, &partials).map_err(|error| error.within(path.display()))?;
-    Ok([("result", result)].into())
+    Ok(render::render(&tree, data, &partials).map_err(|error| error.within(path.display()))?)
 }
 
 fn read_partials(path: &Path) -> Result<Value, InputError> {
-    match input::read(path)? {
+    match input::read(path, limits::TEMPLATE_BYTES)? {
         sources @ (Value::Object(_) | Value::Null) => Ok(sources),
         other => Err(InputError::Malformed {
             path: path.to_owned(),
@@ -121,9 +119,10 @@ fn read_partials(path: &Path) -> Result<Value, InputError> {
     }
 }
 
-fn print(output: &Value) -> io::Result<()> {
+/// Prints an object with one field.
+fn print(key: &str, value: &impl Serialize) -> io::Result<()> {
     let mut stdout = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    serde_json::to_writer(&mut stdout, output)?;
+    serde_json::to_writer(&mut stdout, &BTreeMap::from([(key, value)]))?;
     writeln!(stdout)?;
     stdout.flush()
 }

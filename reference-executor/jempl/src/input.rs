@@ -3,6 +3,7 @@
 mod json;
 mod yaml;
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use crate::limits;
@@ -17,13 +18,13 @@ pub(crate) enum InputError {
 }
 
 /// A file named `*.json` is JSON and `*.yaml` or `*.yml` is YAML. Any other may be either.
-pub(crate) fn read(path: &Path) -> Result<Value, InputError> {
-    let text = lace_text::read(path, limits::BYTES as u64)?;
+pub(crate) fn read(path: &Path, max_bytes: usize) -> Result<Value, InputError> {
+    let text = lace_text::read(path, max_bytes as u64)?;
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let value = match extension.to_str() {
         Some("json") => json::parse(&text),
-        Some("yaml" | "yml") => yaml::parse(&text),
-        _ => json::parse(&text).or_else(|_| yaml::parse(&text)),
+        Some("yaml" | "yml") => yaml::parse(&text, max_bytes),
+        _ => json::parse(&text).or_else(|_| yaml::parse(&text, max_bytes)),
     };
     value.map_err(|cause| InputError::Malformed {
         path: path.to_owned(),
@@ -38,6 +39,30 @@ fn too_deep() -> String {
     )
 }
 
+/// Adds one to the number of values that have been read.
+fn count_value(count: &Cell<usize>) -> Result<(), String> {
+    count.set(count.get() + 1);
+    if count.get() > limits::FILE_VALUES {
+        return Err(format!(
+            "the file has more than the limit of {} values and keys",
+            limits::FILE_VALUES
+        ));
+    }
+    Ok(())
+}
+
 fn repeated(key: &str) -> String {
     format!("the key `{key}` is repeated")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_value_within_the_limit_is_accepted() {
+        let count = Cell::new(limits::FILE_VALUES - 1);
+        assert_eq!(count_value(&count), Ok(()));
+        assert!(count_value(&count).unwrap_err().contains("10000000 values"));
+    }
 }

@@ -1,7 +1,13 @@
-//! What an input may ask for. `docs/jempl.md` states these figures.
+//! The limits on size, depth and work. `docs/jempl.md` states these figures.
 
-/// Bytes in an input file, and in a value once its aliases or shared parts are written out.
+/// Bytes in a file of data, and in a value once its aliases or shared parts are written out.
 pub(crate) const BYTES: usize = 256 << 20;
+
+/// Bytes in a template or a file of partials. Its syntax tree can take 80 times as much.
+pub(crate) const TEMPLATE_BYTES: usize = 32 << 20;
+
+/// Values and keys in an input file. One that is two bytes long can take 100 in memory.
+pub(crate) const FILE_VALUES: usize = 10_000_000;
 
 /// Levels of arrays and objects in an input file.
 pub(crate) const FILE_DEPTH: usize = 100;

@@ -30,6 +30,7 @@ impl Path {
             in_brackets = rest[end..].starts_with('[');
             rest = rest.get(end + 1..).unwrap_or_default();
         }
+        steps.shrink_to_fit();
         Self {
             source: source.to_owned(),
             steps,

@@ -1,44 +1,46 @@
-//! JSON, read straight into values.
+//! Reads JSON into values, within the limits.
 
+use std::cell::Cell;
 use std::fmt;
 
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use super::{repeated, too_deep};
+use super::{count_value, repeated, too_deep};
 use crate::limits;
 use crate::value::{Object, Value};
 
 pub(super) fn parse(text: &str) -> Result<Value, String> {
     let mut deserializer = serde_json::Deserializer::from_str(text);
-    Level(0)
+    Level(0, &Cell::new(0))
         .deserialize(&mut deserializer)
         .and_then(|value| deserializer.end().map(|()| value))
         .map_err(|error| format!("cannot read JSON: {error}"))
 }
 
-/// Reads a value that lies inside this many collections.
+/// Reads a value that is inside this many collections, and counts it among the file's values.
 #[derive(Clone, Copy)]
-struct Level(usize);
+struct Level<'c>(usize, &'c Cell<usize>);
 
-impl Level {
+impl Level<'_> {
     fn deeper<E: Error>(self) -> Result<Self, E> {
         if self.0 < limits::FILE_DEPTH {
-            Ok(Self(self.0 + 1))
+            Ok(Self(self.0 + 1, self.1))
         } else {
             Err(E::custom(too_deep()))
         }
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Level {
+impl<'de> DeserializeSeed<'de> for Level<'_> {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+        count_value(self.1).map_err(D::Error::custom)?;
         deserializer.deserialize_any(self)
     }
 }
 
-impl<'de> Visitor<'de> for Level {
+impl<'de> Visitor<'de> for Level<'_> {
     type Value = Value;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {

@@ -1,15 +1,16 @@
 //! One YAML 1.2 document under the core schema, built from the parser's events without recursion.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Tag};
 
-use super::{repeated, too_deep};
+use super::{count_value, repeated, too_deep};
 use crate::limits;
 use crate::value::{Object, Value, parse_number};
 
-pub(super) fn parse(text: &str) -> Result<Value, String> {
+pub(super) fn parse(text: &str, max_bytes: usize) -> Result<Value, String> {
     let located = |problem: &str, at: &Marker| {
         format!(
             "cannot read YAML: {problem} at line {} column {}",
@@ -19,9 +20,12 @@ pub(super) fn parse(text: &str) -> Result<Value, String> {
     };
     // The parser takes a NUL for the end of the file.
     if text.contains('\0') {
-        return Err("cannot read YAML: the file holds a NUL character".into());
+        return Err("cannot read YAML: the file contains a NUL character".into());
     }
-    let mut builder = Builder::default();
+    let mut builder = Builder {
+        max_bytes,
+        ..Builder::default()
+    };
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| located(error.info(), error.marker()))?;
         builder
@@ -30,11 +34,13 @@ pub(super) fn parse(text: &str) -> Result<Value, String> {
     }
     builder
         .document
-        .ok_or_else(|| "cannot read YAML: the file holds no document".into())
+        .ok_or_else(|| "cannot read YAML: the file contains no document".into())
 }
 
 #[derive(Default)]
 struct Builder {
+    max_bytes: usize,
+    values: Cell<usize>,
     /// Unfinished collections, each with its anchor's id.
     open: Vec<(usize, Collection)>,
     anchors: HashMap<usize, Value>,
@@ -78,7 +84,7 @@ impl Builder {
                 let value = self
                     .anchors
                     .get(&anchor)
-                    .ok_or("an alias stands inside its own anchor")?;
+                    .ok_or("an alias is used inside its own anchor")?;
                 self.add(0, value.clone())
             }
             Event::SequenceStart(anchor, tag) => {
@@ -117,14 +123,15 @@ impl Builder {
     }
 
     fn add(&mut self, anchor: usize, value: Value) -> Result<(), String> {
+        count_value(&self.values)?;
         let extent = value.extent();
         if self.open.len() + extent.depth > limits::FILE_DEPTH {
             return Err(too_deep());
         }
-        if extent.bytes > limits::BYTES {
+        if extent.bytes > self.max_bytes {
             return Err(format!(
                 "aliases expand past the limit of {} bytes",
-                limits::BYTES
+                self.max_bytes
             ));
         }
         if anchor != 0 {

@@ -1,5 +1,5 @@
 //! Conditions, calls and operands. An expression is split at its loosest operator, because a
-//! variable's name may hold almost any character and so cannot be read as a token.
+//! variable's name may contain almost any character and so cannot be read as a token.
 
 use super::scan;
 use crate::ast::{Node, Operator};

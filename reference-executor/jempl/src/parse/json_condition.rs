@@ -22,7 +22,10 @@ pub(super) fn parse(value: &Value, depth: usize) -> Result<Node> {
         .iter()
         .filter(|(key, _)| &***key != "args" || fields.get("call").is_none());
     let (Some((name, operand)), None) = (operators.next(), operators.next()) else {
-        return invalid("a condition object must hold exactly one operator", "$when");
+        return invalid(
+            "a condition object must contain exactly one operator",
+            "$when",
+        );
     };
     let pair = |op| match operand.as_array() {
         Some([left, right]) => Ok(Node::binary(op, parse(left, depth)?, parse(right, depth)?)),

@@ -48,7 +48,7 @@ fn each(header: &Value, fields: &Object) -> Result<Node> {
     };
     if fields.get("$partial").is_some() {
         return invalid(
-            "`$partial` cannot stand beside `$each`; put it in the body of a `$for`",
+            "`$partial` cannot be in the same object as `$each`; put it in the body of a `$for`",
             header,
         );
     }

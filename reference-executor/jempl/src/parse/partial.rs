@@ -19,7 +19,7 @@ pub(super) fn parse(name: &Value, fields: &Object, when: Option<Box<Node>>) -> R
             Some("$if" | "$elif" | "$else" | "$for")
         ) {
             return invalid(
-                "this directive cannot stand beside `$partial`; put the partial in its body",
+                "this directive cannot be in the same object as `$partial`; put the partial in its body",
                 key,
             );
         }

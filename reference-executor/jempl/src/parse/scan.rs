@@ -1,4 +1,4 @@
-//! Finds places in an expression that lie outside its strings and parentheses.
+//! Finds places in an expression that are outside its strings and parentheses.
 
 /// The offsets of the bytes outside string literals. A quote that nothing closes is plain text.
 pub(super) fn unquoted(source: &str) -> impl Iterator<Item = usize> {

@@ -57,7 +57,7 @@ fn replacement(inside: &str, marked: &str) -> Result<Node> {
         Ok(call)
     } else if has_logic(inside) || inside.contains("??") || scan::has_spaced(inside, b"+-*/%") {
         invalid(
-            "a replacement cannot hold operators; use `$if` or call a function",
+            "a replacement cannot contain operators; use `$if` or call a function",
             marked,
         )
     } else if scan::has_unpaired_bracket(inside) {
@@ -71,7 +71,7 @@ fn path_reference(inside: &str) -> Result<Node> {
     let has_call = inside.contains('(') && inside.contains(')');
     if has_call || has_logic(inside) || inside.contains(['[', '+', '-', '*', '/', '%']) {
         return invalid(
-            "a path reference cannot hold a call, an operator or an index",
+            "a path reference cannot contain a call, an operator or an index",
             inside,
         );
     }

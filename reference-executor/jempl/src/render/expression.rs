@@ -1,4 +1,4 @@
-//! Renders what yields a plain value: text, keys, calls and operators.
+//! Renders the nodes that give a plain value: text, keys, calls and operators.
 
 use std::cmp::Ordering;
 use std::rc::Rc;

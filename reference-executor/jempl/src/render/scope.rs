@@ -1,4 +1,4 @@
-//! The names in reach: loop variables and inline data, innermost first, then the data.
+//! Looks up a name: loop variables and inline data, innermost first, then the data.
 
 use crate::ast::{Loop, Node};
 use crate::error::{Error, Result};

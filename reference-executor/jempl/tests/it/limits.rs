@@ -137,3 +137,12 @@ fn a_long_loop_is_within_the_limits() {
     )
     .assert_result(&items.to_string());
 }
+
+#[test]
+fn a_template_or_a_file_of_partials_may_be_32_mib() {
+    let large = format!("{{}}{}", " ".repeat(32 << 20));
+    let files = [("large.json", large.as_bytes()), ("small.json", b"1")];
+    for args in ["parse large.json", "run small.json --partials large.json"] {
+        execute(args, &files).assert_unreadable("large.json", "limit");
+    }
+}
