@@ -16,7 +16,9 @@ pub(crate) struct Citations(BTreeMap<String, Source>);
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Source {
-    /// `{number}` stands for a number after the name, as in `RFC 9110`.
+    /// `{number}` stands for a number after the name, as in `RFC 9110`. It is left out for a
+    /// source that is not on the web, which then gets no link.
+    #[serde(default)]
     url: String,
     /// For any section, with `{section}` for its number or its heading.
     anchor: Option<String>,
@@ -39,6 +41,9 @@ impl Citations {
 
     /// A link for each citation. `None` is one that leads nowhere.
     pub(crate) fn links(&self, citations: &str) -> Vec<Option<String>> {
+        if self.0.get(citations).is_some_and(|it| it.url.is_empty()) {
+            return Vec::new();
+        }
         if let Some((name, heading)) = citations.split_once(": ") {
             let words = heading
                 .to_lowercase()
@@ -78,5 +83,30 @@ impl Citations {
         } else {
             format!("{url}#{anchor}")
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::suite::Registry;
+
+    #[test]
+    fn jempl_links_are_absolute_and_follow_the_numbered_headings() {
+        let registry = Registry::read(&Tree::bundled("jempl").unwrap()).unwrap();
+        let links: Vec<_> = registry
+            .requirements
+            .iter()
+            .flat_map(|it| registry.links(it))
+            .collect();
+        assert!(
+            links.iter().all(|link| link.starts_with("https://")),
+            "{links:?}"
+        );
+        assert!(
+            links
+                .iter()
+                .any(|link| link.ends_with("/AST.md#10-array-node"))
+        );
     }
 }
