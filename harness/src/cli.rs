@@ -1,6 +1,7 @@
 //! The command line. Each subcommand has a module, which holds its flags too.
 
 mod bless;
+mod check_extension;
 mod coverage;
 mod export;
 mod flags;
@@ -56,6 +57,7 @@ enum Command {
     Report(report::Merge),
     Fuzz(fuzz::Fuzz),
     Export(export::Export),
+    CheckExtension(check_extension::CheckExtension),
     /// Print a completion script for a shell
     Completions {
         shell: clap_complete::Shell,
@@ -105,6 +107,7 @@ pub fn main(has_reference: bool) -> ExitCode {
         Some(Command::Report(merge)) => merge.run(),
         Some(Command::Fuzz(fuzz)) => fuzz.run(build),
         Some(Command::Export(export)) => export.run(),
+        Some(Command::CheckExtension(check)) => check.run(build),
         Some(Command::Completions { shell }) => print_completions(shell),
     };
     outcome

@@ -23,7 +23,7 @@ pub(crate) struct RunArguments {
     /// A JSON object of variables
     #[arg(long, value_name = "FILE")]
     vars: Option<PathBuf>,
-    /// Set one variable, over --vars (repeatable). VALUE is JSON if it can be, and otherwise a string
+    /// Set one variable, overriding --vars (repeatable). VALUE is read as JSON if valid, or else as a string
     #[arg(long, value_name = "KEY=VALUE", value_parser = variable)]
     var: Vec<(String, Value)>,
     /// The previous result, which scripts read as `prev`

@@ -22,7 +22,10 @@ struct Cookie {
     value: Vec<u8>,
     domain: String,
     includes_subdomains: bool,
+    /// The cookie is sent to this path and those below it.
     path: String,
+    /// Its path by RFC 6265 §5.1.4, which differs from `path` if there was no `Path` attribute.
+    standard_path: String,
     secure: bool,
     expires: Option<OffsetDateTime>,
 }
@@ -33,13 +36,9 @@ impl Jar {
         let Some(cookie) = Line::parse(line).and_then(|line| Cookie::new(line, from)) else {
             return;
         };
-        let same = |old: &&mut Cookie| {
-            (&old.name, &old.domain, &old.path) == (&cookie.name, &cookie.domain, &cookie.path)
-        };
-        match self.0.iter_mut().find(same) {
-            Some(old) => *old = cookie,
-            None => self.0.push(cookie),
-        }
+        let position = self.0.iter().position(|old| cookie.replaces(old));
+        self.0.retain(|old| !cookie.replaces(old));
+        self.0.insert(position.unwrap_or(self.0.len()), cookie);
         let now = OffsetDateTime::now_utc();
         self.0.retain(|cookie| cookie.is_alive(now));
         if self.0.len() > MAX_COOKIES {
@@ -81,10 +80,19 @@ impl Cookie {
             value: line.value,
             includes_subdomains: line.domain.is_some(),
             domain: line.domain.unwrap_or_else(|| host.to_owned()),
+            standard_path: line
+                .path
+                .clone()
+                .unwrap_or_else(|| default_path(from).to_owned()),
             // Without a path the cookie serves the whole host, as §3.3 lets a script expect.
             path: line.path.unwrap_or_else(|| "/".to_owned()),
             secure: line.secure,
         })
+    }
+
+    fn replaces(&self, old: &Self) -> bool {
+        (&self.name, &self.domain) == (&old.name, &old.domain)
+            && (self.path == old.path || self.standard_path == old.standard_path)
     }
 
     fn is_alive(&self, now: OffsetDateTime) -> bool {
@@ -99,6 +107,14 @@ impl Cookie {
             || (self.includes_subdomains && is_subdomain(url, &self.domain)))
             && (!self.secure || url.scheme() == "https")
             && self.is_alive(OffsetDateTime::now_utc())
+    }
+}
+
+/// The folder of the URL's path (RFC 6265 §5.1.4).
+fn default_path(url: &Url) -> &str {
+    match url.path().rsplit_once('/') {
+        None | Some(("", _)) => "/",
+        Some((folder, _)) => folder,
     }
 }
 
@@ -147,6 +163,30 @@ mod tests {
             "http://shop.test/",
             "http://bank.test/"
         ));
+    }
+
+    #[test]
+    fn a_line_without_a_path_replaces_the_cookie_at_its_default_path() {
+        for (first, second, from, sent) in [
+            ("a=1; Path=/app", "a=; Max-Age=0", "/app/logout", ""),
+            ("a=1; Path=/app", "a=2", "/app/renew", "2"),
+            ("a=1", "a=; Path=/app; Max-Age=0", "/logout", ""),
+            ("a=1; Path=/app", "a=; Max-Age=0", "/other/logout", "1"),
+        ] {
+            let url = |path| format!("http://shop.test{path}").parse().unwrap();
+            let mut jar = Jar::default();
+            jar.receive(first.as_bytes(), &url("/app/login"));
+            jar.receive(second.as_bytes(), &url(from));
+            let values = jar
+                .for_url(&url("/app/home"))
+                .into_iter()
+                .flat_map(|it| it.1);
+            assert_eq!(
+                values.collect::<Vec<_>>(),
+                sent.as_bytes(),
+                "{first}, {second}"
+            );
+        }
     }
 
     #[test]

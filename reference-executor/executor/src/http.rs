@@ -1,5 +1,6 @@
 //! Sends a request: its attempts, their deadline, and redirects (§3.2, §3.7).
 
+mod address;
 mod body;
 mod coding;
 mod connection;
@@ -12,15 +13,14 @@ mod wording;
 use std::time::{Duration, Instant};
 
 use tokio::runtime::{Builder, Runtime};
-use url::Url;
 
 use crate::clock::{Deadline, milliseconds};
 use crate::cookies::Jar;
 use crate::request::{Policy, Request};
+pub(crate) use address::Address;
 use connection::Route;
 use exchange::{Received, exchange};
 pub(crate) use head::Head;
-pub(crate) use message::parse_url;
 
 /// A final response. Its times count from the start of the attempt, redirects included.
 pub(crate) struct Reply {
@@ -63,15 +63,22 @@ impl Client {
         jar: &mut Jar,
         trail: &mut Trail,
     ) -> Result<Reply, Failure> {
-        let url = message::parse_url(&request.url).map_err(Failure::Other)?;
-        if url.scheme() == "https" {
+        let address = Address::parse(&request.url).map_err(Failure::Other)?;
+        if address.url.scheme() == "https" {
             tls::load_roots();
         }
         let limit = Duration::from_millis(policy.timeout_ms);
         for _ in 0..=policy.retries {
             *trail = Trail::default();
             let deadline = Deadline::after(limit);
-            let attempt = attempt(request.clone(), url.clone(), policy, deadline, jar, trail);
+            let attempt = attempt(
+                request.clone(),
+                address.clone(),
+                policy,
+                deadline,
+                jar,
+                trail,
+            );
             match self
                 .runtime
                 .block_on(async { tokio::time::timeout(limit, attempt).await })
@@ -101,7 +108,7 @@ impl Client {
 
 async fn attempt(
     mut request: Request,
-    mut url: Url,
+    mut address: Address,
     policy: &Policy,
     deadline: Deadline,
     jar: &mut Jar,
@@ -109,13 +116,14 @@ async fn attempt(
 ) -> Result<Reply, String> {
     let started = Instant::now();
     loop {
-        let message = message::build(&request, &url, jar.for_url(&url))?;
+        let url = &address.url;
+        let message = message::build(&request, &address, jar.for_url(url))?;
         let (stream, route) =
-            connection::open(&url, policy.reject_invalid_certs, &mut trail.warnings).await?;
+            connection::open(url, policy.reject_invalid_certs, &mut trail.warnings).await?;
         let mut location = None;
         let wants_body = |head: &Head| {
             head.all("set-cookie")
-                .for_each(|line| jar.receive(line, &url));
+                .for_each(|line| jar.receive(line, url));
             location = message::redirect_target(head).filter(|_| policy.follow_redirects);
             location.is_none()
         };
@@ -143,12 +151,13 @@ async fn attempt(
                 policy.max_redirects
             ));
         }
-        let next = url
-            .join(&location)
+        let next = address
+            .resolve(&location)
             .map_err(|cause| format!("cannot follow the redirect to {location}: {cause}"))?;
-        redirect(&mut request, head.status, next.origin() == url.origin());
-        trail.redirects.push(next.to_string());
-        url = message::parse_url(next.as_str())?;
+        trail.redirects.push(next.clone());
+        let next = Address::parse(&next)?;
+        redirect(&mut request, head.status, next.url.origin() == url.origin());
+        address = next;
     }
 }
 
@@ -156,15 +165,24 @@ async fn attempt(
 fn redirect(request: &mut Request, status: u16, same_origin: bool) {
     if status == 303 || (matches!(status, 301 | 302) && request.method == "post") {
         (request.method, request.body) = ("get", None);
-        request.remove_headers(&[
-            "content-type",
-            "content-encoding",
-            "content-language",
-            "content-location",
-        ]);
+        request.remove_headers(describes_content);
     }
     if !same_origin {
         request.cookies.clear();
-        request.remove_headers(&["authorization", "proxy-authorization", "cookie", "host"]);
+        request.remove_headers(|name| {
+            matches!(
+                name,
+                "authorization" | "proxy-authorization" | "cookie" | "host"
+            )
+        });
     }
+}
+
+/// Whether a header is about the request's body, and so must be dropped with it.
+fn describes_content(name: &str) -> bool {
+    name.starts_with("content-")
+        || matches!(
+            name,
+            "digest" | "repr-digest" | "last-modified" | "expect" | "trailer"
+        )
 }

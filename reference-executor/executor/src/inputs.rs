@@ -1,4 +1,4 @@
-//! What a run is given.
+//! The inputs of a run: its settings, its variables and the previous result.
 
 use lace_language::value::{Map, Value};
 use lace_validate::cli::Setup;

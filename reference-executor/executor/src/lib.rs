@@ -22,12 +22,12 @@ use std::process::ExitCode;
 
 use lace_validate::cli;
 
-/// Parses, validates and runs Lace scripts.
+/// Parses, validates and runs Lace scripts, and checks extensions.
 #[derive(clap::Parser)]
 #[command(name = "lace-executor", version, args_override_self = true)]
 enum Command {
     #[command(flatten)]
-    Check(cli::Command),
+    Offline(cli::Command),
     /// Run a script and print its result
     Run(command::RunArguments),
 }
@@ -35,7 +35,7 @@ enum Command {
 /// Runs the command line. `args` starts with the program's name.
 pub fn main(args: impl IntoIterator<Item = OsString>) -> ExitCode {
     cli::start(args, |command| match command {
-        Command::Check(command) => command.execute(),
+        Command::Offline(command) => command.execute(),
         Command::Run(arguments) => arguments.execute().into(),
     })
 }

@@ -1,4 +1,4 @@
-//! The shapes of the result (§9).
+//! Builds the result and its call records (§9).
 
 use lace_language::value::{Map, Value, object};
 use lace_validate::omissions::Omissions;

@@ -1,5 +1,6 @@
 //! Resolves a call's URL and config into the request to send (§3.2, §3.6).
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use lace_language::value::{Value, object};
@@ -45,6 +46,7 @@ pub(crate) fn resolve(call: &Call, evaluator: &Evaluator) -> Evaluated<(Request,
     let (policy, mut recorded) = policy(config, evaluator)?;
     let url = evaluator.interpolate(&call.url.value)?;
     let mut headers = pairs("headers", config.headers.as_ref(), evaluator, &mut recorded)?;
+    keep_last_of_each_name(&mut headers);
     let cookies = pairs("cookies", config.cookies.as_ref(), evaluator, &mut recorded)?;
     let mut body = None;
     if let Some(given) = &config.body {
@@ -185,6 +187,14 @@ fn encode(
     Ok((text, content_type))
 }
 
+/// Names that differ only in letter case are one header, so the last wins, as for a repeated key.
+fn keep_last_of_each_name(headers: &mut Pairs) {
+    let mut seen = HashSet::new();
+    headers.reverse();
+    headers.retain(|(name, _)| seen.insert(name.to_ascii_lowercase()));
+    headers.reverse();
+}
+
 fn add_default(headers: &mut Pairs, name: &str, value: &str) {
     if !headers
         .iter()
@@ -227,11 +237,9 @@ impl Request {
         headers
     }
 
-    pub(crate) fn remove_headers(&mut self, names: &[&str]) {
-        self.headers.retain(|(name, _)| {
-            !names
-                .iter()
-                .any(|unwanted| name.eq_ignore_ascii_case(unwanted))
-        });
+    /// `is_unwanted` gets each name in lower case.
+    pub(crate) fn remove_headers(&mut self, is_unwanted: impl Fn(&str) -> bool) {
+        self.headers
+            .retain(|(name, _)| !is_unwanted(&name.to_ascii_lowercase()));
     }
 }

@@ -1,5 +1,6 @@
 //! A response as chain methods see it (§3.4), and as the result records it (§9.2).
 
+use data_url::mime::Mime;
 use encoding_rs::{Encoding, UTF_8};
 use lace_language::json::{self, JsonError};
 use lace_language::value::{Map, Value, object};
@@ -28,7 +29,7 @@ pub(crate) struct Response {
     pub(crate) bytes: Vec<u8>,
     /// In lower case, without parameters.
     pub(crate) media_type: String,
-    /// The body's text, when `this.body` holds it parsed.
+    /// The body's text, when `this.body` is the parsed JSON.
     json_text: Option<Value>,
 }
 
@@ -42,19 +43,16 @@ impl Response {
             transfer_ms,
             total_ms,
         } = reply;
-        let content_type = head
-            .all("content-type")
-            .next()
-            .map(|value| header_text(value).to_ascii_lowercase());
-        let mut parameters = content_type
-            .as_deref()
-            .unwrap_or_default()
-            .split(';')
-            .map(str::trim);
-        let media_type = parameters.next().unwrap_or_default().to_owned();
-        let charset = parameters.find_map(|parameter| parameter.strip_prefix("charset="));
-        let encoding =
-            charset.and_then(|label| Encoding::for_label(label.trim_matches('"').as_bytes()));
+        let content_type = head.all("content-type").next();
+        let content_type = content_type.and_then(|value| header_text(value).parse::<Mime>().ok());
+        let media_type = content_type
+            .as_ref()
+            .map(|it| format!("{}/{}", it.type_, it.subtype));
+        let media_type = media_type.unwrap_or_default();
+        let charset = content_type
+            .as_ref()
+            .and_then(|it| it.get_parameter("charset"));
+        let encoding = charset.and_then(|label| Encoding::for_label(label.as_bytes()));
         let text = decode(&bytes, encoding.unwrap_or(UTF_8));
         let (body, json_text) = match (media_type == "application/json").then(|| json::parse(&text))
         {

@@ -1,5 +1,6 @@
 //! Validates a body against a JSON Schema (§4.5.1).
 
+mod patterns;
 mod structure;
 
 use jsonschema::error::{TypeKind, ValidationErrorKind};
@@ -7,8 +8,10 @@ use jsonschema::{Draft, ValidationError, ValidationOptions, Validator};
 use lace_language::json;
 use lace_language::value::{Value, object};
 
+use patterns::Patterns;
 use structure::Structure;
 
+const MISSING: &str = "missing required field";
 const UNEXPECTED: &str = "unexpected field";
 
 /// The first violation as `{ path, detail }`, if there is one. An `Err`, of the same shape, says
@@ -26,33 +29,46 @@ pub(crate) fn validate(
         }
         document => document.clone(),
     };
-    let schema = schema.into_rounded_json();
-    let (validator, structure) =
-        compile(&schema).map_err(|cause| obstacle(format!("the schema is not usable: {cause}")))?;
     let body = json::parse(body).map_err(|cause| obstacle(format!("the body: {cause}")))?;
-    let body = body.into_rounded_json();
-    Ok(match validator.validate(&body) {
-        Err(error) => Some(describe(&error, &body)),
-        Ok(()) if is_strict => structure
-            .undeclared_field(&body)
-            .map(|path| violation(&path, UNEXPECTED)),
-        Ok(()) => None,
-    })
+    let (mut schema, body) = (schema.into_rounded_json(), body.into_rounded_json());
+    let validated = Patterns::supervise(move |patterns| {
+        patterns.translate(&mut schema, &body);
+        let (validator, structure) = compile(&schema, &patterns)
+            .map_err(|cause| format!("the schema is not usable: {cause}"))?;
+        if let Err(error) = validator.validate(&body) {
+            return Ok(Some(describe(&error, &body)));
+        }
+        let missing = structure
+            .missing_field(&body)
+            .map(|path| violation(&path, MISSING));
+        Ok(missing.or_else(|| {
+            let path = is_strict.then(|| structure.undeclared_field(&body))??;
+            Some(violation(&path, UNEXPECTED))
+        }))
+    });
+    validated.flatten().map_err(obstacle)
 }
 
 /// Without `$schema`, the newest draft under which the document is a schema applies.
-fn compile(schema: &serde_json::Value) -> Result<(Validator, Structure), String> {
+fn compile(
+    schema: &serde_json::Value,
+    patterns: &Patterns,
+) -> Result<(Validator, Structure), String> {
     let mut first_error = None;
     for default in [Draft::Draft202012, Draft::Draft7, Draft::Draft4] {
         let draft = default.detect(schema);
         if draft == Draft::Unknown {
             return Err(format!(
-                "its $schema, {}, is no known draft",
+                "its $schema, {}, is not a known draft",
                 schema["$schema"]
             ));
         }
         let structure = Structure::new(schema, draft)?;
-        match options().with_draft(draft).build(schema) {
+        match patterns
+            .add_keywords(options())
+            .with_draft(draft)
+            .build(schema)
+        {
             Ok(validator) => return Ok((validator, structure)),
             Err(error) => first_error.get_or_insert_with(|| error.to_string()),
         };
@@ -61,7 +77,7 @@ fn compile(schema: &serde_json::Value) -> Result<(Validator, Structure), String>
 }
 
 /// `format` and the `content` keywords only annotate, as 2020-12 says and the older drafts allow.
-/// A verdict must not hang on which draft a schema happens to fit.
+/// A verdict must not depend on which draft a schema happens to fit.
 fn options() -> ValidationOptions<'static> {
     let options = jsonschema::options()
         .should_validate_formats(false)
@@ -93,7 +109,7 @@ fn describe(error: &ValidationError, body: &serde_json::Value) -> Value {
         } => violation(&path, &format!("expected {wanted}, got {found}")),
         ValidationErrorKind::Required { property } => violation(
             &format!("{path}.{}", property.as_str().unwrap_or_default()),
-            "missing required field",
+            MISSING,
         ),
         ValidationErrorKind::AdditionalProperties { unexpected } if !unexpected.is_empty() => {
             violation(&format!("{path}.{}", unexpected[0]), UNEXPECTED)

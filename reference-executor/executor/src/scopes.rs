@@ -1,4 +1,4 @@
-//! Judges one scope of `.expect()` or `.check()` (§4.3 to §4.5).
+//! Evaluates one scope of `.expect()` or `.check()` (§4.3 to §4.5).
 
 use std::borrow::Cow;
 
@@ -7,9 +7,9 @@ use lace_language::scope::Subject;
 use lace_language::value::{NULL, Value};
 use lace_validate::ast::{ExprKind, Scope};
 use lace_validate::strings::size_in_bytes;
-use url::{Position, Url};
 
 use crate::evaluate::compare;
+use crate::http::Address;
 use crate::response::Response;
 use crate::schema;
 
@@ -45,7 +45,7 @@ pub(crate) fn hop(scope: &Scope) -> &str {
     scope.r#match.as_ref().map_or("any", |given| &given.value)
 }
 
-/// A `bodySize` value in bytes. What is no size is left as it is.
+/// A `bodySize` value in bytes. Anything that is not a size is left as it is.
 pub(crate) fn size_limit(expected: &Value) -> Cow<'_, Value> {
     expected
         .as_str()
@@ -166,7 +166,7 @@ fn redirects<'a>(hop: &str, all: &'a Value, expected: &Value) -> Judgement<'a> {
             .zip(expected.as_str())
             .is_some_and(|(url, expected)| {
                 url == expected
-                    || Url::parse(url).is_ok_and(|url| url[Position::BeforePath..] == *expected)
+                    || Address::parse(url).is_ok_and(|it| it.target() + it.fragment() == expected)
             })
     };
     let hops = all.as_array().unwrap_or_default();

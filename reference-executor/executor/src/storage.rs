@@ -10,7 +10,7 @@ use lace_validate::output;
 
 #[derive(clap::Args)]
 pub(crate) struct StorageArguments {
-    /// Save the result in this folder or file, or nowhere with `false`
+    /// Save the result in this folder or file, or `false` to not save it [default: the working directory]
     #[arg(long, value_name = "PATH")]
     save_to: Option<PathBuf>,
     /// Save response bodies beside the result

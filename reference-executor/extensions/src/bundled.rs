@@ -31,7 +31,11 @@ pub(crate) static STANDARD: [Bundled; 3] = [
 
 /// The extensions that the official conformance vectors activate by name.
 static FOR_VECTORS: [Bundled; 6] = [
-    bundled!("badNamespace"),
+    Bundled {
+        name: "badNamespace",
+        manifest: include_str!("../bundled/invalid/badNamespace.laceext"),
+        companion: None,
+    },
     bundled!("configDemo", config),
     bundled!("hookTrace"),
     bundled!("notifCounter"),
@@ -39,9 +43,10 @@ static FOR_VECTORS: [Bundled; 6] = [
     bundled!("notifWatch"),
 ];
 
+pub(crate) fn all() -> impl Iterator<Item = &'static Bundled> {
+    STANDARD.iter().chain(&FOR_VECTORS)
+}
+
 pub(crate) fn find(name: &str) -> Option<&'static Bundled> {
-    STANDARD
-        .iter()
-        .chain(&FOR_VECTORS)
-        .find(|bundled| bundled.name == name)
+    all().find(|bundled| bundled.name == name)
 }

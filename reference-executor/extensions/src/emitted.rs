@@ -1,4 +1,4 @@
-//! What rules emit, and what they may not (§10).
+//! Collects what rules emit, and rejects what they may not emit (§10).
 
 use lace_language::budget::{Budget, Exhausted};
 use lace_language::value::{Map, Value};
@@ -118,7 +118,7 @@ impl Output {
     }
 }
 
-fn is_owned_by(key: &str, extension: &str) -> bool {
+pub(crate) fn is_owned_by(key: &str, extension: &str) -> bool {
     key.strip_prefix(extension)
         .is_some_and(|rest| rest.starts_with('.'))
 }

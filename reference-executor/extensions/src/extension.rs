@@ -1,19 +1,21 @@
 //! Loads one extension: reads its files and parses every body, once.
 
+mod source;
+
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use lace_language::value::{Map, Value};
 use lace_language::version::SpecVersion;
-use toml::Spanned;
 
 use crate::bundled::{self, Bundled};
 use crate::hook::Registration;
 use crate::manifest::{self, Companion, Manifest, SECTIONS, Sections, Target};
 use crate::request::{LoadError, Request};
-use crate::rule::{self, Body, BodyKind};
-use crate::toml_text::{self, MAX_FILE_BYTES, line_at};
+use crate::rule::Body;
+use crate::toml_text::{self, MAX_FILE_BYTES};
 use crate::types::{Type, Types};
+use source::Source;
 
 const MAX_RULES_AND_FUNCTIONS: usize = 1000;
 
@@ -60,12 +62,16 @@ impl Extension {
         let builtin = location
             .as_deref()
             .map_or(Some(name.as_str()), |path| path.strip_prefix("builtin:"));
-        let mut extension = match builtin {
-            Some(builtin) => Self::bundled(bundled::find(builtin).ok_or_else(|| {
-                format!(
-                    "no extension `{builtin}` is bundled; name its file with `laceext = \"PATH\"` \
-                     under [extensions.{name}] in lace.config"
- ) })?, spec)?,
+        let mut extension = match builtin.map(|builtin| (builtin, bundled::find(builtin))) {
+            Some((_, Some(bundled))) => Self::bundled(bundled, spec)?,
+            Some((builtin, None)) => {
+                let remedy =
+                    format!("name its file with `laceext = \"PATH\"` under [extensions.{name}]");
+                return Err(format!(
+                    "no extension `{builtin}` is bundled; {remedy} in lace.config"
+                )
+                .into());
+            }
             None => Self::read(&base.join(location.unwrap_or_default()), spec, notices)?,
         };
         if extension.name != name {
@@ -94,7 +100,11 @@ impl Extension {
         Ok(extension)
     }
 
-    fn read(path: &Path, spec: SpecVersion, notices: &mut Vec<String>) -> Result<Self, LoadError> {
+    pub(crate) fn read(
+        path: &Path,
+        spec: SpecVersion,
+        notices: &mut Vec<String>,
+    ) -> Result<Self, LoadError> {
         let read =
             |path: &Path| lace_text::read(path, MAX_FILE_BYTES).map_err(|error| error.to_string());
         let (file, text) = (path.display().to_string(), read(path)?);
@@ -197,91 +207,6 @@ impl Extension {
         }
         self.config = toml_text::to_value(config.into());
         Ok(())
-    }
-}
-
-struct Source<'a> {
-    file: &'a str,
-    text: &'a str,
-    spec: SpecVersion,
-}
-
-impl Source<'_> {
-    fn rule(&self, rule: manifest::Rule) -> Result<Rule, LoadError> {
-        let line = line_at(self.text, rule.on.span().start);
-        let place = format!("{}:{line}: rule `{}`", self.file, rule.name);
-        let register = |entry: &String| {
-            Registration::parse(entry).ok_or_else(|| {
-                LoadError::UnknownHook(format!(
-                    "{place}: `{entry}` is not a hook; write script, call, expect, check, assert or store, \
-                     with `before` in front if need be, and `after NAME` or `before NAME` behind"
-                ))
-            })
-        };
-        let on: Vec<_> = rule
-            .on
-            .get_ref()
-            .iter()
-            .map(register)
-            .collect::<Result<_, _>>()?;
-        if on.is_empty() {
-            return Err(format!("{place}: `on` must list at least one hook").into());
-        }
-        let body = self.body(&rule.body, BodyKind::Rule, &format!("rule `{}`", rule.name))?;
-        Ok(Rule {
-            name: rule.name,
-            line,
-            on,
-            body,
-        })
-    }
-
-    fn function(
-        &self,
-        (name, function): (String, manifest::Function),
-    ) -> Result<(String, Function), String> {
-        let manifest::Function {
-            params,
-            body,
-            exposed,
-        } = function;
-        if let Some(param) = params.iter().find(|param| !rule::is_identifier(param)) {
-            return Err(format!(
-                "{}: function `{name}`: the parameter `{param}` must be a bare name",
-                self.file
-            ));
-        }
-        let kind = if exposed {
-            BodyKind::ExposedFunction
-        } else {
-            BodyKind::Function
-        };
-        let body = self.body(&body, kind, &format!("function `{name}`"))?;
-        Ok((
-            name,
-            Function {
-                params,
-                exposed,
-                body,
-            },
-        ))
-    }
-
-    fn body(&self, body: &Spanned<String>, kind: BodyKind, owner: &str) -> Result<Body, String> {
-        let written = &self.text[body.span()];
-        // TOML drops a line break that directly follows the opening quotes.
-        let starts_below = written.get(3..).is_some_and(|rest| rest.starts_with('\n'));
-        let first_line = line_at(self.text, body.span().start) + usize::from(starts_below);
-        let mut parsed = rule::parse(body.get_ref(), kind, self.spec).map_err(|error| {
-            format!(
-                "{}:{}: {owner}: {}",
-                self.file,
-                first_line + error.line - 1,
-                error.message
-            )
-        })?;
-        parsed.first_line = first_line;
-        Ok(parsed)
     }
 }
 

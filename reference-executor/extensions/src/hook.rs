@@ -40,6 +40,14 @@ pub enum Hook {
     After(Block),
 }
 
+impl Hook {
+    pub(crate) fn block(self) -> Block {
+        match self {
+            Self::Before(block) | Self::After(block) => block,
+        }
+    }
+}
+
 impl std::fmt::Display for Hook {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {

@@ -22,7 +22,7 @@ const MAX_VALUE_MEBIBYTES: usize = 128;
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub(crate) hook: Hook,
-    /// An object that holds `call`, `scope` and the like.
+    /// An object that contains `call`, `scope` and the like.
     pub(crate) names: &'a Value,
     pub(crate) this: &'a Value,
     pub(crate) prev: &'a Value,
@@ -40,7 +40,7 @@ pub(crate) struct Interpreter<'a> {
 /// The state of one rule or function call.
 struct Frame<'a> {
     owner: &'a Extension,
-    first_line: usize,
+    body: &'a Body,
     /// The hook's context for a rule, and the parameters for a function.
     names: &'a Value,
     bindings: Vec<(&'a str, Value)>,
@@ -73,7 +73,7 @@ impl<'a> Interpreter<'a> {
     fn body(&self, owner: &Extension, body: &Body, names: &Value) -> Result<Value, RuleError> {
         let mut frame = Frame {
             owner,
-            first_line: body.first_line,
+            body,
             names,
             bindings: Vec::new(),
         };
@@ -92,7 +92,7 @@ impl<'a> Interpreter<'a> {
                         error.place = format!(
                             "{}:{}",
                             frame.owner.file,
-                            frame.first_line + statement.line - 1
+                            frame.body.line_in_file(statement.line)
                         );
                     }
                     error
@@ -119,7 +119,7 @@ impl<'a> Interpreter<'a> {
             }
             Action::Let { binding, value } => {
                 if self.position_of(binding, frame)?.is_some() {
-                    return Err(format!("`${binding}` is already bound").into());
+                    return Err(format!("`${binding}` is already defined").into());
                 }
                 let value = self.owned(value, frame)?;
                 frame.bindings.push((binding, value));
@@ -184,7 +184,7 @@ impl<'a> Interpreter<'a> {
         self.count_steps(1)?;
         if self.depth.get() == MAX_DEPTH {
             return Err(RuleError::limit(format!(
-                "calls and expressions nest past the limit of {MAX_DEPTH} levels"
+                "calls and expressions are nested deeper than the limit of {MAX_DEPTH} levels"
             )));
         }
         self.depth.set(self.depth.get() + 1);

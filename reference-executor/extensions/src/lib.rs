@@ -4,6 +4,8 @@
 //! those two and are not a stable API. Section numbers in comments refer to `lace-extensions.md`.
 
 #[doc(hidden)]
+pub mod check;
+#[doc(hidden)]
 pub mod hook;
 #[doc(hidden)]
 pub mod registry;
@@ -23,6 +25,7 @@ mod request;
 mod rule;
 mod rule_error;
 mod schedule;
+mod spelling;
 mod types;
 
 use lace_language::version::SpecVersion;

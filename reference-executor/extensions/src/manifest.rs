@@ -16,7 +16,7 @@ pub(crate) const SECTIONS: [&str; 6] = [
 ];
 
 /// Where an extension may register a field (§3.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Target {
     /// The `options` of a scope.

@@ -9,45 +9,46 @@ use lace_language::value::{NULL, Value};
 
 use crate::rule_error::RuleError;
 
+type Primitive = fn(&[Cow<Value>], &Budget) -> Result<Value, Exhausted>;
+
+/// Each primitive, with its name and the number of its arguments.
+pub(crate) const ALL: [(&str, usize, Primitive); 7] = [
+    ("compare", 2, |given, _| {
+        Ok(compare(&given[0], &given[1]).into())
+    }),
+    ("map_get", 2, |given, budget| {
+        lookup(&given[0], [Some(&text(&given[1], budget)?), None], budget)
+    }),
+    ("map_match", 4, |given, budget| {
+        let (actual, relation) = (text(&given[1], budget)?, compare(&given[1], &given[2]));
+        lookup(&given[0], [Some(&actual), relation], budget)
+    }),
+    ("is_null", 1, |given, _| Ok(given[0].is_null().into())),
+    ("type_of", 1, |given, _| Ok(given[0].type_name().into())),
+    ("to_string", 1, |given, budget| {
+        Ok(text(&given[0], budget)?.into())
+    }),
+    ("replace", 3, |given, budget| {
+        replace(&given[0], &given[1], &given[2], budget)
+    }),
+];
+
 /// `None` when there is no primitive of that name.
 pub(crate) fn call(
     name: &str,
     arguments: &[Cow<Value>],
     budget: &Budget,
 ) -> Option<Result<Value, RuleError>> {
-    type Primitive = fn(&[Cow<Value>], &Budget) -> Result<Value, Exhausted>;
-    let (arity, primitive): (usize, Primitive) = match name {
-        "compare" => (2, |given, _| Ok(compare(&given[0], &given[1]).into())),
-        "map_get" => (2, |given, budget| {
-            lookup(&given[0], [Some(&text(&given[1], budget)?), None], budget)
-        }),
-        "map_match" => (4, |given, budget| {
-            lookup(
-                &given[0],
-                [
-                    Some(&text(&given[1], budget)?),
-                    compare(&given[1], &given[2]),
-                ],
-                budget,
-            )
-        }),
-        "is_null" => (1, |given, _| Ok(given[0].is_null().into())),
-        "type_of" => (1, |given, _| Ok(given[0].type_name().into())),
-        "to_string" => (1, |given, budget| Ok(text(&given[0], budget)?.into())),
-        "replace" => (3, |given, budget| {
-            replace(&given[0], &given[1], &given[2], budget)
-        }),
-        _ => return None,
-    };
+    let (_, arity, primitive) = ALL.into_iter().find(|primitive| primitive.0 == name)?;
     Some(if arguments.len() == arity {
         primitive(arguments, budget).map_err(RuleError::from)
     } else {
-        Err(wrong_arity(name, arity, arguments.len()))
+        Err(wrong_arity(name, arity, arguments.len()).into())
     })
 }
 
-pub(crate) fn wrong_arity(name: &str, wanted: usize, given: usize) -> RuleError {
-    format!("`{name}` takes {wanted} argument(s), not {given}").into()
+pub(crate) fn wrong_arity(name: &str, wanted: usize, given: usize) -> String {
+    format!("`{name}` takes {wanted} argument(s), not {given}")
 }
 
 fn compare(left: &Value, right: &Value) -> Option<&'static str> {

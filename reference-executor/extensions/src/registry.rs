@@ -18,7 +18,7 @@ use crate::{bundled, types};
 pub struct Registry {
     pub(crate) extensions: Vec<Extension>,
     pub(crate) schedule: HashMap<Hook, Vec<RuleId>>,
-    /// What loading passed over, for standard error.
+    /// What loading ignored, for standard error.
     pub notices: Vec<String>,
 }
 
@@ -97,7 +97,7 @@ impl Registry {
         Ok(())
     }
 
-    fn check_recursion(&self) -> Result<(), String> {
+    pub(crate) fn check_recursion(&self) -> Result<(), String> {
         let functions: Vec<_> = (self.extensions.iter())
             .flat_map(|owner| {
                 owner

@@ -1,4 +1,4 @@
-//! What start-up asks for, and why it may fail.
+//! A request to load an extension, and the error when that fails.
 
 use std::path::PathBuf;
 

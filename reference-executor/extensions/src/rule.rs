@@ -8,7 +8,7 @@ use lace_language::value::Value;
 
 pub(crate) use parser::parse;
 
-/// Which statements a body may hold depends on what it belongs to.
+/// Which statements a body may contain depends on what it belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum BodyKind {
     Rule,
@@ -28,6 +28,22 @@ pub(crate) struct Body {
     pub(crate) callees: Vec<Callee>,
     /// Where the body starts in its file.
     pub(crate) first_line: usize,
+    /// Where it ends. A body whose line breaks are written as `\n` has more lines than that.
+    pub(crate) last_line: usize,
+}
+
+impl Body {
+    /// The line in the file for a line of the body.
+    pub(crate) fn line_in_file(&self, line: usize) -> usize {
+        (self.first_line + line - 1).min(self.last_line)
+    }
+}
+
+/// A name or a key, with its line in the body.
+#[derive(Clone)]
+pub(crate) struct Word {
+    pub(crate) text: String,
+    pub(crate) line: usize,
 }
 
 pub(crate) struct Statement {
@@ -64,13 +80,13 @@ pub(crate) enum Action {
 
 pub(crate) enum Expr {
     Literal(Value),
-    Object(Vec<(String, Expr)>),
+    Object(Vec<(Word, Expr)>),
     /// `$name`.
-    Binding(String),
+    Binding(Word),
     /// A bare `$`, inside a filter.
     Element,
     /// A parameter, a hook's context object, or a root such as `config`.
-    Name(String),
+    Name(Word),
     Access(Box<Expr>, Vec<Step>),
     Call(Callee, Vec<Expr>),
     Not(Box<Expr>),
@@ -81,7 +97,7 @@ pub(crate) enum Expr {
 }
 
 pub(crate) enum Step {
-    Field(String),
+    Field(Word),
     Index(Expr),
     Filter(Expr),
 }
@@ -90,6 +106,7 @@ pub(crate) enum Step {
 pub(crate) struct Callee {
     pub(crate) extension: Option<String>,
     pub(crate) name: String,
+    pub(crate) line: usize,
 }
 
 #[derive(Clone, Copy)]

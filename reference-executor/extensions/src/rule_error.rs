@@ -1,4 +1,4 @@
-//! Why a rule stopped.
+//! The error that stops a rule while it runs.
 
 use lace_language::budget::Exhausted;
 

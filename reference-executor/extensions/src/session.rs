@@ -1,4 +1,4 @@
-//! The extensions' side of one run: fires hooks and keeps what rules emit.
+//! Fires the hooks of one run, and keeps what their rules emit.
 
 use std::cell::RefCell;
 use std::collections::HashSet;

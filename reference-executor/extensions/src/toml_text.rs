@@ -4,6 +4,8 @@ use lace_language::value::Value;
 use serde::de::DeserializeOwned;
 use toml_parser::lexer::TokenKind;
 
+use crate::spelling::{nearest, suggestion};
+
 /// The largest `.laceext`, `.config` or `lace.config` file, in bytes.
 pub const MAX_FILE_BYTES: u64 = 1 << 20;
 
@@ -12,11 +14,19 @@ pub fn parse<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, String> {
     toml::from_str(text).map_err(|error| match error.span() {
         Some(span) => {
             let line = line_at(text, span.start);
-            let hint = lace_text::paste_hint(text.lines().nth(line - 1).unwrap_or_default());
+            let hint = lace_text::paste_hint(text.lines().nth(line - 1).unwrap_or_default())
+                + &spelling_hint(error.message());
             format!("{file}:{line}: {}{hint}", error.message())
         }
         None => format!("{file}: {}", error.message()),
     })
+}
+
+/// serde puts an unknown key in backticks, and then each key that it knows.
+fn spelling_hint(message: &str) -> String {
+    let mut names = message.split('`').skip(1).step_by(2);
+    let unknown = names.next().filter(|_| message.starts_with("unknown "));
+    suggestion(unknown.and_then(|name| nearest(name, names)))
 }
 
 /// Converts a TOML value. A date becomes its text.

@@ -25,6 +25,14 @@ impl Type {
         })
     }
 
+    /// The name inside any `?`, `array<>` or `map<>`.
+    pub(crate) fn innermost_name(&self) -> &str {
+        match self {
+            Self::Named(name) => name,
+            Self::Nullable(inner) | Self::Array(inner) | Self::Map(inner) => inner.innermost_name(),
+        }
+    }
+
     fn nested(text: &str, depth: usize) -> Option<Self> {
         let text = text.trim();
         let inner = |text: &str| Self::nested(text, depth + 1).map(Box::new);
@@ -86,7 +94,7 @@ impl Types {
             .find(|name| types.resolve(&Type::Named(name.to_string())).is_none())
         {
             Some(name) => Err(format!(
-                "[types.{name}]: the aliases loop, or chain past {MAX_NESTING} steps"
+                "[types.{name}]: the aliases form a loop, or a chain of more than {MAX_NESTING}"
             )),
             None => Ok(types),
         }
@@ -116,12 +124,34 @@ impl Types {
         }
     }
 
+    /// The fields of the record type that `declared` stands for.
+    pub(crate) fn record<'a>(&'a self, declared: &'a Type) -> Option<&'a Fields> {
+        match self.resolve(declared)? {
+            (Type::Named(name), _) => match self.0.get(name)? {
+                Definition::Record(fields) => Some(fields),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    /// The variants of every union: their tags and their fields.
+    pub(crate) fn variants(&self) -> impl Iterator<Item = &(String, Fields)> {
+        self.0.values().flat_map(|definition| match definition {
+            Definition::Union(variants) => &variants[..],
+            _ => &[],
+        })
+    }
+
     /// The fields of the variant named `tag`, in the order of its constructor's arguments.
     pub(crate) fn variant(&self, tag: &str) -> Option<&Fields> {
-        self.0.values().find_map(|definition| match definition {
-            Definition::Union(variants) => variant(variants, tag),
-            _ => None,
-        })
+        self.variants()
+            .find(|(name, _)| name == tag)
+            .map(|(_, fields)| fields)
     }
 
     /// A name that the file does not define may belong to another extension, and accepts anything.

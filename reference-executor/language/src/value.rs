@@ -91,7 +91,7 @@ impl Value {
         }
     }
 
-    /// The items of an array that holds only strings.
+    /// The items of an array that contains only strings.
     pub fn into_strings(self) -> Option<Vec<String>> {
         let owned = |item: &Self| item.as_str().map(str::to_owned);
         self.as_array()?.iter().map(owned).collect()

@@ -10,14 +10,25 @@ pub(crate) use expression::Precedence;
 pub use expression::{BinaryOp, Expr, ExprKind, Step, UnaryOp, Variable};
 pub use json::ToJson;
 
-/// A place in the source. Both count from 1, and a column counts characters.
+/// Where a token is in the source. Lines and columns count from 1, and a column counts characters.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Position {
     pub line: u32,
     pub column: u32,
+    #[serde(skip)]
+    pub(crate) start: u32,
+    #[serde(skip)]
+    pub(crate) end: u32,
 }
 
-/// A value with the place where it starts.
+impl Position {
+    /// The token's bytes in the source, for a tool that rewrites it. A string includes its quotes.
+    pub fn span(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A value with the position of its first token.
 #[derive(Debug)]
 pub struct Located<T> {
     pub value: T,

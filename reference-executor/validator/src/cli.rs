@@ -1,4 +1,4 @@
-//! The `parse` and `validate` commands, and the start-up that `run` shares with them.
+//! The `parse`, `validate` and `check` commands, and the start-up that `run` shares with them.
 
 use std::collections::HashSet;
 use std::ffi::OsString;
@@ -16,6 +16,7 @@ use crate::ast::ToJson;
 use crate::checks::{self, Context};
 use crate::config::{Config, ConfigArguments};
 use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::extension_check::CheckArguments;
 use crate::input::{self, Source};
 use crate::omissions::Omissions;
 use crate::output::{self, EXIT_INTERNAL};
@@ -27,6 +28,11 @@ pub enum Command {
     Parse(ScriptArguments),
     /// Print a script's errors and warnings
     Validate(ValidateArguments),
+    /// Find the mistakes in an extension, without running it
+    ///
+    /// Resolves every variable, context field, function, config key and emit target, for each hook
+    /// that a rule is on. Exits with 1 if there is an error, and with 0 if there are only warnings.
+    Check(CheckArguments),
 }
 
 /// What every command takes. `parse` ignores the configuration, so one wrapper can serve all three.
@@ -51,13 +57,13 @@ pub struct ValidateArguments {
     /// A JSON object with maxRedirects and maxTimeoutMs, which override lace.config
     #[arg(long, value_name = "FILE")]
     context: Option<PathBuf>,
-    /// The previous result, with which `prev` raises no warning
+    /// The previous result. Without it, using `prev` gives a warning
     #[arg(long, visible_alias = "prev", value_name = "FILE")]
     prev_results: Option<PathBuf>,
 }
 
 /// Enough for the limits on nesting in a debug build. Windows gives a main thread only 1 MiB.
-const STACK_BYTES: usize = 16 << 20;
+pub const STACK_BYTES: usize = 16 << 20;
 
 /// Parses the command line and runs `execute`, whatever stack the caller has.
 pub fn start<T: clap::Parser + Send>(
@@ -131,6 +137,7 @@ impl Command {
                 (arguments.pretty, parse(&arguments.script, arguments.pretty))
             }
             Self::Validate(arguments) => (arguments.script.pretty, validate(arguments)),
+            Self::Check(arguments) => return arguments.execute().into(),
         };
         ExitCode::from(outcome.unwrap_or_else(|error| {
             output::error(&error.to_string());

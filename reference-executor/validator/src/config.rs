@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use lace_extensions::check::Project;
 use lace_extensions::registry::Request;
 use lace_extensions::toml_text::{self, MAX_FILE_BYTES};
 use lace_language::value::{Map, Value};
@@ -23,7 +24,7 @@ const KNOWN_KEYS: [(&str, &[&str]); 5] = [
 /// The flags that choose and extend the configuration.
 #[derive(clap::Args)]
 pub struct ConfigArguments {
-    /// Use this file, not the lace.config beside the script or in the working directory
+    /// The config file [default: lace.config beside the script, or in the working directory]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Apply the [lace.config.NAME] section
@@ -109,7 +110,7 @@ impl ConfigArguments {
         }
         if omitted.extensions && !names.is_empty() {
             output::warn(&format!(
-                "LACE_OMIT leaves extensions out, so these are not loaded: {}",
+                "LACE_OMIT turns extensions off, so these are not loaded: {}",
                 names.join(", ")
             ));
             names.clear();
@@ -117,6 +118,41 @@ impl ConfigArguments {
         let requests = names.into_iter().map(|name| file.extension(name));
         Ok((config, requests.collect::<Result<_, _>>()?))
     }
+}
+
+/// What `lace.config` says about extensions, in any environment. Without `given`, that is the
+/// file beside `extension` or in a folder above it, or else the one in the working directory.
+pub(crate) fn project(given: Option<&Path>, extension: &Path) -> Result<Project, String> {
+    let absolute = std::path::absolute(extension).unwrap_or_default();
+    let folders = absolute.ancestors().skip(1).chain([Path::new("")]);
+    let mut nearest = folders
+        .map(|folder| folder.join("lace.config"))
+        .filter(|path| path.is_file());
+    let Some(path) = given.map(Path::to_owned).or_else(|| nearest.next()) else {
+        return Ok(Project::default());
+    };
+    let file = File::read(path, None)?;
+    let environments = file
+        .raw("lace.config")
+        .as_object()
+        .into_iter()
+        .flat_map(Map::values);
+    let mut project = Project {
+        base: file.path.parent().map(Path::to_owned).unwrap_or_default(),
+        ..Project::default()
+    };
+    for section in environments.chain([&file.settings]) {
+        let active = section["executor"]["extensions"].clone().into_strings();
+        project.active.extend(active.into_iter().flatten());
+        if let tables @ Value::Object(_) = &section["extensions"] {
+            merge(&mut project.settings, tables.clone());
+        }
+    }
+    // A path that names an unset environment variable is reported when it is opened.
+    for name in &project.active {
+        let _ = substitute(&mut project.settings[name]["laceext"]);
+    }
+    Ok(project)
 }
 
 struct File {
@@ -186,7 +222,7 @@ impl File {
     }
 
     fn number(&self, key: &str, least: u64) -> Result<Option<u64>, String> {
-        self.get(key, &format!("a whole number from {least}"), |value| {
+        self.get(key, &format!("a whole number, at least {least}"), |value| {
             value
                 .as_u64()
                 .or_else(|| value.as_str()?.parse().ok())

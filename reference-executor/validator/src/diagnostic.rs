@@ -92,7 +92,7 @@ pub struct Report {
 }
 
 impl Report {
-    /// With no extension loaded, this is the one `EXT_*` code that a script can still earn (§16.1).
+    /// With no extension loaded, this is the one `EXT_*` code that a script can still get (§16.1).
     pub fn without(mut self, omitted: Omissions) -> Self {
         self.warnings
             .retain(|warning| !omitted.extensions || warning.code != Code::ExtFieldInactive);

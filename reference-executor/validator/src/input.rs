@@ -1,4 +1,4 @@
-//! Reads scripts and JSON, within limits.
+//! Reads script and JSON files, and refuses those that are too large.
 
 mod drawing;
 mod json_hint;
@@ -36,7 +36,7 @@ impl Source {
     }
 }
 
-/// Reads a file that must hold `wanted`, or `null`, which harnesses write for an absent input.
+/// Reads a file that must contain `wanted`, or `null`, which harnesses write for an absent input.
 pub fn read_json<T>(
     path: Option<&Path>,
     wanted: &str,
@@ -55,7 +55,7 @@ pub fn read_json<T>(
         Value::Null => Ok(None),
         value => convert(value)
             .map(Some)
-            .ok_or_else(|| format!("{}: the file must hold {wanted}", path.display())),
+            .ok_or_else(|| format!("{}: the file must contain {wanted}", path.display())),
     }
 }
 

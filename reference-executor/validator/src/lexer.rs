@@ -43,7 +43,7 @@ const KEYWORDS: [&str; 26] = [
 pub(crate) const METHODS: [&str; 5] = ["get", "post", "put", "patch", "delete"];
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Token<'a> {
+pub enum Token<'a> {
     Word(&'a str),
     ScriptVar(&'a str),
     RunVar(&'a str),
@@ -52,7 +52,7 @@ pub(crate) enum Token<'a> {
     /// A decimal, or an integer past 64 bits.
     Number(Number),
     Symbol(&'a str),
-    /// Text that is no token, with the reason. Nothing is read after it.
+    /// Text that is not a token, with the reason. Nothing is read after it.
     Invalid(String),
     End,
 }
@@ -73,16 +73,24 @@ impl std::fmt::Display for Token<'_> {
 }
 
 /// The last token is [`Token::End`] or [`Token::Invalid`].
-pub(crate) fn tokenize(source: &str) -> Vec<Located<Token<'_>>> {
+pub fn tokenize(source: &str) -> Vec<Located<Token<'_>>> {
     let mut lexer = Lexer {
         rest: source,
-        at: Position { line: 1, column: 1 },
+        line: 1,
+        column: 1,
     };
     let mut tokens = Vec::new();
     loop {
         lexer.skip_trivia();
-        let at = lexer.at;
+        let offset = |lexer: &Lexer| (source.len() - lexer.rest.len()) as u32;
+        let (line, column, start) = (lexer.line, lexer.column, offset(&lexer));
         let mut token = lexer.token().unwrap_or_else(Token::Invalid);
+        let at = Position {
+            line,
+            column,
+            start,
+            end: offset(&lexer),
+        };
         if tokens.len() == MAX_TOKENS && token != Token::End {
             token = Token::Invalid(format!(
                 "the script has more than the limit of {MAX_TOKENS} tokens"
@@ -107,7 +115,8 @@ pub(crate) fn is_keyword(word: &str, version: SpecVersion) -> bool {
 
 struct Lexer<'a> {
     rest: &'a str,
-    at: Position,
+    line: u32,
+    column: u32,
 }
 
 impl<'a> Lexer<'a> {
@@ -194,17 +203,9 @@ impl<'a> Lexer<'a> {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;
         for c in taken.chars() {
-            let Position { line, column } = self.at;
-            self.at = if c == '\n' {
-                Position {
-                    line: line + 1,
-                    column: 1,
-                }
-            } else {
-                Position {
-                    line,
-                    column: column + 1,
-                }
+            (self.line, self.column) = match c {
+                '\n' => (self.line + 1, 1),
+                _ => (self.line, self.column + 1),
             };
         }
         taken

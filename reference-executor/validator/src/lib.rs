@@ -16,6 +16,8 @@ pub mod diagnostic;
 #[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
+pub mod lexer;
+#[doc(hidden)]
 pub mod omissions;
 #[doc(hidden)]
 pub mod output;
@@ -26,13 +28,13 @@ pub mod printer;
 #[doc(hidden)]
 pub mod strings;
 
-mod lexer;
+mod extension_check;
 mod spec_version;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-/// Parses and validates Lace scripts, without running them.
+/// Parses and validates Lace scripts, and checks extensions, without running them.
 #[derive(clap::Parser)]
 #[command(name = "lace-validate", version, args_override_self = true)]
 struct Arguments {

@@ -18,7 +18,7 @@ impl Omissions {
                 "" => {}
                 _ => {
                     return Err(format!(
-                        "LACE_OMIT names `{feature}`; only `extensions` and `actions` can be omitted"
+                        "LACE_OMIT contains `{feature}`; only `extensions` and `actions` can be omitted"
                     ));
                 }
             }

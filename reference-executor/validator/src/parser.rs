@@ -1,4 +1,4 @@
-//! A recursive-descent parser for `lacelang.g4`, one function a production.
+//! A recursive-descent parser for `lacelang.g4`, with one function for each production.
 
 mod chain;
 mod config;
@@ -169,14 +169,25 @@ impl<'a> Parser<'a> {
             .map_err(|_| self.expected(&format!("one of {}", words.join(", "))))
     }
 
+    /// An identifier or a keyword. The grammar makes the two booleans literals, and never names.
     fn word(&mut self) -> Parsed<Located<String>> {
-        self.take("a name", |token| {
-            if let Token::Word(word) = token {
-                Some((*word).to_owned())
-            } else {
-                None
-            }
+        self.take("a name", |token| match token {
+            Token::Word("true" | "false") => None,
+            Token::Word(word) => Some((*word).to_owned()),
+            _ => None,
         })
+    }
+
+    /// The key of an object's entry. `expected` describes what else may come here.
+    fn key(&mut self, expected: &str) -> Parsed<Located<String>> {
+        match self.peek(0) {
+            Token::Word(word @ ("true" | "false")) => {
+                Err(self.error(&format!("`{word}` cannot be a key unless it is in quotes")))
+            }
+            Token::Word(_) => self.word(),
+            Token::String(_) => self.string(),
+            _ => Err(self.expected(expected)),
+        }
     }
 
     fn string(&mut self) -> Parsed<Located<String>> {
@@ -209,7 +220,7 @@ impl<'a> Parser<'a> {
         if is_keyword(&name.value, self.version) && !built_in.contains(&name.value.as_str()) {
             self.position -= 1;
             return Err(self.error(&format!(
-                "`{}` is a keyword, and not a field of this object",
+                "`{}` is a keyword, and this object has no field with that name",
                 name.value
             )));
         }

@@ -4,13 +4,13 @@ use lace_language::value::Value;
 use lace_language::version::SpecVersion;
 
 use crate::ast::{BinaryOp, Expr, ExprKind, Precedence, Step, UnaryOp};
-use crate::strings::identifier_length;
+use crate::strings::{identifier_length, quote};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Parentheses {
     /// Just those that make the text parse to the same tree.
     Minimal,
-    /// The same, but for an equality on the left of another. The official vector
+    /// The same, except around an equality on the left of another. The official vector
     /// `null_equals_nonnull_false` records `$missing eq 1 eq false`, and a vector beats the prose.
     Recorded,
     Omitted,
@@ -102,7 +102,7 @@ impl Printer {
 
     fn literal(&mut self, value: &Value) {
         match value {
-            Value::String(text) => self.string(text),
+            Value::String(text) => self.text += &quote(text),
             // JSON may write a double with an exponent, which the grammar does not have.
             Value::Number(number) if number.native().is_some() && !number.is_integer() => {
                 let float = number.to_f64();
@@ -112,24 +112,13 @@ impl Printer {
         }
     }
 
-    /// `lacelang.g4` takes every word as a key but the two booleans.
+    /// `lacelang.g4` accepts every word as a key except the two booleans.
     fn key(&mut self, key: &str) {
         if identifier_length(key) == key.len() && !matches!(key, "" | "true" | "false") {
             self.text += key;
         } else {
-            self.string(key);
+            self.text += &quote(key);
         }
-    }
-
-    fn string(&mut self, text: &str) {
-        self.text.push('"');
-        for c in text.chars() {
-            match c {
-                '"' | '\\' | '\n' | '\r' | '\t' => self.text.extend(c.escape_default()),
-                _ => self.text.push(c),
-            }
-        }
-        self.text.push('"');
     }
 
     fn list<T>(&mut self, [open, close]: [char; 2], items: &[T], print: fn(&mut Self, &T)) {

@@ -13,7 +13,7 @@ pub(crate) fn from_environment() -> Result<SpecVersion, String> {
     }
     let version = SpecVersion::parse(&given.to_string_lossy()).ok_or_else(|| {
         format!(
-            "LACE_SPEC_VERSION is {given:?}; it must be a version from {first} on, such as {newest}"
+            "LACE_SPEC_VERSION is {given:?}; it must be version {first} or later, such as {newest}"
         )
     })?;
     if version > newest {

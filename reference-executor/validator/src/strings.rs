@@ -41,6 +41,18 @@ pub(crate) fn reference(text: &str) -> Option<(Piece<'_>, &str)> {
     (!name.is_empty()).then_some((piece, after))
 }
 
+/// Writes `text` as a string literal. References in it still interpolate: Lace cannot escape them.
+pub fn quote(text: &str) -> String {
+    let mut literal = String::from('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' | '\n' | '\r' | '\t' => literal.extend(c.escape_default()),
+            _ => literal.push(c),
+        }
+    }
+    literal + "\""
+}
+
 /// The bytes in a size such as `50`, `50k` or `10MB` (§4.3).
 pub fn size_in_bytes(size: &str) -> Option<u64> {
     let (digits, unit) = size.split_at(size.bytes().take_while(u8::is_ascii_digit).count());

@@ -1,4 +1,4 @@
-//! Receives a response body, by the framing that its head states (RFC 9112 §6.3, §7.1).
+//! Receives a response body, using the length or the chunks that its headers declare (RFC 9112 §6.3, §7.1).
 
 use std::io::{self, ErrorKind};
 
@@ -71,8 +71,12 @@ fn framing(head: &Head) -> Result<Framing, String> {
     }
 }
 
+/// HTTP allows only digits, where Rust also accepts a leading `+`.
 fn number(digits: &[u8], radix: u32) -> Option<u64> {
-    u64::from_str_radix(str::from_utf8(digits).ok()?, radix).ok()
+    let digits = str::from_utf8(digits)
+        .ok()
+        .filter(|text| !text.starts_with('+'))?;
+    u64::from_str_radix(digits, radix).ok()
 }
 
 /// Fails if the stream ends first, or once the body has passed the limit.

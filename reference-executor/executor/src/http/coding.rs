@@ -1,4 +1,4 @@
-//! Undoes the codings of a body (RFC 9110 §8.4), within the limits on size and time.
+//! Decompresses a response body (RFC 9110 §8.4), within the limits on size and time.
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
@@ -37,7 +37,9 @@ pub(super) fn decode(
             "zstd" => zstd,
             _ => {
                 let coding = quoted(coding.as_bytes());
-                warnings.push(format!("the body is left in the unknown coding {coding}"));
+                warnings.push(format!(
+                    "the body is not decoded, because it has the unknown coding {coding}"
+                ));
                 break;
             }
         };
@@ -64,7 +66,7 @@ fn describe(coding: &str, cause: &io::Error) -> String {
         }
         ErrorKind::UnexpectedEof => "it ends too soon",
         ErrorKind::OutOfMemory => "it asks for a larger window than HTTP allows",
-        _ => "it is damaged, or is something else",
+        _ => "it is damaged, or is in another format",
     };
     format!("the response body is not valid {coding}: {fault}")
 }

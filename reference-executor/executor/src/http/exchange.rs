@@ -1,4 +1,4 @@
-//! Carries one request and its response over a connection.
+//! Sends one request over a connection, and receives its response.
 
 use std::future::poll_fn;
 use std::pin::{Pin, pin};

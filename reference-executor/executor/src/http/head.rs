@@ -1,7 +1,7 @@
-//! Reads the head of a response (RFC 9112 §4, §5).
+//! Reads the status line and headers of a response (RFC 9112 §4, §5).
 //!
 //! hyper and httparse refuse a whole response for one odd byte in a header. A probe has to report
-//! on the servers that exist, so this reader takes what curl and browsers take.
+//! on the servers that exist, so this reader accepts what curl and browsers accept.
 
 use std::io;
 
@@ -40,7 +40,10 @@ impl Head {
 
     fn add_line(&mut self, line: &[u8]) -> Result<(), String> {
         if line.contains(&0) {
-            return Err(format!("the header line {} holds a NUL byte", quoted(line)));
+            return Err(format!(
+                "the header line {} contains a NUL byte",
+                quoted(line)
+            ));
         }
         // A CR that ends no line counts as a space (RFC 9112 §2.2).
         let spaced = |&byte| if byte == b'\r' { b' ' } else { byte };

@@ -1,4 +1,4 @@
-//! The TLS handshake, its trust, and its metadata (§3.4.2).
+//! Performs the TLS handshake, loads the trusted roots, and records the session's metadata (§3.4.2).
 
 mod chain;
 mod identity;

@@ -16,7 +16,7 @@ pub(super) fn of_io(cause: &io::Error) -> String {
     match (tls_cause(cause), cause.kind()) {
         // rustls declines a renegotiation, and the server then gives up with one of these.
         (Some(Error::AlertReceived(Alert::HandshakeFailure | Alert::NoRenegotiation)), _) => {
-            "the server ended the TLS session, most likely for want of a renegotiation or a client \
+            "the server ended the TLS session, most likely because it needs a renegotiation or a client \
              certificate, which this executor does not support"
                 .to_owned()
         }
@@ -65,7 +65,7 @@ pub(super) fn of_tls(error: &Error) -> String {
             "the server sent bytes that are not valid TLS".to_owned()
         }
         Error::InappropriateMessage { .. } | Error::InappropriateHandshakeMessage { .. } => {
-            "the server sent a TLS message out of turn".to_owned()
+            "the server sent an unexpected TLS message".to_owned()
         }
         Error::PeerMisbehaved(_) => "the server broke the rules of TLS".to_owned(),
         Error::General(words) => words.clone(),
@@ -76,7 +76,9 @@ pub(super) fn of_tls(error: &Error) -> String {
 fn of_alert(alert: Alert) -> String {
     let cause = match alert {
         Alert::HandshakeFailure | Alert::InsufficientSecurity => {
-            format!("the server shares no cipher with us, or wants a client certificate; {OFFER}")
+            format!(
+                "the server has no cipher in common with this executor, or wants a client certificate; {OFFER}"
+            )
         }
         Alert::ProtocolVersion => "the server speaks neither TLS 1.2 nor TLS 1.3".to_owned(),
         Alert::CertificateRequired | Alert::BadCertificate | Alert::NoCertificate => {
@@ -104,7 +106,7 @@ fn of_certificate(fault: &Certificate) -> String {
             "is self-signed, or its issuer is unknown; to trust it, name that certificate in SSL_CERT_FILE"
         }
         Certificate::BadSignature => {
-            "has a signature that does not verify, or rests on an RSA key under 2048 bits"
+            "has a signature that does not verify, or uses an RSA key under 2048 bits"
         }
         Certificate::BadEncoding => "is malformed",
         Certificate::InvalidPurpose | Certificate::InvalidPurposeContext { .. } => {
@@ -124,7 +126,7 @@ fn of_chain(fault: Option<&webpki::Error>) -> &'static str {
     use webpki::Error::*;
     match fault {
         Some(UnsupportedCertVersion) => "is not of X.509 version 3, the only one supported",
-        Some(EndEntityUsedAsCa) => "was issued by one that is not an authority",
+        Some(EndEntityUsedAsCa) => "was issued by a certificate that is not a CA",
         Some(NameConstraintViolation) => "has a name that its authority may not issue",
         Some(PathLenConstraintViolated | MaximumPathDepthExceeded) => "has too long a chain",
         Some(UnsupportedCriticalExtension) => "has a critical extension that is not supported",

@@ -11,7 +11,7 @@ use lace_validate::strings::{Clearing, JarMode};
 use super::Runner;
 use super::chain::Chain;
 use crate::cookies::Jar;
-use crate::http::{self, Failure, Trail};
+use crate::http::{Address, Failure, Trail};
 use crate::octets::header_text;
 use crate::record::{self, CallRecord, Outcome};
 use crate::request::{self, Request};
@@ -119,7 +119,7 @@ impl Runner<'_> {
     }
 
     fn request_record(&self, request: &Request, jar: &Jar) -> Value {
-        let url = http::parse_url(&request.url).ok();
+        let url = Address::parse(&request.url).ok().map(|address| address.url);
         if url
             .as_ref()
             .is_some_and(|url| !url.username().is_empty() || url.password().is_some())

@@ -27,6 +27,15 @@ struct Node<'s> {
     draft: Draft,
 }
 
+/// Which subschemas a walk follows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Applies {
+    /// Those under `allOf` and references.
+    Always,
+    /// Also those under `anyOf`, `oneOf`, `if` and the like, which depend on the value.
+    Possibly,
+}
+
 impl Structure {
     /// Refuses references to other documents, and those that loop without descending into the
     /// body, which would overflow the validator's stack.
@@ -42,8 +51,8 @@ impl Structure {
         };
         let mut pending = Vec::from_iter(structure.root());
         while let Some(node) = pending.pop() {
-            node.collect_applied(&mut Vec::new(), 0).ok_or_else(|| {
-                format!("its references loop, or pass {MAX_REFERENCE_DEPTH} levels or {MAX_APPLIED} subschemas")
+            node.collect_applied(Applies::Possibly, &mut Vec::new(), 0).ok_or_else(|| {
+                format!("its references loop, or exceed {MAX_REFERENCE_DEPTH} levels or {MAX_APPLIED} subschemas")
             })?;
             let fields = node
                 .schema
@@ -62,6 +71,50 @@ impl Structure {
     /// The path of the first field, at any level, that no applicable schema declares.
     pub(super) fn undeclared_field(&self, body: &Value) -> Option<String> {
         self.search(&[self.root()?], body)
+    }
+
+    /// The path of the first field, at any level, that is listed under `properties` but absent.
+    /// §4.5.1 requires each of them, although JSON Schema requires only those under `required`.
+    pub(super) fn missing_field(&self, body: &Value) -> Option<String> {
+        self.first_missing(&[self.root()?], body)
+    }
+
+    fn first_missing(&self, declared: &[Node], value: &Value) -> Option<String> {
+        if declared.is_empty() || !(value.is_object() || value.is_array()) {
+            return None;
+        }
+        let mut nodes = Vec::new();
+        for node in declared {
+            node.collect_applied(Applies::Always, &mut nodes, 0);
+        }
+        let Value::Object(fields) = value else {
+            return value
+                .as_array()?
+                .iter()
+                .enumerate()
+                .find_map(|(index, item)| {
+                    let declared: Vec<_> =
+                        nodes.iter().filter_map(|node| node.item(index)).collect();
+                    Some(format!("[{index}]{}", self.first_missing(&declared, item)?))
+                });
+        };
+        let mut listed = nodes
+            .iter()
+            .filter_map(|node| node.schema["properties"].as_object())
+            .flatten();
+        // The schema `false` forbids its field.
+        if let Some((name, _)) =
+            listed.find(|(name, inner)| **inner != false && !fields.contains_key(*name))
+        {
+            return Some(format!(".{name}"));
+        }
+        fields.iter().find_map(|(name, field)| {
+            let declared: Vec<_> = nodes
+                .iter()
+                .flat_map(|node| self.declarations(node, name))
+                .collect();
+            Some(format!(".{name}{}", self.first_missing(&declared, field)?))
+        })
     }
 
     fn root(&self) -> Option<Node<'_>> {
@@ -84,7 +137,7 @@ impl Structure {
     fn search(&self, declared: &[Node], value: &Value) -> Option<String> {
         let mut nodes = Vec::new();
         for node in declared {
-            node.collect_applied(&mut nodes, 0);
+            node.collect_applied(Applies::Possibly, &mut nodes, 0);
         }
         match value {
             Value::Object(fields) => fields.iter().find_map(|(name, field)| {
@@ -159,21 +212,33 @@ impl<'s> Node<'s> {
     }
 
     /// Collects this schema and those that apply to the same value through it. `None` past a limit.
-    fn collect_applied(&self, found: &mut Vec<Self>, depth: usize) -> Option<()> {
+    fn collect_applied(&self, applies: Applies, found: &mut Vec<Self>, depth: usize) -> Option<()> {
         if depth > MAX_REFERENCE_DEPTH || found.len() > MAX_APPLIED {
             return None;
         }
-        found.push(self.clone());
         let schema = self.schema;
+        // Up to draft 7, the keywords beside `$ref` are ignored.
+        let is_only_reference = applies == Applies::Always
+            && schema.get("$ref").is_some()
+            && matches!(self.draft, Draft::Draft4 | Draft::Draft6 | Draft::Draft7);
+        if !is_only_reference {
+            found.push(self.clone());
+        }
+        let is_followed = |keyword: &&str| {
+            !is_only_reference && (applies == Applies::Possibly || *keyword == "allOf")
+        };
         let listed = ["allOf", "anyOf", "oneOf"]
             .into_iter()
+            .filter(is_followed)
             .filter_map(|keyword| schema[keyword].as_array())
             .flatten();
         let single = ["if", "then", "else", "not"]
             .into_iter()
+            .filter(is_followed)
             .filter_map(|keyword| schema.get(keyword));
         let dependent = ["dependentSchemas", "dependencies"]
             .into_iter()
+            .filter(is_followed)
             .filter_map(|keyword| schema[keyword].as_object());
         let inline = listed
             .chain(single)
@@ -195,7 +260,7 @@ impl<'s> Node<'s> {
         inline
             .map(|inner| self.enter(inner))
             .chain(referenced)
-            .try_for_each(|node| node.collect_applied(found, depth + 1))
+            .try_for_each(|node| node.collect_applied(applies, found, depth + 1))
     }
 
     fn item(&self, index: usize) -> Option<Self> {

@@ -63,12 +63,12 @@ fn strict_mode_sees_through_references_and_combinators() {
         assertions(chain, &body.to_string(), &["--var", &format!("s={schema}")]).remove(0)
     };
     assert_eq!(
-        judge(json!({ "id": 1, "rows": [{ "x-a": 1 }] }))["outcome"],
+        judge(json!({ "id": 1, "rows": [{ "name": "a", "x-a": 1 }] }))["outcome"],
         "passed"
     );
     let extra = json!({ "path": ".rows[1].age", "detail": "unexpected field" });
     assert_eq!(
-        judge(json!({ "rows": [{}, { "age": 1 }] }))["actual"],
+        judge(json!({ "id": 1, "rows": [{ "name": "a" }, { "name": "b", "age": 1 }] }))["actual"],
         extra
     );
     let mistyped = json!({ "path": ".rows[0].name", "detail": "expected string, got integer" });

@@ -50,7 +50,7 @@ fn a_script_cannot_misstate_the_length_of_its_body() {
     assert_eq!(
         probe.server.requests(),
         [format!(
-            "POST /a%20b HTTP/1.1\nHost: {host}\nUser-Agent: x\nContent-Length: 0"
+            "POST /a%20b HTTP/1.1\nHost: {host}\nUser-Agent: x\nConnection: close\nContent-Length: 0"
         )]
     );
 }

@@ -1,5 +1,6 @@
 //! Tests of `lace-executor run`, for what conformance cases cannot pin.
 
+mod check;
 mod choices;
 mod codings;
 mod command;
@@ -9,6 +10,8 @@ mod injection;
 mod limits;
 mod numbers;
 mod omissions;
+mod requests;
+mod schemas;
 mod server;
 mod tls;
 mod uploads;

@@ -7,7 +7,7 @@ use lace_language::value::{Map, NULL, Value};
 
 use super::{Frame, Interpreter};
 use crate::extension::{Extension, Function};
-use crate::rule::{Callee, Expr, Operator, Step};
+use crate::rule::{Callee, Expr, Operator, Step, Word};
 use crate::rule_error::RuleError;
 use crate::{primitives, types};
 
@@ -30,11 +30,11 @@ impl Interpreter<'_> {
             Expr::Literal(literal) => Ok(Cow::Borrowed(literal)),
             Expr::Object(entries) => self.object(entries, frame, element).map(Cow::Owned),
             Expr::Binding(name) => Ok(Cow::Borrowed(
-                self.position_of(name, frame)?
+                self.position_of(&name.text, frame)?
                     .map_or(&NULL, |at| &frame.bindings[at].1),
             )),
             Expr::Element => Ok(Cow::Borrowed(element)),
-            Expr::Name(name) => self.name(name, frame),
+            Expr::Name(name) => self.name(&name.text, frame),
             Expr::Access(base, steps) => match evaluate(base)? {
                 Cow::Borrowed(base) => self.follow(base, steps, frame, element).map(Cow::Borrowed),
                 Cow::Owned(base) => Ok(Cow::Owned(
@@ -67,15 +67,15 @@ impl Interpreter<'_> {
 
     fn object(
         &self,
-        entries: &[(String, Expr)],
+        entries: &[(Word, Expr)],
         frame: &Frame,
         element: &Value,
     ) -> Result<Value, RuleError> {
         let mut object = Map::with_capacity(entries.len());
         for (key, field) in entries {
-            self.budget.spend(key.len())?;
+            self.budget.spend(key.text.len())?;
             object.insert(
-                key.clone(),
+                key.text.clone(),
                 self.budget.own(self.evaluate(field, frame, element)?)?,
             );
         }
@@ -109,7 +109,7 @@ impl Interpreter<'_> {
         for step in steps {
             self.count_steps(1)?;
             let next = match step {
-                Step::Field(name) => current.get(name),
+                Step::Field(name) => current.get(&name.text),
                 Step::Index(index) => match &*self.evaluate(index, frame, element)? {
                     Value::String(key) => current.get(key),
                     other => other.as_u64().and_then(|position| current.item(position)),
@@ -210,11 +210,9 @@ impl Interpreter<'_> {
         arguments: Vec<Cow<Value>>,
     ) -> Result<Value, RuleError> {
         if arguments.len() != function.params.len() {
-            return Err(primitives::wrong_arity(
-                name,
-                function.params.len(),
-                arguments.len(),
-            ));
+            return Err(
+                primitives::wrong_arity(name, function.params.len(), arguments.len()).into(),
+            );
         }
         let mut names = Map::with_capacity(arguments.len());
         for (param, argument) in function.params.iter().zip(arguments) {

@@ -1,4 +1,4 @@
-//! Splits a body into tokens, and turns its layout into tokens too.
+//! Splits a body into tokens, including tokens for indentation and blank lines.
 
 use lace_language::value::Value;
 use lace_language::version::SpecVersion;
@@ -106,7 +106,7 @@ impl<'a> Lexer<'a> {
             self.push(Token::Dedent);
         }
         if self.indents.last() != Some(&indent) {
-            return Err("the indentation matches no enclosing block".to_owned());
+            return Err("the indentation does not match any enclosing block".to_owned());
         }
         if after_blank {
             self.push(Token::Blank);

@@ -1,11 +1,12 @@
-//! Parses statements (§5.1, §5.2), one function a production.
+//! Parses statements (§5.1, §5.2), with one function for each production.
 
 mod expression;
 
 use lace_language::version::SpecVersion;
 
 use super::lexer::{Token, tokenize};
-use super::{Action, Body, BodyKind, Callee, Expr, Statement, SyntaxError};
+use super::{Action, Body, BodyKind, Callee, Expr, Statement, SyntaxError, Word};
+use crate::spelling::{nearest, suggestion};
 
 const MAX_NESTING: usize = 64;
 
@@ -24,6 +25,7 @@ pub(crate) fn parse(text: &str, kind: BodyKind, spec: SpecVersion) -> Parsed<Bod
         statements,
         callees: parser.callees,
         first_line: 1,
+        last_line: usize::MAX,
     })
 }
 
@@ -124,7 +126,7 @@ impl<'a> Parser<'a> {
         Ok(Action::When { guard, block })
     }
 
-    /// A block may be empty: those of the specification's examples hold only a comment.
+    /// A block may be empty: some in the specification's examples contain only a comment.
     fn indented_block(&mut self) -> Parsed<Vec<Statement>> {
         self.expect(&Token::Newline)?;
         if !self.eat(&Token::Indent) {
@@ -153,7 +155,7 @@ impl<'a> Parser<'a> {
             if !self.eat(&Token::Symbol(".")) {
                 return Err(self.expected("a target such as `result.actions.NAME`, and then `<-`"));
             }
-            target.push(self.word()?);
+            target.push(self.word()?.text);
         }
         Ok(Action::Emit {
             target,
@@ -162,9 +164,14 @@ impl<'a> Parser<'a> {
     }
 
     fn call_statement(&mut self) -> Parsed<Action> {
-        let not_a_statement = self.expected("a statement");
+        let mut not_a_statement = self.expected("a statement");
         match self.expression()? {
             call @ Expr::Call(..) => Ok(Action::Call(call)),
+            Expr::Name(word) => {
+                let keywords = ["for", "when", "let", "set", "emit", "exit", "return"];
+                not_a_statement.message += &suggestion(nearest(&word.text, keywords));
+                Err(not_a_statement)
+            }
             _ => Err(not_a_statement),
         }
     }
@@ -179,12 +186,21 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn word(&mut self) -> Parsed<String> {
+    fn word(&mut self) -> Parsed<Word> {
         let Token::Word(word) = *self.peek(0) else {
             return Err(self.expected("a name"));
         };
+        let word = self.here(word);
         self.advance();
-        Ok(word.to_owned())
+        Ok(word)
+    }
+
+    /// `text` with the line of the next token.
+    fn here(&self, text: &str) -> Word {
+        Word {
+            text: text.to_owned(),
+            line: self.line(),
+        }
     }
 
     fn nested<T>(&mut self, production: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {

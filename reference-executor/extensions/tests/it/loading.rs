@@ -77,7 +77,7 @@ fn a_malformed_manifest_names_its_line_or_section() {
     );
     assert_refused(
         &[("mine", "[types.a]\ntype = \"a?\"")],
-        "[types.a]: the aliases loop",
+        "[types.a]: the aliases form a loop",
     );
     assert_refused(&[("my_own", "")], "the name `my_own` must match");
 }

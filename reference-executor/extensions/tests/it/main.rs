@@ -1,5 +1,6 @@
 //! Tests of the extension system, through files on disk.
 
+mod check;
 mod language;
 mod limits;
 mod loading;

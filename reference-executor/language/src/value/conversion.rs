@@ -61,7 +61,7 @@ impl From<serde_json::Value> for Value {
 }
 
 impl Value {
-    /// Converts for a library that needs serde_json's type. A number that this cannot hold
+    /// Converts for a library that needs serde_json's type. A number that it cannot represent
     /// becomes the nearest finite double.
     pub fn into_rounded_json(self) -> serde_json::Value {
         match self {

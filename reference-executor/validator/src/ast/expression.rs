@@ -55,7 +55,7 @@ pub enum ExprKind {
 pub struct Variable {
     pub name: String,
     pub path: Vec<Step>,
-    /// Written as a string that holds nothing else, such as `"$name"`.
+    /// Written as a string that contains nothing else, such as `"$name"`.
     pub quoted: bool,
 }
 

@@ -8,7 +8,7 @@ use crate::ast::{Expr, ExprKind, Position};
 use crate::diagnostic::Code;
 use crate::strings::{self, Piece};
 
-/// Where an expression stands decides what it may call, and whether its strings interpolate.
+/// An expression's place decides what it may call, and whether its strings interpolate.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
     Core,

@@ -30,26 +30,35 @@ impl Parser<'_> {
     fn scope(&mut self) -> Parsed<Scope> {
         let kind = self.scope_name()?;
         self.expect(":")?;
-        let (mut value, mut op, mut r#match, mut mode, mut options) =
-            (None, None, None, None, None);
-        let no_value = self.error("the scope's full form needs a `value`");
-        if self.opens_full_form(&SCOPE_FIELDS) {
-            self.list(["{", "}"], |parser| {
-                match parser.label(&SCOPE_FIELDS)? {
-                    "value" => value = Some(parser.expression()?),
-                    "op" => op = Some(parser.string()?),
-                    "match" => r#match = Some(parser.string()?),
-                    "mode" => mode = Some(parser.string()?),
-                    _ => options = Some(parser.options()?),
-                }
-                Ok(())
-            })?;
-        } else {
-            value = Some(self.expression()?);
+        if let Some(scope) = self.full_form(|parser| parser.full_scope(&kind)) {
+            return Ok(scope);
         }
         Ok(Scope {
             kind,
-            value: value.ok_or(no_value)?,
+            value: self.expression()?,
+            op: None,
+            r#match: None,
+            mode: None,
+            options: None,
+        })
+    }
+
+    fn full_scope(&mut self, kind: &Located<&'static scope::Scope>) -> Parsed<Scope> {
+        let (mut value, mut op, mut r#match, mut mode, mut options) =
+            (None, None, None, None, None);
+        self.list(["{", "}"], |parser| {
+            match parser.label(&SCOPE_FIELDS)? {
+                "value" => value = Some(parser.expression()?),
+                "op" => op = Some(parser.string()?),
+                "match" => r#match = Some(parser.string()?),
+                "mode" => mode = Some(parser.string()?),
+                _ => options = Some(parser.options()?),
+            }
+            Ok(())
+        })?;
+        Ok(Scope {
+            kind: Located { ..*kind },
+            value: value.ok_or_else(|| self.expected("a `value`"))?,
             op,
             r#match,
             mode,
@@ -93,23 +102,26 @@ impl Parser<'_> {
     }
 
     fn condition(&mut self) -> Parsed<Condition> {
-        if !self.opens_full_form(&CONDITION_FIELDS) {
-            return Ok(Condition {
+        match self.full_form(Self::full_condition) {
+            Some(condition) => Ok(condition),
+            None => Ok(Condition {
                 condition: self.condition_expression()?,
                 options: None,
-            });
+            }),
         }
+    }
+
+    fn full_condition(&mut self) -> Parsed<Condition> {
         let (mut condition, mut options) = (None, None);
-        let no_condition = self.error("the full form needs a `condition`");
         self.list(["{", "}"], |parser| {
             match parser.label(&CONDITION_FIELDS)? {
-                "condition" => condition = Some(parser.condition_expression()?),
+                "condition" => condition = Some(parser.expression()?),
                 _ => options = Some(parser.options()?),
             }
             Ok(())
         })?;
         Ok(Condition {
-            condition: condition.ok_or(no_condition)?,
+            condition: condition.ok_or_else(|| self.expected("a `condition`"))?,
             options,
         })
     }
@@ -125,20 +137,27 @@ impl Parser<'_> {
     }
 
     fn store_entry(&mut self) -> Parsed<Field> {
-        let key = self.take("a variable, a name or a string", |token| match token {
+        let variable = self.take("", |token| match token {
             Token::RunVar(name) => Some(format!("$${name}")),
             Token::ScriptVar(name) => Some(format!("${name}")),
-            Token::Word(name) => Some((*name).to_owned()),
-            Token::String(name) => Some(name.clone()),
             _ => None,
-        })?;
+        });
+        let key = variable.or_else(|_| self.key("a variable, a name or a string"))?;
         self.expect(":")?;
         self.field_value(key)
     }
 
-    /// An object is a full form if its first key says so, and otherwise a plain value.
-    fn opens_full_form(&self, fields: &[&str]) -> bool {
-        self.is_at("{") && matches!(self.peek(1), Token::Word(word) if fields.contains(word))
+    /// In the grammar, braces here may be the full form or an object literal. They are the full
+    /// form if they parse as one and no operator follows. Otherwise nothing is consumed.
+    fn full_form<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
+        let start = self.position;
+        let parsed = self.is_at("{").then(|| parse(self).ok()).flatten();
+        let ends_here = [",", ")", "]"].iter().any(|symbol| self.is_at(symbol));
+        let parsed = parsed.filter(|_| ends_here);
+        if parsed.is_none() {
+            self.position = start;
+        }
+        parsed
     }
 
     fn label(&mut self, names: &[&'static str]) -> Parsed<&'static str> {

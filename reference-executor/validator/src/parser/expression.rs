@@ -214,11 +214,7 @@ impl Parser<'_> {
 
     pub(super) fn object_entries(&mut self) -> Parsed<Vec<Field>> {
         self.list(["{", "}"], |parser| {
-            let key = parser.take("a key or `}`", |token| match token {
-                Token::Word(key) => Some((*key).to_owned()),
-                Token::String(key) => Some(key.clone()),
-                _ => None,
-            })?;
+            let key = parser.key("a key or `}`")?;
             parser.expect(":")?;
             parser.field_value(key)
         })

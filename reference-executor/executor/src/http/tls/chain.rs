@@ -1,4 +1,4 @@
-//! Whether a server's certificate leads to a trusted one.
+//! Checks whether a server's certificate leads to a trusted one.
 
 use std::sync::LazyLock;
 

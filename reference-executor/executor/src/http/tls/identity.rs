@@ -1,4 +1,4 @@
-//! Whom a certificate names.
+//! Reads the names in a certificate, and matches them against a host.
 
 use std::net::IpAddr;
 

@@ -5,7 +5,7 @@ use lace_language::value::Value;
 
 use super::{Parsed, Parser};
 use crate::rule::lexer::Token;
-use crate::rule::{Callee, Expr, Operator, Step};
+use crate::rule::{Callee, Expr, Operator, Step, Word};
 
 const RESERVED: [&str; 11] = [
     "for", "in", "when", "let", "set", "emit", "exit", "return", "and", "or", "not",
@@ -140,7 +140,7 @@ impl Parser<'_> {
             Token::Word("false") => Expr::Literal(false.into()),
             Token::Word("null") => Expr::Literal(Value::Null),
             Token::Binding("") => Expr::Element,
-            Token::Binding(name) => Expr::Binding(name.to_owned()),
+            Token::Binding(name) => Expr::Binding(self.here(name)),
             Token::Word(word) if !RESERVED.contains(&word) && self.operator().is_none() => {
                 return self.name_or_call();
             }
@@ -155,13 +155,15 @@ impl Parser<'_> {
         let callee = match (self.peek(0), self.peek(1), self.peek(2)) {
             (Token::Symbol("("), ..) => Callee {
                 extension: None,
-                name,
+                name: name.text,
+                line: name.line,
             },
             (Token::Symbol("."), Token::Word(_), Token::Symbol("(")) => {
                 self.advance();
                 Callee {
-                    extension: Some(name),
-                    name: self.word()?,
+                    extension: Some(name.text),
+                    name: self.word()?.text,
+                    line: name.line,
                 }
             }
             _ => return Ok(Expr::Name(name)),
@@ -176,10 +178,10 @@ impl Parser<'_> {
         self.list("}", Self::entry).map(Expr::Object)
     }
 
-    fn entry(&mut self) -> Parsed<(String, Expr)> {
+    fn entry(&mut self) -> Parsed<(Word, Expr)> {
         let key = match self.peek(0) {
-            Token::Literal(Value::String(key)) => key.clone(),
-            Token::Word(key) => (*key).to_owned(),
+            Token::Literal(Value::String(key)) => self.here(key),
+            Token::Word(key) => self.here(key),
             _ => return Err(self.expected("a key or `}`")),
         };
         self.advance();
