@@ -4,8 +4,9 @@ use super::expressions::COMPARISONS;
 use super::gap;
 use super::generator::Generator;
 use super::syntax::Syntax;
+use crate::suite::Scope;
 
-impl Generator<'_> {
+impl<'a> Generator<'a> {
     pub(super) fn chain(&mut self, index: usize) -> Syntax {
         self.is_in_chain = true;
         let mut methods = self
@@ -31,40 +32,9 @@ impl Generator<'_> {
         self.is_in_assert = name == "assert";
         let method = match name {
             "expect" | "check" => {
-                let mut scopes = self.dice.some(
-                    &[
-                        "status",
-                        "body",
-                        "headers",
-                        "bodySize",
-                        "totalDelayMs",
-                        "size",
-                        "redirects",
-                    ],
-                    3,
-                );
-                if self.ventures(gap::ORDER_OF_SCOPES) {
-                    scopes.reverse();
-                }
-                if !self.is_settled(gap::ORDER_OF_SCOPES) {
-                    // §4.3 and §4.4 list these, `size` and `redirects` in different orders.
-                    let disputed = ["bodySize", "totalDelayMs"];
-                    if let Some(first) = scopes.iter().position(|it| disputed.contains(it)) {
-                        scopes.truncate(first + 1);
-                    }
-                }
-                scopes.retain(|it| *it != "redirects" || self.is_settled(gap::REDIRECT_LIST));
-                if scopes.is_empty() {
-                    scopes.push("status");
-                }
-                Syntax::list(
-                    format!(".{name}("),
-                    scopes
-                        .into_iter()
-                        .map(|scope| Syntax::field(scope, self.scope(scope)))
-                        .collect(),
-                    ")",
-                )
+                let scopes = self.scopes().into_iter();
+                let fields = scopes.map(|scope| Syntax::field(&scope.name, self.scope(scope)));
+                Syntax::list(format!(".{name}("), fields.collect(), ")")
             }
             "assert" => {
                 let mut clauses = ["expect", "check"];
@@ -98,34 +68,36 @@ impl Generator<'_> {
         method
     }
 
-    fn scope(&mut self, name: &str) -> Syntax {
-        let (values, takes_op): (&[&str], bool) = match name {
-            "status" if self.dice.one_in(3) => (
-                &["[200, 201]", "[404]"],
-                self.is_settled(gap::OP_ON_STATUS_ARRAY),
-            ),
-            "status" => (&["200", "200", "201", "404", "100 + 100"], true),
-            "body" => (&[r#""ok""#, "$word"], false),
-            "headers" => (
-                &[
-                    r#"{ value: { "X-Kind": "a" } }"#,
-                    r#"{ value: { "x-kind": "b" } }"#,
-                ],
-                false,
-            ),
-            "bodySize" => (&[r#""10""#, r#""1k""#, r#""2MB""#], true),
-            "totalDelayMs" => (&["600000"], true),
-            "size" => (&["0", "59", "60"], true),
-            _ if self.ventures(gap::RELATIVE_REDIRECTS_VALUE) => (&[r#""/next""#], false),
-            _ => (
-                &[
-                    r#""{origin}/next""#,
-                    r#"{ value: "{origin}/next", match: "first" }"#,
-                ],
-                false,
-            ),
+    /// Some of the suite's scopes, in an order for which the spec fixes that of their records.
+    fn scopes(&mut self) -> Vec<&'a Scope> {
+        let known: Vec<&Scope> = self.dialect.scopes.iter().collect();
+        let mut scopes = self.dice.some(&known, 3);
+        if self.ventures(gap::ORDER_OF_SCOPES) {
+            scopes.reverse();
+        }
+        if !self.is_settled(gap::ORDER_OF_SCOPES)
+            && let Some(first) = scopes.iter().position(|scope| scope.order_is_open)
+        {
+            scopes.truncate(first + 1);
+        }
+        scopes.retain(|scope| self.dialect.gaps.allow(&scope.gap));
+        if scopes.is_empty() {
+            scopes.push(known[0]);
+        }
+        scopes
+    }
+
+    fn scope(&mut self, scope: &Scope) -> Syntax {
+        let gaps = &self.dialect.gaps;
+        let (examples, takes_op) = match &scope.rare {
+            Some(rare)
+                if !rare.examples.is_empty() && gaps.allow(&rare.gap) && self.dice.one_in(3) =>
+            {
+                (&rare.examples, scope.takes_op && gaps.allow(&rare.op_gap))
+            }
+            _ => (&scope.examples, scope.takes_op),
         };
-        let value = self.dice.pick(values);
+        let value = examples[self.dice.below(examples.len())].as_str();
         match takes_op && self.dice.one_in(2) {
             true => Syntax::from(format!(
                 "{{ value: {value}, op: \"{}\" }}",

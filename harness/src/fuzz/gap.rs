@@ -24,6 +24,11 @@ impl Gaps {
     pub(super) fn is_settled(&self, gap: GapId) -> bool {
         !self.open.contains(gap.0)
     }
+
+    /// Whether a choice that the suite ties to a gap, or to none, may be made.
+    pub(super) fn allow(&self, gap: &Option<String>) -> bool {
+        gap.as_ref().is_none_or(|id| !self.open.contains(id))
+    }
 }
 
 macro_rules! gaps {
@@ -74,7 +79,6 @@ gaps! {
     RUNTIME_ERRORS = "extensions.runtime-errors-in-rule",
     SAME_SCOPE_ON_REPEAT = "extensions.silent-on-repeat",
     SKIP_BELOW_MIN_ENTRIES = "extensions.spike-action-skip",
-    SLASH_COMMENTS = "extensions.in-rule-body",
     TIES_BETWEEN_EXTENSIONS = "extensions.ties-between-extensions",
     TYPES_OF_FIELDS = "extensions.types-of-registered-fields",
     VALIDATE_READS_CONFIG = "extensions.validate-and-lace-config",
@@ -105,10 +109,8 @@ gaps! {
     ADDITIONAL_PROPERTIES = "results.additional-properties-in-loose-mode",
     FIELD_WITHOUT_REQUIRED = "results.declared-field-without-required",
     FORM_OF_EXPECTED = "results.actual-and-expected",
-    OP_ON_STATUS_ARRAY = "results.op-on-status-array",
     ORDER_OF_SCOPES = "results.order-of-scope-records",
     PATH_OF_SCHEMA_ERROR = "results.path-of-schema-error",
-    RELATIVE_REDIRECTS_VALUE = "results.relative-redirects-value",
     SCHEMA_DRAFT = "results.schema",
     STRICT_SUBSCHEMAS = "results.strict-mode-and-subschemas",
 

@@ -5,6 +5,8 @@ use semver::Version;
 use super::dice::Dice;
 use super::gap::{GapId, Gaps};
 use super::input::{Input, Kind};
+use crate::error::{Result, SetupError};
+use crate::suite::{Library, SUITE_FILE, Scope};
 
 /// How often each kind comes.
 const WEIGHTS: [(Kind, usize); 7] = [
@@ -21,11 +23,36 @@ const WEIGHTS: [(Kind, usize); 7] = [
 pub(super) struct Dialect {
     pub(super) spec: Version,
     pub(super) gaps: Gaps,
+    /// The scopes of that version that have examples. There is at least one.
+    pub(super) scopes: Vec<Scope>,
+}
+
+impl Dialect {
+    pub(super) fn new(spec: Version, library: &Library) -> Result<Self> {
+        let mut scopes = match library.suite.scopes.is_empty() {
+            true => Scope::bundled()?,
+            false => library.suite.scopes.clone(),
+        };
+        scopes.retain(|it| {
+            !it.examples.is_empty() && it.since.as_ref().is_none_or(|since| *since <= spec)
+        });
+        if scopes.is_empty() {
+            return Err(SetupError::at(
+                SUITE_FILE,
+                format!("no scope of {spec} has `examples`"),
+            ));
+        }
+        Ok(Self {
+            spec,
+            gaps: Gaps::of(&library.requirements()?),
+            scopes,
+        })
+    }
 }
 
 pub(super) struct Generator<'a> {
     pub(super) dice: Dice,
-    dialect: &'a Dialect,
+    pub(super) dialect: &'a Dialect,
     /// Whether the script will be run, where a variable may be missing.
     pub(super) will_run: bool,
     pub(super) is_in_chain: bool,

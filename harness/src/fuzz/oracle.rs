@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::expectation::{Expectation, expected_request};
-use super::gap::Gaps;
 use super::generator::Dialect;
 use super::input::{Input, Kind, PATIENCE_MS};
 use crate::error::{At, Result};
@@ -76,7 +75,7 @@ impl Comparison {
 
 impl Oracle {
     pub(super) async fn new(settings: &Settings) -> Result<Self> {
-        let gaps = Gaps::of(&Library::open(&settings.sources)?.requirements()?);
+        let given = Library::open(&settings.sources)?;
         let folder = crate::files::temporary_folder()?;
         let library = Library::open(&Sources {
             cases: Some(folder.path().to_owned()),
@@ -88,7 +87,7 @@ impl Oracle {
         let mut same_spec = Settings::new(ExecutorSource::Reference);
         same_spec.overrides.spec = Some(spec.to_string());
         Ok(Self {
-            dialect: Dialect { spec, gaps },
+            dialect: Dialect::new(spec, &given)?,
             reference: same_spec.rig(&library.suite)?,
             subject,
             library,

@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::documents::Documents;
 use super::level::Level;
 use super::operation::Operation;
+use super::scope::Scope;
 use super::stage::Stage;
 use super::tree::Tree;
 use crate::digest;
@@ -56,6 +57,8 @@ pub(crate) struct Suite {
     pub(crate) checks: Vec<Check>,
     #[serde(default, rename = "stage")]
     pub(crate) stages: Vec<Stage>,
+    #[serde(default, rename = "scope")]
+    pub(crate) scopes: Vec<Scope>,
     /// Cases that a release had, and that stored known-failure lists may still name.
     #[serde(default)]
     pub(crate) removed: Vec<String>,
@@ -111,6 +114,14 @@ impl Suite {
         let text = home.read_text(SUITE_FILE)?;
         let mut suite: Self = parse_toml(&text).at(home.describe(SUITE_FILE))?;
         suite.versions.sort();
+        let has_lace_rules = suite
+            .checks
+            .iter()
+            .filter_map(|it| it.rule.as_ref())
+            .any(|it| it.starts_with("lace."));
+        if has_lace_rules && suite.scopes.is_empty() {
+            suite.scopes = Scope::bundled()?;
+        }
         for operation in &mut suite.operations {
             operation.home = home.clone();
         }

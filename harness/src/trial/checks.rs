@@ -44,7 +44,7 @@ pub(crate) fn breaches(
             .collect());
     }
     match check.rule.as_deref().and_then(lace::rule) {
-        Some(rule) => Ok(rule(output, observation)),
+        Some(rule) => Ok(rule(output, observation, &trial.suite)),
         None => shape_mismatches(trial.operation(), output),
     }
 }

@@ -178,3 +178,20 @@ fn lint_refuses_a_must_that_rests_on_advice_or_a_gap() {
             .says(problem.unwrap_or(" 0 problems"));
     }
 }
+
+#[test]
+fn the_number_that_a_scope_records_comes_from_the_suite() {
+    let project = project();
+    let suite = project.read("cases/suite.toml");
+    editing(&project, "");
+    let changed = suite.replace("measures = \"sizeBytes\"", "measures = \"status\"");
+    project.write("cases/suite.toml", changed);
+    project.judge("").exits(1).says("the response's status");
+
+    // A copy of the suite from before it had these tables is checked as strictly as it was.
+    let mut older: toml::Table = suite.parse().unwrap();
+    older.remove("scope").unwrap();
+    project.write("cases/suite.toml", older.to_string());
+    editing(&project, r#"s/"actual":2,/"actual":3,/"#);
+    project.judge("").exits(1).says("the response's sizeBytes");
+}

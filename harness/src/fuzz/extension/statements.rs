@@ -91,10 +91,7 @@ impl Author<'_, '_> {
         if !self.generator.is_since(7) || !self.one_in(10) {
             return statement;
         }
-        let comment = self.generator.pick(
-            &["# it's a note: \"", "#"],
-            &[(gap::SLASH_COMMENTS, "// note")],
-        );
+        let comment = self.pick(&["# it's a note: \"", "#"]);
         sequence![scope.line(comment.into()).optional(), statement]
     }
 

@@ -3,19 +3,8 @@
 use serde_json::Value;
 
 use super::result::{breach, calls_made, items};
+use crate::suite::Scope;
 use crate::trial::Mismatch;
-
-/// The scopes that record one of the response's numbers (spec §4.3).
-const MEASURES: [(&str, &str); 8] = [
-    ("status", "status"),
-    ("totalDelayMs", "responseTimeMs"),
-    ("dns", "dnsMs"),
-    ("connect", "connectMs"),
-    ("tls", "tlsMs"),
-    ("ttfb", "ttfbMs"),
-    ("transfer", "transferMs"),
-    ("size", "sizeBytes"),
-];
 
 pub(super) fn indexes(result: &Value) -> Vec<Mismatch> {
     let calls = items(&result["calls"]).iter().enumerate();
@@ -91,11 +80,11 @@ fn run_outcome_wanted(outcome: &Value, calls: &[Value]) -> Option<&'static str> 
 }
 
 /// A scope's record holds the response's own number, and an outcome that follows from it.
-pub(super) fn scope_records(result: &Value) -> Vec<Mismatch> {
+pub(super) fn scope_records(result: &Value, scopes: &[Scope]) -> Vec<Mismatch> {
     let mut found = Vec::new();
     for (index, call) in calls_made(result) {
         for (position, record) in items(&call["assertions"]).iter().enumerate() {
-            let wrong = scope_record_fault(record, &call["response"]);
+            let wrong = scope_record_fault(record, &call["response"], scopes);
             found.extend(wrong.map(|(key, wanted)| {
                 breach(
                     format_args!("calls[{index}].assertions[{position}].{key}"),
@@ -108,10 +97,13 @@ pub(super) fn scope_records(result: &Value) -> Vec<Mismatch> {
     found
 }
 
-fn scope_record_fault(record: &Value, response: &Value) -> Option<(&'static str, String)> {
-    let (scope, field) = MEASURES
-        .iter()
-        .find(|(scope, _)| record["scope"] == *scope)?;
+fn scope_record_fault(
+    record: &Value,
+    response: &Value,
+    scopes: &[Scope],
+) -> Option<(&'static str, String)> {
+    let scope = scopes.iter().find(|scope| record["scope"] == scope.name)?;
+    let field = scope.measures.as_ref()?;
     let (actual, measured) = (record["actual"].as_f64()?, response[field].as_f64()?);
     if actual != measured {
         return Some((
@@ -119,10 +111,10 @@ fn scope_record_fault(record: &Value, response: &Value) -> Option<(&'static str,
             format!("{}, the response's {field}", response[field]),
         ));
     }
-    // Without TLS that scope is skipped, however it is recorded.
+    // A scope that is skipped may be recorded with any outcome.
     let expected = record["expected"]
         .as_f64()
-        .filter(|_| *scope != "tls" || actual > 0.0)?;
+        .filter(|_| !scope.skipped_at_zero || actual > 0.0)?;
     let op = record["op"].as_str()?;
     let holds = match op {
         "lt" => actual < expected,
