@@ -8,6 +8,7 @@ mod directory;
 pub(crate) mod documents;
 mod expected_files;
 mod gap;
+mod json_input;
 mod level;
 mod library;
 mod location;

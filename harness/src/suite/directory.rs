@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use lace_mock_server::Script;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::case::{Case, Inputs, Origin, Trial, name_from_path};
@@ -181,12 +180,11 @@ impl Parts {
         } else if name.starts_with(EXPECTED_PREFIX) {
             self.expectations.push(read_expected(name, &text, suite)?);
         } else {
-            // A slip in an input is the case's fault, and must not be blamed on the executor.
             if !is_verbatim
                 && name.ends_with(".json")
                 && suite.inputs.values().any(|it| it.file == name)
             {
-                serde_json::from_str::<IgnoredAny>(&Placeholders::zeroed(&text))?;
+                super::json_input::check(&Placeholders::zeroed(&text))?;
             }
             self.inputs.files.insert(name.to_owned(), bytes);
         }

@@ -68,6 +68,26 @@ fn a_malformed_case_is_named_with_its_cause() {
 }
 
 #[test]
+fn a_json_input_may_be_nested_1000_levels() {
+    let project = Project::new();
+    let list = |levels: usize| {
+        let inner = format!(
+            "{}\"\\\"[[\"{}",
+            "[".repeat(levels - 1),
+            "]".repeat(levels - 1)
+        );
+        project
+            .write("cases/a/vars.json", format!("{{\"a\":{inner}}}"))
+            .run("list --cases cases")
+    };
+    project.case("a", true, "");
+    list(1000).exits(0);
+    list(1001).refuses(&["cases/a/vars.json", "limit of 1000 levels"]);
+    project.case("a", true, "verbatim = ['vars.json']");
+    list(100_000).exits(0);
+}
+
+#[test]
 fn a_case_with_a_part_missing_is_not_passed_over() {
     for (file, cause) in [
         ("case.toml", "cases/b/case.toml"),
