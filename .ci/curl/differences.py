@@ -11,6 +11,7 @@ DIFFERENCES: dict[str, tuple[str, str]] = {
     "header with a lone CR": ("200 [a b] body", "it becomes a space (RFC 9112 §2.2)"),
     "header folded first": ("200 [a] body", "the line is ignored (RFC 9112 §2.2)"),
     "head cut short": ("fails", "the reply is incomplete (RFC 9112 §8)"),
+    "length with a plus": ("fails", "a length is only digits (RFC 9110 §8.6)"),
     "length with a unit": ("fails", "the framing is invalid (RFC 9112 §6.3)"),
     "lengths that differ": ("fails", "the framing is invalid (RFC 9112 §6.3)"),
     "gzip of two members": (f"200 [] {TEXT}{TEXT}", "members follow one another (RFC 1952 §2.2)"),
