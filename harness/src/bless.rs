@@ -1,15 +1,21 @@
-//! Records an executor's output in expected files.
+//! Records an executor's output in expected files, and its requests in `server.toml`.
 
-use std::path::PathBuf;
+mod output;
+mod requests;
+mod tally;
 
-use serde_json::{Map, Value};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
 
 use crate::error::Result;
-use crate::files::write_atomically;
-use crate::pattern::{self, EXACT, LongIntegers, PathGlob, Recorder};
+use crate::files::{read_text, write_atomically};
+use crate::pattern::LongIntegers;
 use crate::session::{Run, skip_reason};
-use crate::suite::Trial;
-use crate::trial::{Mismatch, Observation, judge};
+use crate::suite::{SERVER_FILE, Trial};
+use crate::trial::{Mismatch, Observation, Start, judge};
+pub(crate) use tally::Tally;
 
 /// What became of a trial that did not pass as it stood.
 pub(crate) enum Blessing {
@@ -18,128 +24,119 @@ pub(crate) enum Blessing {
     StillFails { trial: String, mismatch: Mismatch },
 }
 
-pub(crate) async fn bless(run: &Run, is_dry: bool, mut tell: impl FnMut(Blessing)) -> Result<()> {
-    for trial in &run.trials {
-        if skip_reason(trial, &run.runner.rig.executor).is_none() {
-            bless_one(
-                trial,
-                &run.runner.rig.observe(trial, None).await?,
-                is_dry,
-                &mut tell,
-            )?;
+/// A file of a case, before and after.
+struct Change {
+    name: String,
+    old: String,
+    new: String,
+}
+
+pub(crate) async fn bless(
+    run: &Run,
+    trials: &[Arc<Trial>],
+    is_dry: bool,
+    mut tell: impl FnMut(Blessing),
+) -> Result<()> {
+    let driver = &run.runner.rig;
+    for trial in trials {
+        if skip_reason(trial, &driver.executor).is_some() || trial.case.checks.open_point.is_some()
+        {
+            continue;
         }
+        let first = driver.observe(trial, None).await?;
+        if !trial.is_draft() && judge::judge(trial, &first)?.mismatches.is_empty() {
+            continue;
+        }
+        let expected = match output::record(trial, &first) {
+            Ok(expected) => expected,
+            Err(why) => {
+                let trial = trial.name.clone();
+                tell(Blessing::Refused { trial, why });
+                continue;
+            }
+        };
+        // A second run shows what varies, which must not be recorded as a plain value.
+        let runs = [first, driver.observe_from(Start::Cold, trial, None).await?];
+        let expected = output::without_measurements(expected, trial, &runs);
+        save(trial, expected, &runs, is_dry, &mut tell)?;
     }
     Ok(())
 }
 
-fn bless_one(
+fn save(
     trial: &Trial,
-    observation: &Observation,
+    expected: Value,
+    runs: &[Observation; 2],
     is_dry: bool,
     tell: &mut impl FnMut(Blessing),
 ) -> Result<()> {
-    if !trial.is_draft() && judge::judge(trial, observation)?.mismatches.is_empty() {
-        return Ok(());
-    }
-    let name = trial.name.clone();
-    let expected = match record(trial, observation) {
-        Ok(expected) => expected,
-        Err(why) => {
-            tell(Blessing::Refused { trial: name, why });
-            return Ok(());
-        }
-    };
-    let printed = LongIntegers::of(&String::from_utf8_lossy(&observation.process.stdout));
-    let text = printed.restore_in(&trial.long_integers.restore_in(&format!("{expected:#}\n")));
-    let old_text = trial
-        .long_integers
-        .restore_in(&format!("{:#}\n", trial.expected));
-    if let Some(directory) = trial.case.directory().filter(|_| text != old_text) {
-        let file = directory.join(&trial.operation().expected);
-        if !is_dry {
-            write_atomically(&file, &text)?;
-        }
-        tell(Blessing::Recorded {
-            file,
-            diff: judge::unified(&old_text, &text),
-        });
-    }
-    let blessed = Trial {
-        expected,
+    let as_text = |pattern: &Value| trial.long_integers.restore_in(&format!("{pattern:#}\n"));
+    let printed = LongIntegers::of(&String::from_utf8_lossy(&runs[0].process.stdout));
+    let text = printed.restore_in(&as_text(&expected));
+    let mut blessed = Trial {
         long_integers: LongIntegers::of(&text),
+        expected,
         ..trial.clone()
     };
-    if let Some(mismatch) = judge::judge(&blessed, observation)?
-        .mismatches
-        .into_iter()
-        .next()
+    let mut changes = vec![Change {
+        name: trial.operation().expected.clone(),
+        old: as_text(&trial.expected),
+        new: text,
+    }];
+    let folder = trial.case.directory();
+    // A server.toml that comes from `include` serves other cases too.
+    let has_own_server = folder.iter().any(|it| it.join(SERVER_FILE).is_file());
+    if trial.is_draft()
+        && has_own_server
+        && let Some((new, script)) = requests::record(trial, runs)
     {
-        tell(Blessing::StillFails {
-            trial: name,
-            mismatch,
+        Arc::make_mut(&mut blessed.case).inputs.server = script;
+        changes.push(Change {
+            name: SERVER_FILE.to_owned(),
+            old: trial.case.server_source.clone().unwrap_or_default(),
+            new,
         });
+    }
+    changes.retain(|change| change.old != change.new);
+
+    if let Some(folder) = folder {
+        if let Some(change) = changes.iter().find(|it| was_edited(trial, &folder, it)) {
+            tell(Blessing::Refused {
+                trial: trial.name.clone(),
+                why: format!(
+                    "{} was edited during the run, or is not in the case's folder",
+                    change.name
+                ),
+            });
+            return Ok(());
+        }
+        for change in changes {
+            let file = folder.join(&change.name);
+            if !is_dry {
+                write_atomically(&file, &change.new)?;
+            }
+            let diff = judge::unified(&change.old, &change.new);
+            tell(Blessing::Recorded { file, diff });
+        }
+    }
+    for observation in runs {
+        let mismatches = judge::judge(&blessed, observation)?.mismatches;
+        if let Some(mismatch) = mismatches.into_iter().next() {
+            let trial = trial.name.clone();
+            tell(Blessing::StillFails { trial, mismatch });
+            break;
+        }
     }
     Ok(())
 }
 
-/// The trial's new pattern, or why it must not have one.
-fn record(trial: &Trial, observation: &Observation) -> std::result::Result<Value, String> {
-    let answer = judge::answer(&observation.process);
-    if judge::breakdown(trial, observation, answer.as_ref().ok()).is_some() {
-        return Err("the executor crashed or timed out".into());
-    }
-    let output = answer.map_err(|mismatch| mismatch.to_string())?;
-    let operation = trial.operation();
-    let mut recorder = Recorder::new(
-        operation.rules(),
-        &operation.record_as,
-        &observation.placeholders,
-    );
-    if trial.is_draft() {
-        return Ok(recorder.record(&output));
-    }
-    let case_rejects = pattern::top_objects(&trial.expected)
-        .into_iter()
-        .any(|fields| operation.rejects(&fields.clone().into()));
-    let updated = recorder.update(&trial.expected, &output, false);
-    let (old, new) = (without_exact(&trial.expected), without_exact(&updated));
-    let flips = |place: &PathGlob| {
-        let kept = place.find(&new);
-        !place
-            .find(&old)
-            .iter()
-            .all(|verdict| kept.contains(verdict))
+fn was_edited(trial: &Trial, folder: &Path, change: &Change) -> bool {
+    let Ok(current) = read_text(&folder.join(&change.name)) else {
+        return true;
     };
-    let lost = old
-        .as_object()
-        .into_iter()
-        .flat_map(Map::keys)
-        .find(|key| new.get(key).is_none());
-    let why = match (case_rejects, operation.rejects(&output)) {
-        (false, true) => "the executor rejects and the case does not say so",
-        (true, false) => "the case rejects and the executor accepts",
-        _ if operation.verdicts.iter().any(flips) => {
-            "the executor gives another verdict than the case"
-        }
-        _ if lost.is_some() => &format!(
-            "the executor prints no `{}`",
-            lost.map_or("", String::as_str)
-        ),
-        _ => return Ok(updated),
-    };
-    Err(format!("{why}; if that is right, edit the case"))
-}
-
-fn without_exact(pattern: &Value) -> Value {
-    match pattern {
-        Value::Object(fields) => match fields.get(EXACT) {
-            Some(inner) => without_exact(inner),
-            None => fields
-                .iter()
-                .map(|(key, value)| (key, without_exact(value)))
-                .collect(),
-        },
-        Value::Array(items) => items.iter().map(without_exact).collect(),
-        scalar => scalar.clone(),
+    match change.name.as_str() {
+        SERVER_FILE => current != change.old,
+        _ if current.trim().is_empty() => trial.expected != json!({}),
+        _ => serde_json::from_str::<Value>(&current).ok().as_ref() != Some(&trial.expected),
     }
 }

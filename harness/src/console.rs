@@ -34,6 +34,11 @@ pub(crate) fn write_or_print(path: Option<&Path>, text: &str) -> Result<()> {
     }
 }
 
+/// Like [`print`], on stderr.
+pub(crate) fn note_styled(text: &str) {
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
 /// Prints a line that is no part of a report.
 pub(crate) fn note(text: &str) {
     let _ = writeln!(io::stderr(), "{}", inert(text));

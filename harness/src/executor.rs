@@ -6,6 +6,7 @@ mod launcher;
 mod manifest;
 mod paths;
 mod process;
+mod range;
 mod warm;
 
 use std::collections::BTreeMap;

@@ -1,5 +1,7 @@
 //! Reading and writing users' files, and temporary folders.
 
+mod lock;
+
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -11,6 +13,7 @@ use tempfile::TempDir;
 use crate::error::{At, Result, SetupError};
 use crate::phrase::clipped;
 use crate::platform;
+pub(crate) use lock::FileLock;
 
 /// The kit's own folders in a user's project start with this.
 pub(crate) const OWN_FOLDER: &str = ".lace-conformance";
@@ -56,6 +59,8 @@ pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
         let folder = target.parent().unwrap_or(&target);
         fs::create_dir_all(folder)?;
         let mut builder = tempfile::Builder::new();
+        // A process that is reading the folder as a case skips this name.
+        builder.prefix(DRAFT_PREFIX);
         let old = path.metadata().ok().map(|old| old.permissions());
         if let Some(permissions) = old.or_else(platform::ordinary_permissions) {
             builder.permissions(permissions);

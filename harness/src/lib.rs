@@ -5,8 +5,7 @@
 //!
 //! ```no_run
 //! fn main() -> std::process::ExitCode {
-//!     // In a test, the path is `env!("CARGO_BIN_EXE_my-executor")`.
-//!     lace_conformance::Harness::program("target/debug/my-executor")
+//!     lace_conformance::Harness::cargo_bin("my-executor")
 //!         .omit("extensions")
 //!         .run()
 //! }

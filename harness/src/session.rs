@@ -2,6 +2,7 @@
 
 mod findings;
 mod history;
+mod known_failures;
 mod run;
 mod runner;
 pub(crate) mod runtime;

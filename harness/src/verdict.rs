@@ -2,6 +2,7 @@
 
 mod decision;
 mod failure;
+mod failure_kind;
 mod known_failures;
 mod merge;
 mod outcome;
@@ -11,7 +12,8 @@ mod symptom;
 
 pub(crate) use decision::{Label, Standing, Verdict};
 pub(crate) use failure::Failure;
-pub(crate) use known_failures::KnownFailures;
+pub(crate) use failure_kind::FailureKind;
+pub(crate) use known_failures::{KnownFailures, Update, WRITE_VARIABLE};
 pub(crate) use merge::merge;
 pub(crate) use outcome::{Status, TakenReading, TrialReport};
 pub(crate) use record::{INTERRUPTED, Report, Selection, Statement, gap_statements, statements};

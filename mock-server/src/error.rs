@@ -21,8 +21,9 @@ impl Error {
 
 /// Leaves out the middle of a long text.
 pub(crate) fn without_middle(mut text: String) -> String {
-    let start = text.floor_char_boundary(KEPT_AT_START);
-    let end = text.floor_char_boundary(text.len().saturating_sub(KEPT_AT_END));
+    let boundary = |at| (0..=at).rfind(|&it| text.is_char_boundary(it)).unwrap_or(0);
+    let start = boundary(KEPT_AT_START);
+    let end = boundary(text.len().saturating_sub(KEPT_AT_END));
     if start < end {
         text.replace_range(start..end, "…");
     }

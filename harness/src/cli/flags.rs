@@ -251,6 +251,7 @@ impl SourceFlags {
             vectors,
             adds_vectors: !self.with_vectors.is_empty(),
             extensions_dir,
+            ..Sources::default()
         })
     }
 }

@@ -21,6 +21,7 @@ pub(crate) fn progress_meter() -> impl FnMut(Progress) {
               total,
               done,
               failed,
+              ..
           }| {
         if !bar.is_hidden() {
             bar.set_length(total as u64);

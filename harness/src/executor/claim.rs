@@ -1,10 +1,10 @@
 //! Which version of the spec an executor is judged by. That follows from the range in its
 //! manifest and from the version that it prints. It may claim a version later than the cases cover.
 
-use node_semver::Range;
 use semver::Version;
 
 use super::Executor;
+use super::range::Range;
 use crate::pattern::Placeholders;
 use crate::suite::Suite;
 
@@ -21,32 +21,18 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
-    /// Takes ranges as npm writes them, `>=0.9.2 <1 || 0.9.0`, and with Cargo's commas.
     pub(super) fn read(range: &str, suite: &Suite) -> Result<Self, String> {
-        // The parser passes over what it cannot read, which would widen the range.
-        let is_known = |word: &str| {
-            word == "-" || word.chars().all(|c| "<>=~^".contains(c)) || Range::parse(word).is_ok()
-        };
-        let spaced = range.replace(',', " ");
-        let parsed = Range::parse(&spaced)
-            .ok()
-            .filter(|_| spaced.replace("||", " ").split_whitespace().all(is_known));
-        let parsed =
-            parsed.ok_or_else(|| format!("`{range}` is not a version range, such as >=1.2.0"))?;
-        let is_claimed = |version: &&Version| {
-            version
-                .to_string()
-                .parse()
-                .is_ok_and(|it| parsed.satisfies(&it))
-        };
+        let parsed = Range::parse(range)
+            .ok_or_else(|| format!("`{range}` is not a version range, such as >=1.2.0"))?;
+        let is_claimed = |version: &&Version| parsed.contains(version);
         let versions: Vec<_> = suite.versions.iter().filter(is_claimed).cloned().collect();
-        let named = spaced.split(|c: char| c.is_whitespace() || "<>=~^|v".contains(c));
+        let named = range.split(|c: char| c.is_whitespace() || ",<>=~^|v".contains(c));
         let named = named.filter_map(|it| Version::parse(it).ok());
-        let lowest = parsed
-            .min_version()
-            .and_then(|it| it.to_string().parse().ok());
-        let later = (lowest.into_iter().chain(named.filter(|it| is_claimed(&it))))
-            .find(|it| it > suite.newest());
+        let later = (parsed
+            .lowest()
+            .into_iter()
+            .chain(named.filter(|it| is_claimed(&it))))
+        .find(|it| it > suite.newest());
         if versions.is_empty() && later.is_none() {
             return Err(format!(
                 "`{range}` contains no version of {}; name one with --spec",

@@ -114,11 +114,6 @@ impl Hosts {
         }))
     }
 
-    /// Ends the hosts that are between trials.
-    pub(crate) fn end(&self) {
-        self.idle().clear();
-    }
-
     /// Later trials run cold.
     pub(crate) fn give_up(&self, reason: &str) {
         self.give_up_on(&self.kinds, reason);

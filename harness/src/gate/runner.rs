@@ -89,6 +89,7 @@ impl TrialRunner {
         let catalog = Catalog {
             trials,
             prerequisites: side.catalog.prerequisites.clone(),
+            ..Catalog::default()
         };
         let run = Run::on(library, catalog, &settings, Filter::default())?;
         let report = run.execute(self.schedule, |_| {})?;

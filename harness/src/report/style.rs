@@ -14,6 +14,6 @@ pub(super) fn paint(style: Style, text: &str) -> String {
     format!("{style}{}{style:#}", inert(text))
 }
 
-pub(super) fn plain(styled: &str) -> String {
+pub(crate) fn plain(styled: &str) -> String {
     anstream::adapter::strip_str(styled).to_string()
 }

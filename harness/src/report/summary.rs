@@ -103,16 +103,29 @@ pub(crate) fn tally(report: &Report) -> String {
 }
 
 /// Where the known-failures file and the run disagree.
-pub(super) fn stale_known_failures(report: &Report) -> Vec<String> {
+pub(crate) fn stale_known_failures(report: &Report) -> Vec<String> {
     let passing = report
         .trials
         .iter()
         .filter(|it| report.standing(it) == Standing::Stale);
+    let failed = report.trials.iter();
+    let failed = failed.filter(|it| report.standing(it) == Standing::Failed);
     let unmatched = report.unmatched_known_failures.iter();
     passing
         .map(|trial| format!("{} is listed as a known failure, and passes", trial.name))
+        .chain(failed.filter_map(changed_kind))
         .chain(unmatched.map(|entry| format!("the known failure {entry} matches no case")))
         .collect()
+}
+
+/// For a listed trial that failed in another way than the list says.
+pub(crate) fn changed_kind(trial: &TrialReport) -> Option<String> {
+    Some(format!(
+        "{} is listed as a known failure with `{}`, and now fails with `{}`",
+        trial.name,
+        trial.listed_as?.word(),
+        trial.failure_kind().word()
+    ))
 }
 
 /// For a trial that passed only on its second try.

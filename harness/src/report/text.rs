@@ -6,14 +6,16 @@ mod everything;
 use std::collections::BTreeMap;
 
 use super::evidence;
+pub(crate) use super::style::plain;
 use super::style::{BOLD, DIM, GREEN, RED, YELLOW, paint};
 use super::summary;
 use crate::phrase::{counted, one_line};
 use crate::session::Movement;
-use crate::verdict::{INTERRUPTED, Label, Report, Status, Verdict};
+use crate::verdict::{INTERRUPTED, Label, Report, Standing, Status, TrialReport, Verdict};
 
 /// A run of no more trials than this shows everything.
-const FEW_TRIALS: usize = 20;
+pub(crate) const FEW_TRIALS: usize = 20;
+const MORE: &str = "More: --filter NAME or --verbose for failures in full; `show NAME` for a case; --last-failed to run these again.";
 const MAX_NAMED_MOVES: usize = 3;
 
 #[derive(Default)]
@@ -35,10 +37,41 @@ pub(crate) fn render(report: &Report, options: &Options) -> String {
     let ending = ending(report, &options.movement);
     match options.verbose || report.own_trials().count() <= FEW_TRIALS {
         true => lines.extend(everything::render(report)),
-        false => lines.extend(digest::render(report, ending.len())),
+        false => lines.extend(digest::render(report, ending.len(), MORE)),
+    }
+    if options.verbose {
+        let known = report.with_status(Status::Failed).filter(|it| it.known);
+        lines.extend(known.flat_map(|trial| entry(report, trial)));
     }
     lines.extend(ending);
     lines.join("\n") + "\n"
+}
+
+/// The report's middle part, for `cargo test`. `more` says how to see the rest.
+pub(crate) fn by_cause(report: &Report, more: &str) -> String {
+    let lines = digest::render(report, 0, more);
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+/// Some of the failed trials, for `cargo test`.
+pub(crate) fn in_full(report: &Report, is_wanted: impl Fn(&TrialReport) -> bool) -> String {
+    let failed = report
+        .with_status(Status::Failed)
+        .filter(|it| is_wanted(it));
+    let lines = failed.flat_map(|trial| entry(report, trial));
+    lines.map(|line| line + "\n").collect()
+}
+
+fn entry(report: &Report, trial: &TrialReport) -> Vec<String> {
+    let mark = match report.standing(trial) {
+        Standing::Known => paint(YELLOW.bold(), "KNOWN"),
+        _ => mark(report.binds(trial)),
+    };
+    let heading = vec![
+        String::new(),
+        format!("{mark} {}", paint(BOLD, &trial.name)),
+    ];
+    [heading, evidence::in_full(trial, &report.requirements)].concat()
 }
 
 fn ending(report: &Report, movement: &Movement) -> Vec<String> {

@@ -10,8 +10,15 @@ use crate::trial::{Judgement, Observation, checks};
 use crate::verdict::{Failure, TrialReport};
 
 pub(super) struct Findings {
-    checks: Vec<Check>,
-    by_name: Mutex<BTreeMap<String, TrialReport>>,
+    pub(super) checks: Vec<Check>,
+    gathered: Mutex<Gathered>,
+}
+
+#[derive(Default)]
+struct Gathered {
+    by_name: BTreeMap<String, TrialReport>,
+    /// The checks that each trial broke.
+    by_trial: BTreeMap<String, Vec<TrialReport>>,
 }
 
 impl Findings {
@@ -38,12 +45,8 @@ impl Findings {
                 .filter(applies)
                 .cloned()
                 .collect(),
-            by_name: Mutex::default(),
+            gathered: Mutex::default(),
         })
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.checks.is_empty()
     }
 
     /// For a trial that passed. In a failed one, a broken check mostly repeats the failure.
@@ -87,22 +90,31 @@ impl Findings {
     }
 
     /// Adds what [`Self::examine`] found in the try that counts.
-    pub(super) fn record(&self, _trial: &Trial, reports: Vec<TrialReport>) {
+    pub(super) fn record(&self, trial: &Trial, reports: Vec<TrialReport>) {
         let mut all = self.lock();
         for report in reports {
-            match all.get_mut(&report.name) {
+            if report.failure.is_some() {
+                let broken = all.by_trial.entry(trial.name.clone()).or_default();
+                broken.push(report.clone());
+            }
+            match all.by_name.get_mut(&report.name) {
                 Some(earlier) => earlier.absorb(report),
-                None => drop(all.insert(report.name.clone(), report)),
+                None => drop(all.by_name.insert(report.name.clone(), report)),
             }
         }
     }
 
     /// Each check that some trial has tried.
     pub(super) fn reports(&self) -> Vec<TrialReport> {
-        self.lock().values().cloned().collect()
+        self.lock().by_name.values().cloned().collect()
     }
 
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, TrialReport>> {
-        self.by_name.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn broken_by(&self, trial_name: &str) -> Vec<TrialReport> {
+        let all = self.lock();
+        all.by_trial.get(trial_name).cloned().unwrap_or_default()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Gathered> {
+        self.gathered.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

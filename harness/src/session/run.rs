@@ -1,7 +1,6 @@
 //! A whole run, from settings to report.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::runner::Runner;
@@ -9,10 +8,9 @@ use super::runtime;
 use super::schedule::{Progress, Schedule};
 use super::select::Filter;
 use super::settings::Settings;
-use crate::error::{Result, SetupError};
-use crate::files;
+use crate::error::Result;
 use crate::suite::{Catalog, Library, Sources, Trial};
-use crate::verdict::{self, KnownFailures, Report, Selection, Shard, TrialReport};
+use crate::verdict::{self, Report, Selection, Shard, TrialReport};
 
 pub(crate) struct Run {
     pub(crate) library: Library,
@@ -64,23 +62,11 @@ impl Run {
         })
     }
 
-    /// For a known-failures file that need not exist yet.
-    pub(crate) fn prepare_writing(settings: Settings, filter: Filter, file: &Path) -> Result<Self> {
-        let known_failures = (file.exists() && !files::is_stream(file)).then(|| file.to_owned());
-        let run = Self::prepare(
-            &Settings {
-                known_failures,
-                ..settings
-            },
-            filter,
-        )?;
-        match run.runner.known_failures.foreign_line() {
-            Some(line) => Err(SetupError::at(
-                file.display(),
-                format!("not a list of known failures, since it has the line `{line}`"),
-            )),
-            None => Ok(run),
-        }
+    /// For a caller that selects trials by its own rules. The report names `filter`.
+    pub(crate) fn narrowed(mut self, filter: Filter, keeps: impl Fn(&Trial) -> bool) -> Self {
+        self.trials.retain(|trial| keeps(trial));
+        self.selected.clone_from(&self.trials);
+        Self { filter, ..self }
     }
 
     pub(crate) fn sharded(mut self, shard: Option<Shard>) -> Self {
@@ -94,6 +80,9 @@ impl Run {
     }
 
     pub(crate) fn unmatched_known_failures(&self) -> Result<Vec<String>> {
+        if self.catalog.is_partial {
+            return Ok(Vec::new());
+        }
         self.runner
             .known_failures
             .unmatched(&self.library, &self.catalog.trials)
@@ -188,33 +177,5 @@ impl Run {
             .chain(of_checks);
         let unknown: BTreeSet<_> = versions.filter(|it| !suite.versions.contains(it)).collect();
         unknown.iter().map(ToString::to_string).collect()
-    }
-
-    /// Brings the file up to date with a report, which becomes that of a run with the new file.
-    pub(crate) fn write_known_failures(&self, report: &mut Report, file: &Path) -> Result<()> {
-        let text = self
-            .runner
-            .known_failures
-            .updated(report, &self.catalog.trials);
-        files::write_atomically(file, &text)?;
-        let list = KnownFailures::parse(&text);
-        let loaded = self
-            .catalog
-            .trials
-            .iter()
-            .chain(self.catalog.prerequisites.values().flatten());
-        let by_name: HashMap<_, _> = loaded
-            .map(|trial| (trial.name.as_str(), trial.as_ref()))
-            .collect();
-        let marks = |name: &String| list.marks(name, by_name.get(name.as_str()).copied(), false);
-        for trial in &mut report.trials {
-            trial.known = trial.status.is_failure()
-                && trial.blocked_by.iter().chain([&trial.name]).any(marks);
-        }
-        report
-            .trials
-            .retain(|trial| !(trial.is_check() && trial.has_held()));
-        report.unmatched_known_failures.clear();
-        Ok(())
     }
 }

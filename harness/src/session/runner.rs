@@ -13,22 +13,25 @@ use super::select::skip_reason;
 use super::settings::Settings;
 use crate::error::{Result, SetupError};
 use crate::executor::Ending;
+use crate::phrase::clipped;
 use crate::platform::shell_line;
-use crate::suite::{Catalog, Library, Trial};
+use crate::suite::{Catalog, Check, Library, Trial};
 use crate::trial::{CpuPermit, Driver, Judgement, Start, judge};
 use crate::verdict::{Failure, KnownFailures, Status, TrialReport};
 pub(super) use tries::FirstTry;
 use tries::{Attempt, Confirmed};
 
 const MAX_CONTROLS: usize = 3;
+const MAX_KEPT_STDERR_CHARS: usize = 20_000;
 
 pub(crate) struct Runner {
     pub(crate) rig: Driver,
-    pub(super) known_failures: KnownFailures,
+    pub(crate) known_failures: KnownFailures,
     pub(crate) strict: bool,
     findings: Findings,
     confirmed: Confirmed,
     rerun: Vec<String>,
+    name_prefix: String,
     prerequisites: BTreeMap<String, Vec<Arc<Trial>>>,
     /// The cases whose official vector a newer spec has changed, each with the reason.
     outdated: HashMap<String, String>,
@@ -72,6 +75,7 @@ impl Runner {
             strict: settings.strict,
             confirmed: Confirmed::default(),
             rerun: settings.rerun.clone(),
+            name_prefix: settings.name_prefix.clone(),
             prerequisites: catalog.prerequisites.clone(),
             shared: prerequisites
                 .map(|trial| (trial.name.clone(), OnceCell::new()))
@@ -103,23 +107,30 @@ impl Runner {
         }
     }
 
-    pub(crate) fn has_checks(&self) -> bool {
-        !self.findings.is_empty()
+    pub(crate) fn applicable_checks(&self) -> &[Check] {
+        &self.findings.checks
     }
 
     /// Each of the suite's checks that some trial has tried.
-    pub(super) fn checks(&self) -> Vec<TrialReport> {
-        let mut reports = self.findings.reports();
-        for report in &mut reports {
-            report.known = self
-                .known_failures
-                .marks(&report.name, None, report.has_held());
-        }
-        reports
+    pub(crate) fn checks(&self) -> Vec<TrialReport> {
+        self.marked(self.findings.reports())
     }
 
-    pub(crate) async fn wait_until_idle(&self) {
-        drop(self.machine.write().await);
+    pub(crate) fn checks_broken_by(&self, trial_name: &str) -> Vec<TrialReport> {
+        self.marked(self.findings.broken_by(trial_name))
+    }
+
+    fn marked(&self, mut checks: Vec<TrialReport>) -> Vec<TrialReport> {
+        for check in &mut checks {
+            self.known_failures.mark(check, None);
+        }
+        checks
+    }
+
+    /// Of the prerequisites that have run.
+    pub(super) fn prerequisite_outcomes(&self) -> Vec<TrialReport> {
+        let cells = self.shared.values();
+        cells.filter_map(OnceCell::get).cloned().collect()
     }
 
     /// As [`Self::report_on`], but the caller chooses when a second try happens.
@@ -136,7 +147,7 @@ impl Runner {
         first: Option<Failure>,
     ) -> Result<TrialReport> {
         let mut report = self.try_alone(trial, first).await?;
-        self.mark_known(&mut report, Some(trial));
+        self.known_failures.mark(&mut report, Some(trial));
         Ok(report)
     }
 
@@ -153,20 +164,13 @@ impl Runner {
             None => self.try_once(trial, core).await?,
         };
         if let FirstTry::Final(report) = &mut first {
-            self.mark_known(report, Some(trial));
+            self.known_failures.mark(report, Some(trial));
         }
         Ok(first)
     }
 
     fn is_prerequisite(&self, trial: &Trial) -> bool {
         self.shared.contains_key(&trial.name)
-    }
-
-    fn mark_known(&self, report: &mut TrialReport, trial: Option<&Trial>) {
-        if report.status.has_run() || report.status == Status::Blocked {
-            let has_passed = report.status == Status::Passed;
-            report.known |= self.known_failures.marks(&report.name, trial, has_passed);
-        }
     }
 
     /// The report of a trial that is not to be run.
@@ -177,7 +181,8 @@ impl Runner {
         }
         if trial.is_draft() {
             let cause = format!(
-                "{} is empty; fill it in, or record it with `bless`",
+                "{} is empty; fill it in, or record it with `lace-conformance bless`, or under \
+                 `cargo test` with LACE_CONFORMANCE_BLESS=1",
                 trial.operation().expected
             );
             return Err(SetupError::at(&trial.case.defined_in, cause));
@@ -222,7 +227,8 @@ impl Runner {
         }
         let started = Instant::now();
         let observation = self.rig.observe_from(start, trial, core).await?;
-        let rerun = || shell_line(self.rerun.iter().chain([&trial.name]));
+        let name = format!("{}{}", self.name_prefix, trial.name);
+        let rerun = || shell_line(self.rerun.iter().chain([&name]));
         let failure = |judgement: &Judgement| {
             Failure::new(trial, &observation, judgement, rerun())
                 .with_task(trial, &self.rig.executor)
@@ -258,6 +264,7 @@ impl Runner {
         if let (None, Some(cause)) = (&report.note, observation.repeated_because) {
             report.note = Some(format!("run again, because {cause}"));
         }
+        report.stderr = clipped(&observation.stderr(), MAX_KEPT_STDERR_CHARS);
         report.duration_ms = started.elapsed().as_millis().try_into().unwrap_or(u64::MAX);
         Ok(Attempt {
             report,

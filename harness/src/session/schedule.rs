@@ -28,10 +28,12 @@ pub(crate) struct Schedule {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Progress {
+pub(crate) struct Progress<'a> {
     pub(crate) total: usize,
     pub(crate) done: usize,
     pub(crate) failed: usize,
+    /// The trial that has just finished.
+    pub(crate) finished: Option<&'a TrialReport>,
 }
 
 enum Step {
@@ -123,7 +125,7 @@ impl Schedule {
                         }
                     }
                     self.count(&reports[index], runner, &mut progress);
-                    tell(progress);
+                    tell(Progress { finished: Some(&reports[index]), ..progress });
                 }
                 core = cores.clone().acquire_owned(), if !pending.is_empty() && running.len() < at_once => {
                     if let Some((index, step)) = pending.pop_front() {

@@ -20,6 +20,8 @@ pub(crate) struct Settings {
     pub(crate) warm: Option<Notify>,
     /// The words that, followed by a trial's name, repeat just that trial.
     pub(crate) rerun: Vec<String>,
+    /// What comes before a trial's name in that command.
+    pub(crate) name_prefix: String,
 }
 
 impl Settings {
@@ -33,6 +35,7 @@ impl Settings {
             certs_dir: None,
             warm: None,
             rerun: Vec::new(),
+            name_prefix: String::new(),
         }
     }
 

@@ -275,6 +275,8 @@ fn read_expected(name: &str, text: &str, suite: &Suite) -> Checked<Expectation> 
             expected_names(suite)
         )
     })?;
+    // An empty file is waiting for `bless`, as `{}` is.
+    let text = if text.trim().is_empty() { "{}" } else { text };
     let Unambiguous(pattern) = serde_json::from_str(text)?;
     pattern::check(&pattern)?;
     Ok(Expectation {

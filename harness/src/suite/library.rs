@@ -25,6 +25,8 @@ const EXTENSION_VECTORS: &str = "_extensions/";
 pub(crate) struct Sources {
     pub(crate) suite: Option<String>,
     pub(crate) cases: Option<PathBuf>,
+    /// Folders of cases that run as well as all the others.
+    pub(crate) more_cases: Vec<PathBuf>,
     pub(crate) vectors: Option<PathBuf>,
     /// Whether the vectors run as well as the bundled cases, and not in their place.
     pub(crate) adds_vectors: bool,
@@ -38,6 +40,8 @@ pub(crate) struct Catalog {
     pub(crate) trials: Vec<Arc<Trial>>,
     /// The trials of each case that another depends on, whether or not it is in `trials`.
     pub(crate) prerequisites: BTreeMap<String, Vec<Arc<Trial>>>,
+    /// Whether only one case was read.
+    pub(crate) is_partial: bool,
 }
 
 /// The places that cases come from, found but not yet read.
@@ -63,9 +67,11 @@ impl Sources {
             ("vectors", &self.vectors),
             ("extensions' vectors", &self.extensions_dir),
         ];
-        let folders = folders.into_iter().filter_map(|(kind, folder)| {
-            Some(format!("the {kind} in {}", folder.as_ref()?.display()))
-        });
+        let folders = folders
+            .into_iter()
+            .filter_map(|(kind, folder)| Some((kind, folder.as_ref()?)))
+            .chain(self.more_cases.iter().map(|folder| ("cases", folder)))
+            .map(|(kind, folder)| format!("the {kind} in {}", folder.display()));
         bundled
             .into_iter()
             .chain(folders)
@@ -112,6 +118,9 @@ impl Library {
         {
             let cause = format!("it describes {}, not {suite_name}", suite.name);
             return Err(SetupError::at(location.home.describe(SUITE_FILE), cause));
+        }
+        for folder in &sources.more_cases {
+            location.add(folder, &suite)?;
         }
         Ok(Self {
             vectors: sources.vector_trees(&suite)?,
@@ -241,7 +250,10 @@ impl Library {
             })
         };
         match self.load_case(case_name_of(trial_name)).or_else(in_vectors) {
-            Some(trials) => self.catalog(trials?),
+            Some(trials) => Ok(Catalog {
+                is_partial: true,
+                ..self.catalog(trials?)?
+            }),
             None => self.load(),
         }
     }
@@ -257,10 +269,10 @@ impl Library {
         trials.sort_by(|a, b| {
             (&a.case.name, a.operation_index).cmp(&(&b.case.name, b.operation_index))
         });
-        let is_twin = |[a, b]: &&[Arc<Trial>; 2]| {
+        let is_twin = |(a, b): &(&Arc<Trial>, &Arc<Trial>)| {
             a.case.name == b.case.name && !Arc::ptr_eq(&a.case, &b.case)
         };
-        if let Some([first, second]) = trials.array_windows().find(is_twin) {
+        if let Some((first, second)) = trials.iter().zip(trials.iter().skip(1)).find(is_twin) {
             let cause = format!(
                 "it has the same name, {}, as {}",
                 first.name, first.case.defined_in

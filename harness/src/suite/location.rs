@@ -87,6 +87,21 @@ impl Location {
             is_loose: true,
         })
     }
+
+    /// Takes in the cases of another folder, which must have some.
+    pub(super) fn add(&mut self, folder: &Path, suite: &Suite) -> Result<()> {
+        let added = Self::find(folder, &suite.name)?.roots;
+        let mut files = Vec::new();
+        for root in &added {
+            files.extend(root.tree.files_under(&root.folder)?);
+        }
+        if directory::case_folders(&files, suite).is_empty() {
+            let cause = "no case was found here; a case is a folder with a case.toml";
+            return Err(SetupError::at(folder.display(), cause));
+        }
+        self.roots.extend(added);
+        Ok(())
+    }
 }
 
 impl Root {

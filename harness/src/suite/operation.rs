@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::schema::Schema;
 use super::tree::Tree;
 use crate::error::{At, Result, SetupError};
 use crate::pattern::{self, PathGlob, Rules};
@@ -47,10 +48,26 @@ pub(crate) struct Operation {
     /// What to write in place of the values that an expected file should not pin.
     #[serde(default)]
     pub(crate) record_as: BTreeMap<PathGlob, Value>,
+    /// The numbers that `bless` must not pin although their place does not show it.
+    #[serde(default)]
+    pub(crate) measured: Vec<Measured>,
     #[serde(skip)]
-    shape: OnceLock<Result<jsonschema::Validator>>,
+    shape: OnceLock<Result<Schema>>,
     #[serde(skip)]
     pub(super) home: Tree,
+}
+
+/// Keys of some objects in the output, whose values are measurements.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Measured {
+    pub(crate) at: Vec<PathGlob>,
+    /// A pattern that the object must match.
+    pub(crate) when: Option<Value>,
+    #[serde(default)]
+    pub(crate) keys: Vec<String>,
+    /// A regular expression whose first group finds more keys in the script.
+    pub(crate) keys_in_script: Option<String>,
 }
 
 /// Suites written before the key existed rely on this.
@@ -63,9 +80,13 @@ impl Operation {
         if !self.expected.starts_with("expected.") {
             return Err(format!("`{}` must start with `expected.`", self.expected));
         }
+        for source in self.measured.iter().flat_map(|it| &it.keys_in_script) {
+            regex::Regex::new(source).map_err(|error| error.to_string())?;
+        }
         self.rejects
             .iter()
             .chain(&self.late)
+            .chain(self.measured.iter().flat_map(|it| &it.when))
             .try_for_each(pattern::check)
     }
 
@@ -92,12 +113,12 @@ impl Operation {
     }
 
     /// The schema of the output, compiled when a case first asks for it.
-    pub(crate) fn shape(&self) -> Result<&jsonschema::Validator> {
+    pub(crate) fn shape(&self) -> Result<&Schema> {
         let compile = || {
             let missing =
                 || SetupError::new(format!("the operation `{}` has no schema", self.name));
             let path = self.schema.as_ref().ok_or_else(missing)?;
-            jsonschema::validator_for(&self.home.read_json(path)?).at(self.home.describe(path))
+            Schema::compile(&self.home.read_json(path)?).at(self.home.describe(path))
         };
         self.shape
             .get_or_init(compile)

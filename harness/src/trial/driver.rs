@@ -191,10 +191,4 @@ impl Driver {
     async fn stopped(&self) {
         let _ = self.stopped.subscribe().wait_for(Option::is_some).await;
     }
-
-    /// For a process that is about to exit without dropping the driver.
-    pub(crate) fn remove_folders(&self) {
-        self.warm.iter().for_each(Warm::end);
-        self.workspace.remove();
-    }
 }

@@ -153,13 +153,6 @@ impl RunFolders {
             self.spare.get_or_init(|| RunFolder::new(spare)).path(),
         )
     }
-
-    pub(super) fn remove(&self) {
-        let others = self.in_project.iter().chain(self.spare.get());
-        for folder in others.chain([&self.root]) {
-            let _ = platform::once_closed(|| fs::remove_dir_all(folder.path()));
-        }
-    }
 }
 
 fn new_folder(prefix: &str, parent: &Path) -> Result<TempDir> {

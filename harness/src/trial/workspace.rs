@@ -235,11 +235,6 @@ impl Workspace {
         )?;
         Ok(path)
     }
-
-    /// For a process that is about to exit without dropping the workspace.
-    pub(super) fn remove(&self) {
-        self.folders.remove();
-    }
 }
 
 impl Prepared {

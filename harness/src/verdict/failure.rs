@@ -3,6 +3,7 @@
 use lace_mock_server::Request;
 use serde::{Deserialize, Serialize};
 
+use super::failure_kind::FailureKind;
 use super::symptom::symptom;
 use crate::executor::Executor;
 use crate::pattern::Placeholders;
@@ -19,6 +20,9 @@ const EXCERPT_CHARS: usize = 1200;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Failure {
+    /// Reports of the first two releases have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) kind: Option<FailureKind>,
     pub(crate) mismatches: Vec<Mismatch>,
     pub(crate) diff: String,
     pub(crate) stderr: String,
@@ -63,6 +67,7 @@ impl Failure {
     ) -> Self {
         let (stderr, remarks) = (excerpt(&observation.stderr()), remarks(trial, judgement));
         Self {
+            kind: Some(FailureKind::of(trial, observation, judgement)),
             symptom: symptom(&judgement.mismatches, &remarks, &stderr, trial.operation()),
             mismatches: judgement
                 .mismatches

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::failure::Failure;
+use super::failure_kind::FailureKind;
 use crate::phrase::counted;
 use crate::suite::{Check, Level, OpenPoint, Reading, Trial};
 
@@ -17,6 +18,12 @@ pub(crate) struct TrialReport {
     pub(crate) note: Option<String>,
     /// Whether it, or what blocks it, is listed as a known failure.
     pub(crate) known: bool,
+    /// The kind of failure that it is listed with, if it failed in another way.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) listed_as: Option<FailureKind>,
+    /// For `cargo test -- --nocapture`.
+    #[serde(skip)]
+    pub(crate) stderr: String,
     pub(crate) duration_ms: u64,
     /// Also what a trial left that was running when the run stopped.
     pub(crate) failure: Option<Failure>,
@@ -199,6 +206,11 @@ impl TrialReport {
         if self.is_check() && self.status == Status::Skipped {
             (self.status, self.note) = (Status::Passed, None);
         }
+    }
+
+    pub(crate) fn failure_kind(&self) -> FailureKind {
+        let kind = self.failure.as_ref().and_then(|it| it.kind);
+        kind.unwrap_or(FailureKind::WrongAnswer)
     }
 
     pub(crate) fn is_check(&self) -> bool {

@@ -17,7 +17,11 @@ fn init_writes_files_with_which_the_run_passes() {
         manifest.contains("conforms_to = \">=0.9.4\"") && !manifest.contains("run ="),
         "{manifest}"
     );
-    assert_eq!(project.read("known-failures.txt"), "bad:parse\n");
+    assert!(
+        project
+            .read("known-failures.txt")
+            .starts_with("bad:parse wrong-answer\n#")
+    );
     let line = "--known-failures known-failures.txt --cases cases";
     assert!(
         project

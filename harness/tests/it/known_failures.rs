@@ -56,14 +56,17 @@ fn writing_keeps_comments_and_what_did_not_run() {
         .judge("--write-known-failures known.txt")
         .exits(0)
         .has_label("non-compliant");
-    assert_eq!(project.read("known.txt"), "x/bad:parse\ny/bad:parse\n");
+    assert_eq!(
+        project.read("known.txt"),
+        "x/bad:parse wrong-answer\ny/bad:parse wrong-answer\n# not bundled: x/* y/*\n"
+    );
     project
         .write("known.txt", "# mine\ngone\n*:parse\n")
         .judge("--write-known-failures known.txt --filter x/")
         .exits(0);
     assert_eq!(
         project.read("known.txt"),
-        "# mine\ngone\nx/bad:parse\ny/bad:parse\n# elsewhere: gone\n"
+        "# mine\ngone\nx/bad:parse wrong-answer\ny/bad:parse\n# elsewhere: gone\n# not bundled: x/* y/*\n"
     );
     project.judge("--known-failures known.txt").exits(0);
 }
@@ -86,7 +89,9 @@ fn writing_for_other_cases_keeps_every_entry() {
             .exits(0);
         assert_eq!(
             project.read("known.txt"),
-            format!("{list}seed-1:parse\n# elsewhere: x/*\n")
+            format!(
+                "{list}seed-1:parse wrong-answer\n# elsewhere: x/*\n# not bundled: seed-1:parse\n"
+            )
         );
     }
     project
@@ -101,7 +106,10 @@ fn what_is_written_under_a_filter_makes_that_run_pass() {
     project
         .judge("--filter z/ --write-known-failures known.txt")
         .exits(0);
-    assert_eq!(project.read("known.txt"), "y/bad:parse\n");
+    assert_eq!(
+        project.read("known.txt"),
+        "y/bad:parse wrong-answer\n# not bundled: y/*\n"
+    );
     project
         .judge("--filter z/ --known-failures known.txt")
         .exits(0);
@@ -116,7 +124,7 @@ fn a_glob_that_goes_leaves_its_comment_on_what_still_fails() {
         .exits(0);
     assert_eq!(
         project.read("known.txt"),
-        "y/bad\nx/bad:parse # see ticket\n"
+        "y/bad\nx/bad:parse wrong-answer # see ticket\n# not bundled: x/*\n"
     );
 }
 
@@ -157,4 +165,111 @@ fn an_entry_follows_a_case_that_is_renamed_split_or_removed() {
         .judge("--known-failures known.txt")
         .exits(0)
         .says("2 known");
+}
+
+#[test]
+fn a_written_entry_excuses_only_the_way_in_which_the_trial_failed() {
+    let ways = [
+        ("wrong-answer", "echo '{\"ast\": 2}'"),
+        ("no-answer", "echo 'not JSON'"),
+        ("crash", "cat \"$2\"; kill -SEGV $$"),
+    ];
+    let project = Project::new();
+    project.case("a", true, "");
+    project.write("known.txt", "a:parse timeout # why\n");
+    for (kind, executor) in ways {
+        project
+            .executor(executor)
+            .judge("--known-failures known.txt")
+            .exits(1)
+            .says("FAIL a:parse")
+            .says(&format!("and now fails with `{kind}`"));
+        project.judge("--write-known-failures known.txt").exits(0);
+        assert_eq!(project.read("known.txt"), format!("a:parse {kind} # why\n"));
+        project.judge("--known-failures known.txt").exits(0);
+    }
+    project.executor("exec sleep 600");
+    for (list, code) in [("a crash", 1), ("a Crash, timeout", 0), ("a", 0)] {
+        let ran = project
+            .write("known.txt", list)
+            .judge("--known-failures known.txt --timeout 0.2");
+        ran.exits(code);
+    }
+}
+
+#[test]
+fn a_crash_of_a_prerequisite_is_not_excused_by_what_it_blocks() {
+    let project = project();
+    project
+        .case("z/later", false, "prerequisite = 'y/bad'")
+        .write("known.txt", "y/bad wrong-answer\nz/later wrong-answer\n");
+    project
+        .judge("--filter z/ --known-failures known.txt")
+        .exits(0);
+    project.executor("cat \"$2\"; exit 70");
+    project
+        .judge("--filter z/ --known-failures known.txt")
+        .exits(1);
+}
+
+#[test]
+fn an_edit_made_during_the_run_survives_writing() {
+    let project = project();
+    project
+        .write("known.txt", "x/good\n# old\n")
+        .write("edited.txt", "x/good\n# new\ny/bad flaky # mine\n")
+        .executor(r#"cp "$PROJECT/edited.txt" "$PROJECT/known.txt"; cat "$2""#)
+        .judge("--write-known-failures known.txt --jobs 1")
+        .exits(0);
+    assert_eq!(
+        project.read("known.txt"),
+        "# new\ny/bad flaky # mine\nx/bad:parse wrong-answer\n# not bundled: x/*\n"
+    );
+}
+
+#[test]
+fn shards_that_write_at_once_keep_each_others_entries() {
+    let project = project();
+    let names: Vec<_> = (0..8).map(|number| format!("z/{number}")).collect();
+    for name in &names {
+        project.case(name, false, "");
+    }
+    let start = |shard| {
+        project.start(&format!(
+            "-c 'sh executor.sh' --cases cases --write-known-failures known.txt --shard {shard}/2"
+        ))
+    };
+    for mut child in [start(1), start(2)] {
+        assert!(child.wait().unwrap().success());
+    }
+    project
+        .judge("--known-failures known.txt")
+        .exits(0)
+        .says("10 known");
+}
+
+#[test]
+fn verbose_shows_a_known_failure_in_full() {
+    let project = project();
+    project.write("known.txt", "*/bad");
+    project
+        .judge("--known-failures known.txt")
+        .never_says("expected 1, got 2");
+    project
+        .judge("--known-failures known.txt --verbose")
+        .exits(0)
+        .says("KNOWN x/bad:parse")
+        .says("expected 1, got 2");
+}
+
+#[test]
+fn an_entry_for_what_is_now_an_open_point_or_another_operation_is_no_error() {
+    let project = project();
+    let open = "open_point = 'g'\n[[reading]]\nname = 'two'\nmeans = 'Two.'\noutput.ast = 2\n\
+                [[reading]]\nname = 'three'\nmeans = 'Three.'\noutput.ast = 3";
+    let list = "*/bad\nz/open:parse wrong-answer\nx/good:run\n";
+    project.case("z/open", false, open).write("known.txt", list);
+    project.judge("--known-failures known.txt").exits(0);
+    project.judge("--write-known-failures known.txt").exits(0);
+    assert_eq!(project.read("known.txt"), list);
 }

@@ -6,6 +6,7 @@
 mod authoring;
 mod bad_executors;
 mod bad_files;
+mod blessing;
 mod check_extension;
 mod checks;
 mod disturbances;

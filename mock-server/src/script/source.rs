@@ -67,7 +67,10 @@ fn to_json_types<'a>(
 }
 
 fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
-    let before = &text[..text.floor_char_boundary(offset)];
+    let before = (0..=offset)
+        .rev()
+        .find_map(|end| text.get(..end))
+        .unwrap_or_default();
     let line = before.rsplit('\n').next().unwrap_or_default();
     (before.matches('\n').count() + 1, line.chars().count() + 1)
 }

@@ -18,7 +18,7 @@ const SCORES_IN_A_ROW: usize = 4;
 const MAX_HEADLINE_CHARS: usize = 120;
 
 /// `other_lines` is the length of the rest of the report.
-pub(super) fn render(report: &Report, other_lines: usize) -> Vec<String> {
+pub(super) fn render(report: &Report, other_lines: usize, more: &str) -> Vec<String> {
     let mut causes = causes::of(report, |trial| !trial.known);
     if causes.is_empty() {
         return Vec::new();
@@ -45,10 +45,7 @@ pub(super) fn render(report: &Report, other_lines: usize) -> Vec<String> {
         rest.iter()
             .map(|cause| format!("{} {}", heading(cause), headline(cause))),
     );
-    lines.push(paint(
-        DIM,
-        "More: --filter NAME or --verbose for failures in full; `show NAME` for a case; --last-failed to run these again.",
-    ));
+    lines.push(paint(DIM, more));
     lines
 }
 

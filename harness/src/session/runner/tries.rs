@@ -156,7 +156,8 @@ impl Runner {
     fn causes(&self, trial: &Trial, attempt: &Attempt) -> Vec<String> {
         let cause = |(report, failure): (&TrialReport, &Failure)| {
             let mut marked = report.clone();
-            self.mark_known(&mut marked, (!report.is_check()).then_some(trial));
+            self.known_failures
+                .mark(&mut marked, (!report.is_check()).then_some(trial));
             let paths: Vec<_> = failure.mismatches.iter().map(|it| &it.path).collect();
             let symptom = match &failure.symptom {
                 Some(symptom) => symptom.clone(),

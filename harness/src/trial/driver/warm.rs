@@ -20,12 +20,6 @@ pub(super) struct Warm {
     differences: AtomicUsize,
 }
 
-impl Warm {
-    pub(super) fn end(&self) {
-        self.hosts.end();
-    }
-}
-
 impl Driver {
     pub(crate) fn warmed(mut self, notify: Option<Notify>) -> Result<Self> {
         if let Some(notify) = notify {

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::{Comparison, Judgement, diff};
 use crate::error::Result;
 use crate::pattern::{self, Difference, JsonPath, Rules, Step};
-use crate::suite::Operation;
+use crate::suite::{Operation, Violation};
 use crate::trial::{Mismatch, Subject};
 
 const MAX_SHAPE_ERRORS: usize = 10;
@@ -109,22 +109,19 @@ fn accepts_and_rejects<'a>(
 }
 
 pub(crate) fn shape_mismatches(operation: &Operation, output: &Value) -> Result<Vec<Mismatch>> {
-    let shape = operation.shape()?;
-    // Much quicker than gathering errors, and every trial pays for it.
-    if shape.is_valid(output) {
-        return Ok(Vec::new());
-    }
-    let mismatch = |error: jsonschema::ValidationError| {
-        let path = format!("${}", error.instance_path().as_str().replace('/', "."));
+    let mismatch = |Violation { pointer, message }| {
+        let path = format!("${}", pointer.replace('/', "."));
         Mismatch::new(
             Subject::Output,
             path,
             "the shape of the suite's schema",
-            error.to_string(),
+            message,
         )
     };
-    Ok(shape
-        .iter_errors(output)
+    Ok(operation
+        .shape()?
+        .violations(output)
+        .into_iter()
         .take(MAX_SHAPE_ERRORS)
         .map(mismatch)
         .collect())

@@ -1,95 +1,204 @@
-//! Brings a known-failures file up to date. It drops only what the run has shown to be untrue.
+//! Brings a known-failure list up to date. It changes only what the run has shown to be wrong, so
+//! it can be applied to a list that a person or another run has changed in the meantime.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::{ELSEWHERE, Entry, KnownFailures, Line};
+use super::index::GlobIndex;
+use super::line::{Entry, Line};
+use super::{ELSEWHERE, KnownFailures, NOT_BUNDLED};
 use crate::suite::Trial;
-use crate::verdict::{Report, Standing, Status};
+use crate::verdict::{Report, Standing, Status, TrialReport};
+
+/// What a run has learned.
+pub(crate) struct Update<'a> {
+    /// Marked by the list as it was when the run began.
+    pub(crate) report: &'a Report,
+    /// The outcomes of prerequisites, which a filter may have left out of the report.
+    pub(crate) prerequisites: &'a [TrialReport],
+    /// Every trial, whether or not it was selected.
+    pub(crate) trials: &'a [Arc<Trial>],
+    /// Whether the cases on disk are run with a bundled suite, and so may share a list with it.
+    pub(crate) extends_bundled_suite: bool,
+}
 
 impl KnownFailures {
-    /// A line that no such file would have, which suggests that this is some other file.
+    /// A line that no such list would have, which suggests that this is some other file.
     pub(crate) fn foreign_line(&self) -> Option<&str> {
-        let is_foreign =
-            |entry: &&Entry| entry.text.contains(' ') || entry.text.starts_with(['{', '<']);
-        self.entries()
-            .find(is_foreign)
-            .map(|entry| entry.text.as_str())
+        let entries = self.lines.iter().filter_map(|line| line.entry.as_ref());
+        entries
+            .map(|entry| entry.glob.as_str())
+            .find(|glob| glob.contains(' ') || glob.starts_with(['{', '<']))
     }
 
-    /// The text with which the run of `report` would pass. `trials` are all that were loaded.
-    pub(crate) fn updated(&self, report: &Report, trials: &[Arc<Trial>]) -> String {
-        let statuses: HashMap<_, _> = report
-            .trials
-            .iter()
-            .map(|it| (it.name.as_str(), it.status))
-            .collect();
-        let stale: Vec<_> = report
-            .trials
-            .iter()
-            .filter(|it| report.standing(it) == Standing::Stale)
-            .collect();
-        let is_stale = |line: &&Line| {
-            line.entry
+    /// The text with which the run would pass.
+    pub(crate) fn updated(&self, update: &Update) -> String {
+        let mut edit = Edit::new(self, update.report);
+        edit.add_failures(update);
+        edit.add_untried(update);
+        let mut not_bundled =
+            BTreeSet::from_iter(self.globs_after(NOT_BUNDLED).into_iter().map(String::from));
+        not_bundled.extend(
+            update
+                .trials
                 .iter()
-                .any(|entry| stale.iter().any(|it| entry.names(&it.name)))
-        };
-        let (dropped, kept): (Vec<&Line>, Vec<&Line>) = self.lines.iter().partition(is_stale);
-        let names =
-            |line: &Line, name: &str| line.entry.as_ref().is_some_and(|entry| entry.names(name));
-
-        // A blocked trial is known by its prerequisite, which a filter may have left out.
-        let failing = report.trials.iter().filter(|it| match report.standing(it) {
-            Standing::Failed => true,
-            Standing::Known => dropped
-                .iter()
-                .any(|line| names(line, it.blocked_by.as_ref().unwrap_or(&it.name))),
-            _ => false,
-        });
-        let failing = failing.map(|it| it.blocked_by.as_ref().unwrap_or(&it.name).as_str());
-        // A glob that goes must not take the trials that this run left out with it.
-        let is_untried = |name: &&str| {
-            statuses
-                .get(name)
-                .is_none_or(|status| matches!(status, Status::Skipped | Status::NotRun))
-        };
-        let untried = trials.iter().map(|it| it.name.as_str()).filter(is_untried);
-        let untried = untried.filter(|name| dropped.iter().any(|line| names(line, name)));
-        let added: BTreeSet<_> = failing
-            .chain(untried)
-            .filter(|name| !kept.iter().any(|line| names(line, name)))
-            .collect();
-
-        let with_comment = |name: &str| {
-            let comment = dropped
-                .iter()
-                .filter(|line| names(line, name))
-                .find_map(|line| line.text.split_once('#'));
-            comment.map_or(name.to_owned(), |(_, comment)| format!("{name} #{comment}"))
-        };
-        let lines = kept
-            .iter()
-            .map(|line| line.text.clone())
-            .chain(added.into_iter().map(with_comment));
+                .filter(|it| update.extends_bundled_suite && edit.added.contains_key(&it.name))
+                .filter(|it| it.case.directory().is_some() || it.case.alias.is_some())
+                .map(|it| area_of(&it.name).map_or(it.name.clone(), |area| format!("{area}/*"))),
+        );
+        let lines = edit.into_lines().into_iter().map(|line| line.text);
         lines
-            .chain(elsewhere(&report.unmatched_known_failures, trials))
-            .map(|line| line + "\n")
+            .chain(comment(ELSEWHERE, self.newly_elsewhere(update)))
+            .chain(comment(NOT_BUNDLED, not_bundled))
+            .map(|text| text + "\n")
+            .collect()
+    }
+
+    /// An entry that matches no case may be about other cases, so it stays, and is accounted for.
+    fn newly_elsewhere(&self, update: &Update) -> BTreeSet<String> {
+        let accounted = GlobIndex::new(self.globs_after(ELSEWHERE).into_iter().enumerate());
+        let areas: HashSet<_> = update.trials.iter().map(|it| area_of(&it.name)).collect();
+        let glob = |entry: &String| match area_of(entry) {
+            Some(area) if !areas.contains(&Some(area)) => format!("{area}/*"),
+            _ => entry.clone(),
+        };
+        let unmatched = update.report.unmatched_known_failures.iter();
+        unmatched
+            .filter(|entry| accounted.matching(entry).is_empty())
+            .map(glob)
             .collect()
     }
 }
 
-/// An entry that matches no case may be about other cases, so it stays, and this line excuses it.
-fn elsewhere(unmatched: &[String], trials: &[Arc<Trial>]) -> Option<String> {
-    let glob = |entry: &String| match entry.split_once('/') {
-        Some((area, _))
-            if !trials
-                .iter()
-                .any(|it| it.name.starts_with(&format!("{area}/"))) =>
-        {
-            format!("{area}/*")
+fn area_of(name: &str) -> Option<&str> {
+    name.split_once('/').map(|(area, _)| area)
+}
+
+fn comment(start: &str, globs: BTreeSet<String>) -> Option<String> {
+    (!globs.is_empty()).then(|| format!("{start} {}", Vec::from_iter(globs).join(" ")))
+}
+
+struct Edit<'a> {
+    list: &'a KnownFailures,
+    /// The positions of the lines that name a trial which passed.
+    dropped: HashSet<usize>,
+    replaced: HashMap<usize, Line>,
+    added: BTreeMap<String, Line>,
+}
+
+impl<'a> Edit<'a> {
+    fn new(list: &'a KnownFailures, report: &Report) -> Self {
+        let trials = report.trials.iter();
+        let dropped = trials
+            .filter(|it| report.standing(it) == Standing::Stale)
+            .flat_map(|it| list.lines_naming(&it.name))
+            .filter(|&at| list.lines[at].entry.iter().all(|it| !it.is_flaky));
+        Self {
+            dropped: dropped.collect(),
+            list,
+            replaced: HashMap::new(),
+            added: BTreeMap::new(),
         }
-        _ => entry.clone(),
-    };
-    let globs: BTreeSet<_> = unmatched.iter().map(glob).collect();
-    (!globs.is_empty()).then(|| format!("{ELSEWHERE} {}", Vec::from_iter(globs).join(" ")))
+    }
+
+    /// The positions and entries of the lines that name a trial: those that go, and those that stay.
+    fn naming(&self, name: &str) -> [Vec<(usize, &'a Entry)>; 2] {
+        let positions = self.list.lines_naming(name).into_iter();
+        positions
+            .filter_map(|at| Some((at, self.list.lines[at].entry.as_ref()?)))
+            .partition(|(at, _)| self.dropped.contains(at))
+            .into()
+    }
+
+    fn add(&mut self, entry: Entry, replacing: Option<usize>) {
+        let blank = Line::parse("");
+        let old = replacing.map_or(&blank, |at| &self.list.lines[at]);
+        self.added.insert(entry.glob.clone(), old.with_entry(entry));
+    }
+
+    fn add_failures(&mut self, update: &Update) {
+        let prerequisites = update.prerequisites.iter();
+        let prerequisites: HashMap<_, _> = prerequisites.map(|it| (&it.name, it)).collect();
+        for outcome in &update.report.trials {
+            // The entry for a blocked trial is that of the trial which blocks it.
+            let root = outcome.blocked_by.as_ref();
+            let root = root
+                .and_then(|it| prerequisites.get(it))
+                .unwrap_or(&outcome);
+            let (kind, [dropped, kept]) = (root.failure_kind(), self.naming(&root.name));
+            let needs_entry = match update.report.standing(outcome) {
+                Standing::Failed => true,
+                Standing::Known => !dropped.is_empty(),
+                _ => false,
+            };
+            if !needs_entry || kept.iter().any(|(_, entry)| entry.excuses(kind)) {
+                continue;
+            }
+            let mut entry = Entry {
+                glob: root.name.clone(),
+                // A check can fail in only one way.
+                kinds: Vec::from_iter((!root.is_check()).then_some(kind)),
+                is_flaky: false,
+            };
+            match kept.iter().find(|(_, old)| old.glob == root.name) {
+                Some(&(at, old)) => {
+                    entry.is_flaky = old.is_flaky;
+                    entry
+                        .kinds
+                        .extend(old.kinds.iter().filter(|_| old.is_flaky));
+                    let line = self.list.lines[at].with_entry(entry);
+                    self.replaced.insert(at, line);
+                }
+                None => self.add(entry, dropped.first().map(|(at, _)| *at)),
+            }
+        }
+    }
+
+    /// A glob that goes must not take with it the trials that this run left out.
+    fn add_untried(&mut self, update: &Update) {
+        let outcomes = update.report.trials.iter();
+        let tried: HashSet<_> = outcomes
+            .filter(|it| !matches!(it.status, Status::Skipped | Status::NotRun))
+            .map(|it| &it.name)
+            .collect();
+        for trial in update.trials {
+            let can_fail = trial.case.checks.open_point.is_none();
+            if !can_fail || tried.contains(&trial.name) || self.added.contains_key(&trial.name) {
+                continue;
+            }
+            let [dropped, kept] = self.naming(&trial.name);
+            if let Some(&(at, old)) = dropped.first().filter(|_| kept.is_empty()) {
+                let glob = trial.name.clone();
+                self.add(
+                    Entry {
+                        glob,
+                        ..old.clone()
+                    },
+                    Some(at),
+                );
+            }
+        }
+    }
+
+    fn into_lines(mut self) -> Vec<Line> {
+        let kept = self.list.lines.iter().enumerate();
+        let mut lines: Vec<_> = kept
+            .filter(|(at, line)| !self.dropped.contains(at) && !line.text.starts_with(NOT_BUNDLED))
+            .map(|(at, line)| self.replaced.remove(&at).unwrap_or_else(|| line.clone()))
+            .collect();
+        // New entries join the sorted ones at the end, so the order of the writers does not show.
+        // An entry right below a comment stays there.
+        let has_kind = |line: &Line| line.entry.iter().any(|it| !it.kinds.is_empty());
+        let start = match lines.iter().rposition(|line| !has_kind(line)) {
+            Some(at) if lines[at].text.trim_start().starts_with('#') => lines.len().min(at + 2),
+            Some(at) => at + 1,
+            None => 0,
+        };
+        let was_sorted = lines[start..].is_sorted_by_key(|line| &line.text);
+        lines.extend(self.added.into_values());
+        if was_sorted {
+            lines[start..].sort_by(|a, b| a.text.cmp(&b.text));
+        }
+        lines
+    }
 }

@@ -13,7 +13,8 @@ pub(super) fn hint(error: &JsonError, text: &str) -> String {
         .take(cause.line().saturating_sub(1))
         .map(str::len)
         .sum();
-    let at = text.floor_char_boundary(start + cause.column().saturating_sub(1));
+    let at = text.len().min(start + cause.column().saturating_sub(1));
+    let at = (0..=at).rfind(|&it| text.is_char_boundary(it)).unwrap_or(0);
     let (before, rest) = text.split_at(at);
     let starts = |marks: &[&str]| marks.iter().any(|mark| rest.starts_with(mark));
     match () {

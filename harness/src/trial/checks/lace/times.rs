@@ -121,7 +121,7 @@ pub(super) fn add_up(result: &Value, observation: &Observation) -> Vec<Mismatch>
     let of_calls = calls_made(result)
         .flat_map(|call| ["startedAt", "endedAt"].map(|key| Field::of_call(call, key)));
     let sequence: Vec<_> = [start].into_iter().chain(of_calls).chain([end]).collect();
-    for [earlier, later] in sequence.array_windows() {
+    for (earlier, later) in sequence.iter().zip(sequence.iter().skip(1)) {
         bounds.at_least(*later, earlier.ms(), &earlier.path());
     }
     let between = "the time from startedAt to endedAt";
