@@ -3,6 +3,7 @@
 //! When a rule runs, a misspelt name is simply null, so the rule does nothing and gives no warning.
 //! This module resolves each name ahead of time.
 
+mod arguments;
 mod bindings;
 mod calls;
 mod declarations;

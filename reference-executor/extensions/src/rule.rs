@@ -33,6 +33,18 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    /// What each statement does, those in blocks included, in no particular order.
+    pub(crate) fn actions(&self) -> impl Iterator<Item = &Action> {
+        let mut pending: Vec<&Statement> = self.statements.iter().collect();
+        std::iter::from_fn(move || {
+            let action = &pending.pop()?.action;
+            if let Action::For { block, .. } | Action::When { block, .. } = action {
+                pending.extend(block);
+            }
+            Some(action)
+        })
+    }
+
     /// The line in the file for a line of the body.
     pub(crate) fn line_in_file(&self, line: usize) -> usize {
         (self.first_line + line - 1).min(self.last_line)

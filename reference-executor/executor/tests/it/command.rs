@@ -32,7 +32,7 @@ fn a_set_up_error_exits_3_and_never_2() {
         (["--vars", "gone.json"], "gone.json: "),
         (
             ["--vars", "list.json"],
-            "list.json: the file must hold a JSON object",
+            "list.json: the file must contain a JSON object",
         ),
         (
             ["--prev", "cut.json"],

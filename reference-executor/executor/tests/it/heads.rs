@@ -112,7 +112,7 @@ fn what_is_not_http_fails_in_plain_words() {
         ("HTTP/1.1 099 Low\r\n\r\n", "not an HTTP status line"),
         ("HTTP/1.1 200 OK\r\nX: a", "before the end of the headers"),
         ("HTTP/1.1 200 OK\r\nwords\r\n\r\n", "`words` has no colon"),
-        ("HTTP/1.1 200 OK\r\nX: a\0b\r\n\r\n", "holds a NUL byte"),
+        ("HTTP/1.1 200 OK\r\nX: a\0b\r\n\r\n", "contains a NUL byte"),
         (
             "HTTP/1.1 200 OK\r\nContent-Length: -1\r\n\r\n",
             "`-1`, is not one whole number",

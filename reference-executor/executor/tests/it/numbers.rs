@@ -139,7 +139,7 @@ fn a_file_that_holds_only_a_number_is_not_an_object() {
             assert_eq!(code, 3, "{flag} {number}");
             assert_says(
                 &result["error"],
-                &format!("n.json: the file must hold {wanted}"),
+                &format!("n.json: the file must contain {wanted}"),
             );
         }
     }

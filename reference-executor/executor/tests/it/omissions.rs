@@ -58,6 +58,6 @@ fn without_extensions_none_is_loaded_and_no_code_of_theirs_is_given() {
 fn an_unknown_omission_is_refused() {
     let probe = Probe::new(SCRIPT, Server::json("{}"));
     let (code, result) = finish(probe.command().env("LACE_OMIT", "actions,tls"));
-    assert_says(&result["error"], "LACE_OMIT names `tls`");
+    assert_says(&result["error"], "LACE_OMIT contains `tls`");
     assert_eq!(code, 3);
 }

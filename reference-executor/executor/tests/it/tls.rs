@@ -155,7 +155,7 @@ fn the_ca_flag_earns_no_trust() {
     }
     let plain = issue("plain", Some(&root), |_| {});
     let below = authority("below", Some(&plain));
-    assert_says(&verdict(&root, &[&below, &plain]), "not an authority");
+    assert_says(&verdict(&root, &[&below, &plain]), "not a CA");
 }
 
 #[test]

@@ -23,6 +23,14 @@ impl<'a> Walk<'a, '_> {
         if let Err((severity, message)) = resolved {
             self.report(severity, callee.line, message);
         }
+        let owner = callee
+            .extension
+            .as_ref()
+            .unwrap_or(&self.subject.extension.name);
+        let owner = self.subject.registry.named(owner);
+        if let Some(function) = owner.and_then(|it| it.functions.get(&callee.name)) {
+            self.object_arguments(&callee.name, function, arguments);
+        }
     }
 
     fn local_call(&mut self, name: &'a str, arguments: Vec<Shape>) -> Resolved {

@@ -6,7 +6,7 @@ use super::Severity;
 use super::walk::{Usage, Walk};
 use crate::emitted::is_owned_by;
 use crate::extension::Extension;
-use crate::rule::{Action, Expr, Word};
+use crate::rule::{Action, Body, Expr, Word};
 use crate::spelling::{nearest, suggestion};
 use crate::types::Type;
 
@@ -140,19 +140,14 @@ pub(super) fn emitted_variables(extension: &Extension) -> Vec<&str> {
         .iter()
         .map(|rule| &rule.body)
         .chain(functions);
-    let mut pending: Vec<_> = bodies.flat_map(|body| &body.statements).collect();
-    let mut keys = Vec::new();
-    while let Some(statement) = pending.pop() {
-        match &statement.action {
-            Action::For { block, .. } | Action::When { block, .. } => pending.extend(block),
+    let entries = bodies
+        .flat_map(Body::actions)
+        .flat_map(|action| match action {
             Action::Emit {
                 target,
                 fields: Expr::Object(entries),
-            } if *target == ["runVars"] => {
-                keys.extend(entries.iter().map(|(key, _)| key.text.as_str()));
-            }
-            _ => {}
-        }
-    }
-    keys
+            } if *target == ["runVars"] => &entries[..],
+            _ => &[],
+        });
+    entries.map(|(key, _)| key.text.as_str()).collect()
 }

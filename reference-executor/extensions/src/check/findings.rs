@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 /// A file with more findings than this is probably not an extension at all.
-const MAX_FINDINGS: usize = 1000;
+pub(super) const MAX_FINDINGS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {

@@ -6,6 +6,7 @@ use lace_language::scope::Scope;
 
 use super::Severity;
 use super::emits::emitted_variables;
+use super::findings::MAX_FINDINGS;
 use super::lookups::{Site, UnknownKey};
 use super::shape::{self, Fields, Shape};
 use super::walk::{Usage, Walk, last_line};
@@ -198,6 +199,9 @@ impl<'a> Walk<'a, '_> {
                     .map_or(Shape::Any, |it| it.1),
                 _ => Shape::Any,
             };
+        }
+        if self.lookups.unknown_keys.len() == MAX_FINDINGS {
+            return Shape::Any;
         }
         let meant = nearest(key, known);
         if meant.is_some() || !matches!(self.usage, Usage::NullTest | Usage::Flag) {

@@ -148,6 +148,7 @@ fn a_typo_is_reported_on_its_line_with_the_right_name() {
             "push",
             "laceNotifications.pushNotification",
         ),
+        ("{ notification:", "{ notifcation:", "notification"),
         ("text(", "txet(", "text"),
         ("$.method", "$.mehtod", "method"),
         ("prev.runVars", "prev.runvars", "runVars"),

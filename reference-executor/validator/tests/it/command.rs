@@ -60,7 +60,7 @@ fn the_ast_version_follows_the_environment() {
         ("0.9.0", "0.9.0"),
         ("0.9.3", "0.9.3"),
         ("0.9.5", "0.9.4"),
-        ("", "0.9.4"),
+        ("0.9.7", "0.9.4"),
     ] {
         assert_eq!(parse(given).1["ast"]["version"], printed);
     }
@@ -68,7 +68,7 @@ fn the_ast_version_follows_the_environment() {
     assert_eq!(code, 1);
     let message = refusal["errors"][0]["message"].as_str().unwrap();
     assert!(
-        message.contains("\"0.8.0\"; it must be a version from 0.9.0 on"),
+        message.contains("\"0.8.0\"; it must be version 0.9.0 or later"),
         "{message}"
     );
 }
