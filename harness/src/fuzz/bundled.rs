@@ -193,8 +193,8 @@ impl Generator<'_> {
             options.push(format!("silentOnRepeat: {}", self.dice.one_in(2)).into());
         }
         if plan.has_recovery && self.is_since(5) && self.dice.one_in(3) {
-            let bare = [(gap::RECORDED_BARE_RECOVERY, r#""Fine""#)];
-            let notification = self.pick(&[r#"text("Back")"#, r#"template("back")"#], &bare);
+            let forms = [r#"text("Back")"#, r#"template("back")"#, r#""Fine""#];
+            let notification = self.dice.pick(&forms);
             options.push(format!("recovery: {{ notification: {notification} }}").into());
         }
         Syntax::any_of(", options: { ", options, " }")

@@ -147,7 +147,7 @@ impl Expectation<'_> {
         }
         if !call["error"].is_null() {
             pattern["error"] = "@non-null".into();
-        } else if !has_timed_out || is_settled(gap::ERROR_OF_WARNED_TIMEOUT) {
+        } else {
             pattern["error"] = Value::Null;
         }
         if has_response && call["error"].is_null() {

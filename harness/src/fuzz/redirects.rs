@@ -37,7 +37,7 @@ impl Generator<'_> {
         let mut fields: Vec<Syntax> = Vec::new();
         if follows {
             replies.push(self.last_reply());
-            let max = self.pick(&[10, hops], &[(gap::OVER_THE_LIMIT, hops - 1)]);
+            let max = self.dice.pick(&[10, hops, hops - 1]);
             fields.extend((max < 10).then(|| format!("redirects: {{ max: {max} }}").into()));
         }
         let method = self.pick(
