@@ -2,6 +2,8 @@
 
 mod bless;
 mod check_extension;
+#[cfg(feature = "reference")]
+mod compare;
 mod coverage;
 mod export;
 mod flags;
@@ -55,6 +57,8 @@ enum Command {
     Gaps(gaps::Gaps),
     Gate(gate::Gate),
     Report(report::Merge),
+    #[cfg(feature = "reference")]
+    Compare(compare::Compare),
     Fuzz(fuzz::Fuzz),
     Export(export::Export),
     CheckExtension(check_extension::CheckExtension),
@@ -105,6 +109,8 @@ pub fn main(has_reference: bool) -> ExitCode {
         Some(Command::Gaps(gaps)) => gaps.run(),
         Some(Command::Gate(gate)) => gate.run(build),
         Some(Command::Report(merge)) => merge.run(),
+        #[cfg(feature = "reference")]
+        Some(Command::Compare(compare)) => compare.run(),
         Some(Command::Fuzz(fuzz)) => fuzz.run(build),
         Some(Command::Export(export)) => export.run(),
         Some(Command::CheckExtension(check)) => check.run(build),

@@ -24,6 +24,8 @@ mod cli;
 
 mod console;
 
+#[cfg(feature = "reference")]
+mod compare;
 #[cfg(feature = "cli")]
 mod fuzz;
 #[cfg(feature = "cli")]

@@ -22,7 +22,7 @@ mod tree;
 mod vector;
 mod vector_map;
 
-pub(crate) use case::{Case, EnvValue, Trial, case_name_of};
+pub(crate) use case::{Case, EnvValue, Inputs, Trial, case_name_of};
 pub(crate) use description::{CONTRACT_FILE, Check, Input, SUITE_FILE, Suite};
 pub(crate) use directory::{CASE_FILE, SERVER_FILE};
 pub(crate) use gap::{Gap, GapHarm, OpenPoint, Reading};

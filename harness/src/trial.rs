@@ -8,10 +8,12 @@ mod folders;
 pub(crate) mod judge;
 mod mismatch;
 mod observation;
+mod request_patterns;
 mod workspace;
 
 pub(crate) use driver::{CpuPermit, Driver, Start};
 pub(crate) use judge::Judgement;
 pub(crate) use mismatch::{Mismatch, Subject};
 pub(crate) use observation::Observation;
+pub(crate) use request_patterns::request_patterns;
 pub(crate) use workspace::Prepared;

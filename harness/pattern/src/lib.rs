@@ -19,7 +19,7 @@ pub use compare::{Difference, Rules, allows_absence, differences, matches};
 pub use json::{LongIntegers, Unambiguous, parse};
 pub use path::{JsonPath, PathGlob, Step};
 pub use placeholders::Placeholders;
-pub use record::{Recorder, literal, map_strings};
+pub use record::{Recorder, literal, map_strings, without_nulls};
 
 pub const REGEX: &str = "@regex";
 pub const IGNORED: &str = "@ignored";

@@ -155,3 +155,16 @@ fn is_plain(pattern: &Value) -> bool {
         Ok(Matcher::Scalar(_) | Matcher::Text(_) | Matcher::Array(_) | Matcher::Object(_))
     )
 }
+
+/// The same pattern in a form that TOML, which has no null, can hold.
+pub fn without_nulls(value: &Value) -> Value {
+    match value {
+        Value::Null => "@null".into(),
+        Value::Array(items) => items.iter().map(without_nulls).collect(),
+        Value::Object(fields) => fields
+            .iter()
+            .map(|(key, value)| (key, without_nulls(value)))
+            .collect(),
+        other => other.clone(),
+    }
+}

@@ -186,6 +186,38 @@ impl ExecutorFlags {
         self.settings_for(executor, sources)
     }
 
+    /// The manifests and then the commands. With fewer than two, the reference comes first.
+    #[cfg(feature = "reference")]
+    pub(super) fn settings_of_two(&self) -> Result<[Settings; 2]> {
+        let manifests = self
+            .manifest
+            .iter()
+            .cloned()
+            .map(ExecutorSource::Manifest)
+            .map(Ok);
+        let command = |text: &String| split_words(text).at("-c").map(ExecutorSource::Command);
+        let named: Vec<_> = manifests
+            .chain(self.command.iter().map(command))
+            .collect::<Result<_>>()?;
+        let settings =
+            |source: &ExecutorSource| self.settings_for(source.clone(), Sources::default());
+        let reference = Settings::new(ExecutorSource::Reference);
+        match &named[..] {
+            [] => Ok([
+                reference,
+                self.settings(
+                    Sources::default(),
+                    Build {
+                        has_reference: true,
+                    },
+                )?,
+            ]),
+            [only] => Ok([reference, settings(only)?]),
+            [first, second] => Ok([settings(first)?, settings(second)?]),
+            _ => Err(SetupError::new("`compare` takes at most two executors")),
+        }
+    }
+
     pub(super) fn settings_for(
         &self,
         executor: ExecutorSource,

@@ -200,7 +200,7 @@ pub(super) fn expected_request(request: &Request) -> Value {
     // Bodies compare by meaning: spacing and escaping are free.
     let body = match request.header_values("content-type").next() {
         Some(kind) if kind.starts_with("application/json") => {
-            ("json", without_nulls(&seen["json"]))
+            ("json", pattern::without_nulls(&seen["json"]))
         }
         Some(kind) if kind.contains("urlencoded") => ("form", seen["form"].clone()),
         _ => ("body", seen["body"].clone()),
@@ -212,17 +212,4 @@ pub(super) fn expected_request(request: &Request) -> Value {
         .chain(headers)
         .chain([body])
         .collect()
-}
-
-/// TOML has no null.
-fn without_nulls(value: &Value) -> Value {
-    match value {
-        Value::Null => "@null".into(),
-        Value::Array(items) => items.iter().map(without_nulls).collect(),
-        Value::Object(fields) => fields
-            .iter()
-            .map(|(key, value)| (key, without_nulls(value)))
-            .collect(),
-        other => other.clone(),
-    }
 }

@@ -182,8 +182,18 @@ impl Trial {
             script,
             ..Inputs::default()
         };
+        Self::of_inputs("probe".to_owned(), suite, operation_index, inputs)
+    }
+
+    /// A trial that expects nothing, for a caller that only wants to see what the executor does.
+    pub(crate) fn of_inputs(
+        name: String,
+        suite: &Arc<Suite>,
+        operation_index: usize,
+        inputs: Inputs,
+    ) -> Self {
         Self {
-            name: "probe".to_owned(),
+            name,
             case: Arc::new(Case {
                 inputs,
                 ..Case::default()

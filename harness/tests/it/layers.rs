@@ -22,7 +22,7 @@ const LAYERS: [&[&str]; 15] = [
     &["session"],
     &["report"],
     &["bless", "tools"],
-    &["fuzz", "gate"],
+    &["compare", "fuzz", "gate"],
     &["console"],
     &["cli", "cargo_test"],
 ];

@@ -9,6 +9,7 @@ mod bad_files;
 mod blessing;
 mod check_extension;
 mod checks;
+mod compare;
 mod disturbances;
 mod executors;
 mod false_failures;

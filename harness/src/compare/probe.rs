@@ -1,0 +1,171 @@
+//! Finds a user's scripts, and prepares each with its variables and replies.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use lace_mock_server::Script;
+use lace_validate::ast::{Call, ExprKind, store_target};
+use lace_validate::strings::{Piece, pieces};
+use serde_json::{Map, Value};
+use walkdir::{DirEntry, WalkDir};
+
+use super::replies::Replies;
+use super::{derive, syntax, urls};
+use crate::error::{At, Result, SetupError};
+use crate::files::{parse_toml, read_text};
+use crate::suite::SERVER_FILE;
+
+/// The fields of `this` that change from one run to the next.
+const MEASURED: [&str; 6] = [
+    "responseTime",
+    "connect",
+    "ttfb",
+    "transfer",
+    "dnsMs",
+    "tlsMs",
+];
+
+pub(super) struct Probe {
+    pub(super) path: PathBuf,
+    /// With the mock server as its host.
+    pub(super) script: String,
+    pub(super) vars: Value,
+    pub(super) replies: Replies,
+    /// The stored values that depend on a measured time, without their `$`.
+    pub(super) measured: BTreeSet<String>,
+}
+
+pub(super) fn find(paths: &[PathBuf]) -> Result<BTreeSet<PathBuf>> {
+    let is_visible = |entry: &DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0 || !name.starts_with('.') && name != "node_modules"
+    };
+    let mut scripts = BTreeSet::new();
+    for path in paths {
+        let mut found = Vec::new();
+        for entry in WalkDir::new(path)
+            .follow_links(true)
+            .into_iter()
+            .filter_entry(is_visible)
+        {
+            let entry = entry.at(path.display())?;
+            let is_script = entry
+                .path()
+                .extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("lace"));
+            if entry.file_type().is_file() && (is_script || entry.depth() == 0) {
+                found.push(entry.into_path());
+            }
+        }
+        if found.is_empty() {
+            return Err(SetupError::at(path.display(), "it has no .lace file"));
+        }
+        scripts.extend(found);
+    }
+    Ok(scripts)
+}
+
+impl Probe {
+    /// The inner error is the reason for skipping the script.
+    pub(super) fn read(
+        path: &Path,
+        vars_file: Option<&Path>,
+    ) -> Result<std::result::Result<Self, String>> {
+        let source = read_text(path)?;
+        let read_vars = |file: &Path| {
+            serde_json::from_str(&read_text(file)?).at(format!(
+                "{}: not a JSON object of variables",
+                file.display()
+            ))
+        };
+        let vars = vars_file.map(read_vars).transpose()?.unwrap_or_default();
+        let beside = [
+            path.with_extension(SERVER_FILE),
+            path.with_file_name(SERVER_FILE),
+        ];
+        let server = beside.iter().find(|it| it.is_file()).map(|file| {
+            let text = read_text(file)?;
+            Script::from_toml(&text).at(file.display())?;
+            let mut table = toml::Value::Table(parse_toml(&text).at(file.display())?);
+            dates_as_text(&mut table);
+            table.try_into().at(file.display())
+        });
+        Ok(Self::prepare(path, &source, vars, server.transpose()?))
+    }
+
+    fn prepare(
+        path: &Path,
+        source: &str,
+        mut vars: Map<String, Value>,
+        server: Option<Map<String, Value>>,
+    ) -> std::result::Result<Self, String> {
+        let script = urls::rewrite(source, &mut vars)?;
+        let calls = urls::parse(&script)?;
+        let derived = derive::replies(&script, &calls, &mut vars);
+        let replies = match server {
+            Some(server) => Replies::given(
+                server,
+                &Vec::from_iter(calls.iter().flat_map(derive::fields_read)),
+            ),
+            None => Replies::derived(derived),
+        };
+        if let Some(location) = replies.outside_location() {
+            return Err(format!(
+                "its {SERVER_FILE} redirects to {location:?}; start that with {{origin}}/ or /"
+            ));
+        }
+        // Only the variables that the script names, since a saved case has them all.
+        let named: BTreeSet<_> = pieces(&script)
+            .filter_map(|piece| match piece {
+                Piece::ScriptVar(name) => Some(name),
+                _ => None,
+            })
+            .collect();
+        vars.retain(|name, _| named.contains(name.as_str()));
+        if let Some(address) = vars.values().find_map(urls::outside_reference) {
+            return Err(format!(
+                "an executor could fetch the schema {address:?}, which a variable refers to"
+            ));
+        }
+        let probe = Self {
+            path: path.to_owned(),
+            measured: measured_values(&calls),
+            script,
+            vars: vars.into(),
+            replies,
+        };
+        super::pair::server_script(&probe.replies)
+            .map_err(|error| format!("the mock server cannot send what it expects: {error}"))?;
+        Ok(probe)
+    }
+}
+
+fn dates_as_text(value: &mut toml::Value) {
+    match value {
+        toml::Value::Datetime(date) => *value = date.to_string().into(),
+        toml::Value::Array(items) => items.iter_mut().for_each(dates_as_text),
+        toml::Value::Table(table) => table.iter_mut().for_each(|(_, it)| dates_as_text(it)),
+        _ => {}
+    }
+}
+
+fn measured_values(calls: &[Call]) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    for field in calls.iter().flat_map(syntax::stores) {
+        let is_measured = syntax::parts(&field.value)
+            .into_iter()
+            .any(|part| match &part.value {
+                ExprKind::ThisRef { path } => MEASURED.contains(&path[0].as_str()),
+                ExprKind::RunVar(variable) => names.contains(&variable.name),
+                ExprKind::Literal(value) => {
+                    let mut pieces = pieces(value.as_str().unwrap_or_default());
+                    pieces.any(|it| matches!(it, Piece::RunVar(name) if names.contains(name)))
+                }
+                _ => false,
+            });
+        if is_measured {
+            names.insert(store_target(&field.key.value).1.to_owned());
+        }
+    }
+    names
+}

@@ -1,0 +1,60 @@
+//! Turns the requests that arrived into patterns for `server.toml`.
+
+use std::collections::BTreeMap;
+
+use lace_mock_server::describe_request;
+use serde_json::{Map, Value};
+
+use super::observation::Observation;
+use crate::pattern::{Recorder, Rules};
+use crate::suite::Trial;
+
+/// The HTTP library sets these, even if the script mentions them.
+const LIBRARY_HEADERS: [&str; 5] = [
+    "host",
+    "connection",
+    "content-length",
+    "transfer-encoding",
+    "cookie",
+];
+
+/// Of each request, the parts that the script decides and the HTTP library does not.
+pub(crate) fn request_patterns(trial: &Trial, run: &Observation) -> Vec<Map<String, Value>> {
+    let inputs = &trial.case.inputs;
+    let texts = inputs
+        .files
+        .values()
+        .map(|it| String::from_utf8_lossy(it).to_lowercase());
+    let text: String = texts.collect();
+    let is_from_script = |name: &str| {
+        !LIBRARY_HEADERS.contains(&name)
+            && (text.contains(&format!("\"{name}\"")) || text.contains(&format!("{name}:")))
+    };
+    let no_stand_ins = BTreeMap::new();
+    let mut recorder = Recorder::new(Rules::default(), &no_stand_ins, &run.placeholders);
+    let patterns = run.traffic.requests.iter().map(|request| {
+        let mut seen = describe_request(request, None);
+        if let Some(headers) = seen["headers"].as_object_mut() {
+            headers.retain(|name, _| is_from_script(name));
+        }
+        let has_type = |part| {
+            request
+                .header_values("content-type")
+                .any(|it| it.contains(part))
+        };
+        let body_key = match () {
+            () if has_type("json") && seen.get("json").is_some() => "json",
+            () if has_type("x-www-form-urlencoded") => "form",
+            () => "body",
+        };
+        let origin = request.other_origin.then_some("origin");
+        let keys = origin
+            .into_iter()
+            .chain(["method", "path", "query", "headers", "cookies"]);
+        let keys = keys.chain((!request.body.is_empty()).then_some(body_key));
+        keys.filter(|key| seen[key].as_object().is_none_or(|it| !it.is_empty()))
+            .map(|key| (key.to_owned(), recorder.record(&seen[key])))
+            .collect()
+    });
+    patterns.collect()
+}
