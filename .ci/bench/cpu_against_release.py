@@ -29,7 +29,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("old", type=Path, help="the release's lace-conformance")
     parser.add_argument("new", type=Path, help="the lace-conformance to compare with it")
-    parser.add_argument("--runs", type=int, default=5, choices=range(1, 100), metavar="N", help="default: 5")
+    parser.add_argument(
+        "--runs", type=int, default=5, choices=range(1, 100), metavar="N", help="default: 5"
+    )
     parser.add_argument("--filter", help="run only the trials whose name contains this text")
     args = parser.parse_args()
     binaries = [args.old.absolute(), args.new.absolute()]
@@ -44,7 +46,9 @@ def main() -> int:
         rounds = [[cpu_seconds(binary, flags) for binary in binaries] for _ in range(args.runs)]
     for index, name in enumerate(("old", "new")):
         times = sorted(it[index][0] for it in rounds)
-        print(f"{name}: {statistics.median(times):.2f} s ({times[0]:.2f} to {times[-1]:.2f}); {rounds[-1][index][1]}")
+        print(
+            f"{name}: {statistics.median(times):.2f} s ({times[0]:.2f} to {times[-1]:.2f}); {rounds[-1][index][1]}"
+        )
     ratio = statistics.median(new / old for (old, _), (new, _) in rounds)
     print(f"CPU time, new over old: {ratio:.3f}, the median of {args.runs} pairs")
     return int(ratio > 1)
