@@ -79,10 +79,12 @@ struct Index<'a> {
     items: &'a [Value],
     has_plain_keys: bool,
     /// For each set of keys, the bucket of each combination of values. No key is the item itself.
-    by_keys: HashMap<Vec<Option<&'a str>>, HashMap<Vec<Option<Literal<'a>>>, usize>>,
+    by_keys: HashMap<Vec<Option<&'a str>>, BucketByValues<'a>>,
     /// The first is empty.
     buckets: Vec<Vec<usize>>,
 }
+
+type BucketByValues<'a> = HashMap<Vec<Option<Literal<'a>>>, usize>;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Literal<'a> {
