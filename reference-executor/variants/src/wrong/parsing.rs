@@ -145,6 +145,15 @@ pub(super) const VARIANTS: &[Variant] = &[
             refuse_if(run, outline::outside_strings(&script).any(ends_a_string));
         },
     ),
+    variant(
+        "options-header-refused",
+        "Refuses a headers scope whose first header is called options, which the grammar reads \
+         as an object (§2.1).",
+        |run| {
+            let found = run.script().contains("(headers: { options: \"");
+            refuse_if(run, found);
+        },
+    ),
 ];
 
 fn nodes(run: &mut Run, mut edit: impl FnMut(&mut Value)) {

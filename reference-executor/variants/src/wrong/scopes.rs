@@ -134,6 +134,26 @@ pub(super) const VARIANTS: &[Variant] = &[
             })
         },
     ),
+    variant(
+        "declared-fields-are-optional",
+        "Lets a field under properties be absent unless required names it; §4.5.1 says that it \
+         must be present.",
+        |run| {
+            edit_schemas(run, |schema| {
+                let required = schema["required"].list().to_vec();
+                let is_required = |name: &str| required.iter().any(|listed| listed == name);
+                if schema["type"] == "object"
+                    && let Some(declared) = schema["properties"].as_object().cloned()
+                {
+                    // A pattern validates the field without asking for it.
+                    for (name, field) in declared.into_iter().filter(|it| !is_required(&it.0)) {
+                        schema["patternProperties"][format!("^{name}$")] = field;
+                    }
+                    schema.keep_fields("/properties", |name, _| is_required(name));
+                }
+            })
+        },
+    ),
 ];
 
 /// Visits every value of the injected variables, if the script uses a schema.
