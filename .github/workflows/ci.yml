@@ -57,6 +57,19 @@ jobs:
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
       - run: .ci/tasks/cargo-install
 
+  # .ci/run tries only the quick kinds of project.
+  init-workflows:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+        with: { persist-credentials: false }
+      - uses: mamba-org/setup-micromamba@v2
+        with: { init-shell: none }
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
+      - run: cargo build --locked
+      - run: LACE_BINARIES=target/debug .ci/tasks/init-workflows --all
+
   test:
     strategy:
       fail-fast: false

@@ -217,6 +217,7 @@ fn the_workflow_builds_what_the_command_names() {
             "node x.js",
             "yarn install; yarn run build",
         ),
+        ("go.mod", "bin/x{1,2}", "go build -o 'bin/x{1,2}' ."),
         ("CMakeLists.txt", "out/x", "cmake -B out; cmake --build out"),
     ] {
         let project = Project::new();

@@ -35,7 +35,7 @@ pub(super) fn text(
                 steps.extend(inputs.iter().map(line));
             }
             Step::Run(words, levels) => {
-                steps.push(format!("- run: {}", scalar(&shell_words::join(words))));
+                steps.push(format!("- run: {}", scalar(&shell_line(words))));
                 steps.extend(folder_input(*levels).map(|it| format!("  {it}")));
             }
         }
@@ -70,6 +70,15 @@ jobs:
       {steps}
 "
     )
+}
+
+/// `shell_words` leaves braces unquoted, and bash would expand them.
+fn shell_line(words: &[String]) -> String {
+    let quote = |word: &String| match word.contains(['{', '}']) {
+        true => format!("'{}'", word.replace('\'', r"'\''")),
+        false => shell_words::quote(word).into_owned(),
+    };
+    Vec::from_iter(words.iter().map(quote)).join(" ")
 }
 
 /// Without quotes only where YAML cannot read the text as anything but that string.
