@@ -6,7 +6,7 @@ use super::dice::Dice;
 use super::gap::{GapId, Gaps};
 use super::input::{Input, Kind};
 use crate::error::{Result, SetupError};
-use crate::suite::{Library, SUITE_FILE, Scope};
+use crate::suite::{Library, SUITE_FILE, Scope, Suite};
 
 /// How often each kind comes.
 const WEIGHTS: [(Kind, usize); 7] = [
@@ -30,7 +30,7 @@ pub(super) struct Dialect {
 impl Dialect {
     pub(super) fn new(spec: Version, library: &Library) -> Result<Self> {
         let mut scopes = match library.suite.scopes.is_empty() {
-            true => Scope::bundled()?,
+            true => Suite::bundled_scopes()?,
             false => library.suite.scopes.clone(),
         };
         scopes.retain(|it| {

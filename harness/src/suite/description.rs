@@ -120,7 +120,7 @@ impl Suite {
             .filter_map(|it| it.rule.as_ref())
             .any(|it| it.starts_with("lace."));
         if has_lace_rules && suite.scopes.is_empty() {
-            suite.scopes = Scope::bundled()?;
+            suite.scopes = Self::bundled_scopes()?;
         }
         for operation in &mut suite.operations {
             operation.home = home.clone();
@@ -132,6 +132,11 @@ impl Suite {
         suite.fingerprint = digest::of_set(schemas.chain([text]).map(digest::hash));
         suite.check().at(home.describe(SUITE_FILE))?;
         Ok(Arc::new(suite))
+    }
+
+    /// The scopes of the bundled Lace suite, for a copy of it that is older than those tables.
+    pub(crate) fn bundled_scopes() -> Result<Vec<Scope>> {
+        Ok(Tree::bundled("lace")?.read_toml::<Self>(SUITE_FILE)?.scopes)
     }
 
     fn check(&self) -> std::result::Result<(), String> {

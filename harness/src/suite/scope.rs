@@ -3,10 +3,6 @@
 use semver::Version;
 use serde::Deserialize;
 
-use super::description::SUITE_FILE;
-use super::tree::Tree;
-use crate::error::Result;
-
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[cfg_attr(
@@ -48,17 +44,4 @@ pub(crate) struct RareExamples {
     pub(crate) gap: Option<String>,
     /// They get no `op` while this gap is open.
     pub(crate) op_gap: Option<String>,
-}
-
-impl Scope {
-    /// The scopes of the bundled Lace suite, for a copy of it that is older than these tables.
-    pub(crate) fn bundled() -> Result<Vec<Self>> {
-        #[derive(Deserialize)]
-        struct Tables {
-            scope: Vec<Scope>,
-        }
-        Ok(Tree::bundled("lace")?
-            .read_toml::<Tables>(SUITE_FILE)?
-            .scope)
-    }
 }
