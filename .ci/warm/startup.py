@@ -25,7 +25,9 @@ class Executor:
     stays_warm: bool = True
 
 
-def python(name: str, at_import: str, text: str = "open(sys.argv[2]).read()", stays_warm: bool = True) -> Executor:
+def python(
+    name: str, at_import: str, text: str = "open(sys.argv[2]).read()", stays_warm: bool = True
+) -> Executor:
     source = f"import os, sys\n{at_import}\ndef main():\n    print({text})\n"
     return Executor(f"{name}.py", source, stays_warm=stays_warm)
 
@@ -38,7 +40,11 @@ PRINT = 'console.log(fs.readFileSync(process.argv[3], "utf8"));'
 EXECUTORS = [
     python("word_in_argv", "", 'open(sys.argv[2]).read() if "parse" in sys.argv else ""'),
     python("argv_by_name", "from sys import argv", "open(argv[2]).read()"),
-    python("argv_at_import", "HAS_ARGUMENTS = len(sys.argv) > 2", "HAS_ARGUMENTS and open(sys.argv[2]).read()"),
+    python(
+        "argv_at_import",
+        "HAS_ARGUMENTS = len(sys.argv) > 2",
+        "HAS_ARGUMENTS and open(sys.argv[2]).read()",
+    ),
     python(
         "event_loop",
         "import asyncio\nLOOP = asyncio.new_event_loop()",
@@ -50,11 +56,26 @@ EXECUTORS = [
         "sorted(NAMES) == sorted(os.listdir()) and open(sys.argv[2]).read()",
         stays_warm=False,
     ),
-    python("own_pid", "PID = os.getpid()", "PID == os.getpid() and open(sys.argv[2]).read()", stays_warm=False),
-    node("argv_by_name", 'import { argv } from "node:process";\nconsole.log(fs.readFileSync(argv[3], "utf8"));'),
-    node("argv_shifted", 'process.argv.shift();\nconsole.log(fs.readFileSync(process.argv[2], "utf8"));'),
+    python(
+        "own_pid",
+        "PID = os.getpid()",
+        "PID == os.getpid() and open(sys.argv[2]).read()",
+        stays_warm=False,
+    ),
+    node(
+        "argv_by_name",
+        'import { argv } from "node:process";\nconsole.log(fs.readFileSync(argv[3], "utf8"));',
+    ),
+    node(
+        "argv_shifted",
+        'process.argv.shift();\nconsole.log(fs.readFileSync(process.argv[2], "utf8"));',
+    ),
     node("reads_stdin", f"fs.readFileSync(0);\n{PRINT}"),
-    node("global_flag", f"if (!globalThis.hasRun) {PRINT}\nglobalThis.hasRun = true;", stays_warm=False),
+    node(
+        "global_flag",
+        f"if (!globalThis.hasRun) {PRINT}\nglobalThis.hasRun = true;",
+        stays_warm=False,
+    ),
     node(
         "unawaited_write",
         'fs.promises.writeFile("out", "x");\n' + PRINT + "\nprocess.exit(0);",
@@ -68,14 +89,29 @@ def write_cases(folder: Path, case_toml: str) -> None:
         case = folder / f"case-{number}"
         case.mkdir(parents=True)
         answer = json.dumps({"ast": number})
-        files = {"case.toml": case_toml, "script.lace": answer, "expected.ast.json": answer, f"note-{number}.txt": ""}
+        files = {
+            "case.toml": case_toml,
+            "script.lace": answer,
+            "expected.ast.json": answer,
+            f"note-{number}.txt": "",
+        }
         for name, text in files.items():
             (case / name).write_text(text)
 
 
 def run(folder: Path, command: str, *flags: str) -> tuple[list[str], str]:
     """Gives each trial's status, and the kit's notes."""
-    words = ["lace-conformance", "-c", command, "--cases", "cases", "-j1", "--report", "json", *flags]
+    words = [
+        "lace-conformance",
+        "-c",
+        command,
+        "--cases",
+        "cases",
+        "-j1",
+        "--report",
+        "json",
+        *flags,
+    ]
     ran = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
     if ran.returncode not in (0, 1):
         sys.exit(f"{command}: {ran.stderr}")
@@ -114,7 +150,9 @@ def check_hang(folder: Path) -> None:
     write_cases(folder / "cases", "")
     run(folder, command, "--warm", "--timeout", "2")
     for pid in (folder / "hung").read_text().split():
-        state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True, check=False).stdout
+        state = subprocess.run(
+            ["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True, check=False
+        ).stdout
         if state.strip()[:1] not in ("", "Z"):
             sys.exit(f"the hung process {pid} is still running")
     print("handler.py: no hung trial is left")

@@ -214,7 +214,7 @@ impl Executor {
         SetupError::at(
             &self.defined_in,
             format!(
-                "the executor does not start: whatever it is given, it fails without reading it or printing an answer. \
+                "the executor does not start: on every input it fails without reading the script or printing an answer. \
                  Trials run in folders of their own, so a wrapper script must name its files by absolute paths.\n{stderr}"
             ),
         )

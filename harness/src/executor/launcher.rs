@@ -214,7 +214,7 @@ impl<'a> ScriptCall<'a> {
 
 /// Refuses a launcher that would move to another folder, where it finds no file of the case and
 /// writes over the project's.
-pub(super) fn check_stays_put(words: &[String]) -> Result<()> {
+pub(super) fn check_keeps_folder(words: &[String]) -> Result<()> {
     let own: Vec<_> = words
         .iter()
         .take_while(|word| *word != "--")

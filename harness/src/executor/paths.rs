@@ -99,7 +99,7 @@ impl<'a> Bases<'a> {
             bases.folders = vec![script.root.clone()];
             words = bases.enter(script, launch)?;
         }
-        launcher::check_stays_put(&words)?;
+        launcher::check_keeps_folder(&words)?;
         bases.require_one_meaning(&words)?;
         let words = bases.anchor_command(&words, &mut launch.env);
         let files = words

@@ -9,12 +9,13 @@ use std::process::{ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use process_wrap::tokio::{ChildWrapper, CommandWrap, KillOnDrop};
 use serde::de::IgnoredAny;
 use tokio::io::{AsyncRead, AsyncReadExt};
-use tokio::process::{Child, Command};
+use tokio::process::Command;
 use tokio::time::{sleep, timeout};
 
-use crate::platform::{self, ProcessTree, ShellCommand, Watchdog};
+use crate::platform::{self, ShellCommand, TreeEntry, Watchdog};
 
 pub(crate) const MAX_STDOUT_MIB: usize = 8;
 pub(crate) const MAX_STDERR_MIB: usize = 64;
@@ -55,24 +56,27 @@ pub(crate) enum Ending {
     TimedOut(Duration),
     FloodedStdout,
     FloodedStderr,
-    /// The run was stopped under it.
+    /// The run was stopped while it was running.
     Stopped,
 }
 
 /// Ends the whole tree when dropped, so that a cancelled trial leaves nothing running.
 pub(super) struct Running {
-    pub(super) child: Child,
-    tree: ProcessTree,
+    /// The child and all the processes that it starts.
+    tree: Box<dyn ChildWrapper>,
+    entry: TreeEntry,
     is_ended: bool,
 }
 
 impl Running {
     /// A start can fail for a moment: the program is still being written, the system is short of
     /// processes, or a virus scanner has it open. So it is tried a few times.
-    pub(super) async fn start(command: &mut Command, watchdog: &Watchdog) -> io::Result<Self> {
+    pub(super) async fn start(command: Command, watchdog: &Watchdog) -> io::Result<Self> {
+        let mut command = CommandWrap::from(command);
+        command.wrap(KillOnDrop);
         let mut pauses = START_PAUSES_MS.into_iter();
-        let (child, tree) = loop {
-            match (ProcessTree::spawn(command, watchdog), pauses.next()) {
+        let (tree, entry) = loop {
+            match (platform::spawn_tree(&mut command, watchdog), pauses.next()) {
                 (Err(error), Some(pause)) if error.kind() != io::ErrorKind::NotFound => {
                     sleep(Duration::from_millis(pause)).await;
                 }
@@ -80,19 +84,23 @@ impl Running {
             }
         };
         Ok(Self {
-            child,
             tree,
+            entry,
             is_ended: false,
         })
     }
 
-    /// Dropping it then waits only for the system to take it away.
-    pub(super) fn end_at_once(&self) {
-        self.tree.kill();
+    /// The child alone. Waiting on the tree would also wait for a grandchild that never ends.
+    pub(super) fn child(&mut self) -> &mut dyn ChildWrapper {
+        self.tree.inner_mut()
+    }
+
+    pub(super) fn end_at_once(&mut self) {
+        let _ = self.tree.start_kill();
     }
 
     pub(super) async fn end_gently(&mut self, grace: Duration) {
-        self.tree.ask_to_end();
+        platform::ask_to_end(&mut *self.tree);
         let started = Instant::now();
         while self.is_alive() && started.elapsed() < grace {
             sleep(POLL).await;
@@ -100,16 +108,16 @@ impl Running {
     }
 
     fn is_alive(&mut self) -> bool {
-        matches!(self.child.try_wait(), Ok(None)) || self.tree.is_alive()
+        matches!(self.child().try_wait(), Ok(None))
+            || platform::is_tree_alive(&mut *self.tree, &self.entry)
     }
 
     pub(super) async fn kill(&mut self) -> io::Result<()> {
         self.is_ended = true;
-        self.tree.kill();
-        self.child
-            .kill()
-            .await
-            .or_else(|_| self.child.try_wait().map(drop))
+        self.end_at_once();
+        // The child may have left its own group.
+        let _ = self.child().start_kill();
+        self.child().wait().await.map(drop)
     }
 }
 
@@ -118,12 +126,12 @@ impl Drop for Running {
         if self.is_ended {
             return;
         }
-        self.tree.ask_to_end();
+        platform::ask_to_end(&mut *self.tree);
         let started = Instant::now();
         while self.is_alive() && started.elapsed() < GRACE {
             std::thread::sleep(POLL);
         }
-        self.tree.kill();
+        self.end_at_once();
     }
 }
 
@@ -143,8 +151,9 @@ impl Invocation {
         limit: Duration,
         stop: impl Future<Output = ()>,
     ) -> io::Result<Outcome> {
-        let mut running = Running::start(&mut self.command()?, &self.watchdog).await?;
-        let pipes = running.child.stdout.take().zip(running.child.stderr.take());
+        let mut running = Running::start(self.command()?, &self.watchdog).await?;
+        let child = running.child();
+        let pipes = child.stdout().take().zip(child.stderr().take());
         let (out_pipe, error_pipe) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
         let is_whole = AtomicBool::new(false);
@@ -179,15 +188,13 @@ impl Invocation {
         command
             .args(arguments)
             .current_dir(&self.directory)
-            .kill_on_drop(true);
-        command
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
         Ok(command)
     }
 
-    /// What does the same in the system's shell.
+    /// The same invocation as a command for the system's shell.
     pub(crate) fn to_shell(&self) -> String {
         let is_inherited = |name: &String| std::env::var_os(name).is_some();
         let unset = self
@@ -229,7 +236,7 @@ async fn watch(
         }
         tokio::select! {
             biased;
-            status = running.child.wait(), if exited.is_none() => exited = Some((status?.into(), Instant::now())),
+            status = running.child().wait(), if exited.is_none() => exited = Some((status?.into(), Instant::now())),
             flood = &mut reading, if !is_read => {
                 is_read = true;
                 if let Some(flood) = flood {

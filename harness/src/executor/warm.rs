@@ -1,7 +1,7 @@
 //! `--warm`: hosts that keep an executor's runtime alive between trials. `docs/warm.md` has the protocol.
 //!
-//! A host has the very folders and environment that its trials would have when cold, so nothing that
-//! a runtime reads at start-up can be out of date. A trial that needs others runs cold.
+//! A host has the same folders and environment that its trials would have when cold, so what a
+//! runtime reads at start-up stays valid. A trial that needs different ones runs cold.
 
 mod command;
 mod host;
@@ -25,7 +25,7 @@ use worker::Worker;
 
 /// The least time that a host gets for starting. It counts against no trial.
 const START_LIMIT: Duration = Duration::from_secs(60);
-/// Beside one a core, for the trials that only wait.
+/// In addition to one per core, for the trials that only wait.
 const SPARE_WORKERS: usize = 8;
 /// After this many hosts in a row have served one trial each, starting them only costs time.
 const MAX_WASTED_STARTS: usize = 20;
@@ -41,7 +41,7 @@ pub(crate) struct Hosts {
     pub(crate) notify: Notify,
 }
 
-/// A way to start a host, and how it has fared.
+/// A way to start a host, and whether it is still worth using.
 struct Kind {
     command: HostCommand,
     is_given_up: AtomicBool,
@@ -152,11 +152,11 @@ impl Lease<'_> {
             return;
         };
         let old = worker.hosts.remove(&self.kind_index);
-        if let Some(host) = old.and_then(|host| host.if_fit_for(invocation)) {
+        if let Some(host) = old.and_then(|host| host.if_ready_for(invocation)) {
             kind.wasted_starts.store(0, Ordering::Relaxed);
             worker.hosts.insert(self.kind_index, host);
         } else if kind.wasted_starts.fetch_add(1, Ordering::Relaxed) >= MAX_WASTED_STARTS {
-            self.give_up("no host outlasts a trial of this executor");
+            self.give_up("every host exits after one trial of this executor");
         } else {
             let starting = Host::start(&kind.command, invocation, limit.max(START_LIMIT));
             tokio::select! {

@@ -13,52 +13,38 @@ use std::sync::LazyLock;
 
 pub(crate) use commands::*;
 pub(crate) use files::*;
+use process_wrap::tokio::{ChildWrapper, CommandWrap, ProcessGroup};
 pub(crate) use resources::*;
-use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
-use tokio::process::{Child, Command};
+use rustix::process::{Pid, Signal, test_kill_process_group};
 use tokio::signal::unix::{SignalKind, signal};
-pub(crate) use watchdog::Watchdog;
+pub(crate) use watchdog::{TreeEntry, Watchdog};
 
-/// A locale that every system of the kind has, and whose text is UTF-8.
+/// A UTF-8 locale that is always installed.
 pub(crate) const UTF8_LOCALE: &str = if cfg!(target_os = "macos") {
     "en_US.UTF-8"
 } else {
     "C.UTF-8"
 };
 
-/// A child and all the processes that it starts: a process group.
-pub(crate) struct ProcessTree {
-    leader: Option<Pid>,
-    _listed: Option<watchdog::Entry>,
+/// Starts a child in a process group of its own, which is on the watchdog's list while the entry lives.
+pub(crate) fn spawn_tree(
+    command: &mut CommandWrap,
+    watchdog: &Watchdog,
+) -> io::Result<(Box<dyn ChildWrapper>, TreeEntry)> {
+    watchdog.mark(command.command_mut());
+    let child = command.wrap(ProcessGroup::leader()).spawn()?;
+    let entry = watchdog.list(child.id().ok_or(io::ErrorKind::NotFound)?);
+    Ok((child, entry))
 }
 
-impl ProcessTree {
-    pub(crate) fn spawn(command: &mut Command, watchdog: &Watchdog) -> io::Result<(Child, Self)> {
-        watchdog.mark(command);
-        let child = command.process_group(0).spawn()?;
-        let leader = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?));
-        let _listed = child.id().map(|id| watchdog.list(id));
-        Ok((child, Self { leader, _listed }))
-    }
+pub(crate) fn ask_to_end(tree: &mut dyn ChildWrapper) {
+    let _ = tree.signal(Signal::TERM.as_raw());
+}
 
-    pub(crate) fn ask_to_end(&self) {
-        self.signal(Signal::TERM);
-    }
-
-    pub(crate) fn kill(&self) {
-        self.signal(Signal::KILL);
-    }
-
-    pub(crate) fn is_alive(&self) -> bool {
-        self.leader
-            .is_some_and(|leader| test_kill_process_group(leader).is_ok())
-    }
-
-    fn signal(&self, signal: Signal) {
-        if let Some(leader) = self.leader {
-            let _ = kill_process_group(leader, signal);
-        }
-    }
+/// Whether any process of the tree is left. process-wrap sees only this process's own children.
+pub(crate) fn is_tree_alive(_: &mut dyn ChildWrapper, entry: &TreeEntry) -> bool {
+    let group = entry.group.try_into().ok().and_then(Pid::from_raw);
+    group.is_some_and(|group| test_kill_process_group(group).is_ok())
 }
 
 /// The signal that ended a process.

@@ -1,4 +1,4 @@
-//! The environment that an executor gets, so that its verdict does not depend on the host's.
+//! The environment that an executor gets, so that its verdict does not depend on the user's.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -27,7 +27,7 @@ const PROXY_VARIABLES: [&str; 6] = [
     "ALL_PROXY",
 ];
 /// These change what a runtime prints, or in which encoding.
-const HOST_HABITS: [&str; 4] = [
+const OUTPUT_SETTINGS: [&str; 4] = [
     "LANGUAGE",
     "PYTHONIOENCODING",
     "FORCE_COLOR",
@@ -84,7 +84,7 @@ pub(super) fn of(
     env.set(&["TZ"], TIME_ZONE);
     env.set(&["npm_config_update_notifier"], "false");
     env.unset(&PROXY_VARIABLES);
-    env.unset(&HOST_HABITS);
+    env.unset(&OUTPUT_SETTINGS);
     let fill = |text| placeholders.fill_around(text, &executor.launch.paths_with_braces);
     for (name, value) in &executor.launch.env {
         env.set(

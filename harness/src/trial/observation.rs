@@ -1,4 +1,4 @@
-//! All that can be seen of one invocation from outside.
+//! What the kit observed of one invocation: its output, requests, files and times.
 
 use std::time::{Duration, SystemTime};
 

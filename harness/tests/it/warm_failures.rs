@@ -123,3 +123,25 @@ fn fuzz_reports_no_divergence_that_only_the_host_has() {
     assert!(ran.stderr.contains("a different result"), "{}", ran.stderr);
     ran.exits(0);
 }
+
+#[test]
+fn a_second_try_waits_for_the_end_unless_the_trial_is_advisory() {
+    for (level, order) in [("must", "a b a"), ("should", "a a b")] {
+        let project = hosted();
+        for (name, ms) in [("a", 9), ("b", 1)] {
+            let script = format!(r#"do echo {name} >> "$PROJECT/order"; echo '{{"ms": {ms}}}'"#);
+            project
+                .case(name, true, &format!("timed = true\nlevel = '{level}'"))
+                .write(&format!("cases/{name}/script.lace"), script)
+                .write(
+                    &format!("cases/{name}/expected.ast.json"),
+                    r#"{"ms": {"@range": [1, 5]}}"#,
+                );
+        }
+        let ran = project
+            .run("--cases cases --warm -j 1")
+            .says("1 passed, 1 failed");
+        assert_eq!(project.read("order").trim().replace('\n', " "), order);
+        assert_eq!(ran.stderr, "");
+    }
+}

@@ -73,7 +73,7 @@ pub(super) fn for_executor(
         match built_in(words, interpreter.as_deref(), home) {
             Some(command) if host_commands.contains(&command) => {}
             Some(command) => host_commands.push(command),
-            None if interpreter.is_none() && stands_alone(words, suite) => {}
+            None if interpreter.is_none() && is_native_executor(words, suite) => {}
             None => unhosted = words.first().cloned(),
         }
     }
@@ -84,7 +84,7 @@ pub(super) fn for_executor(
 }
 
 /// Whether the program is the executor itself, and no runtime that is given one.
-fn stands_alone(words: &[String], suite: &Suite) -> bool {
+fn is_native_executor(words: &[String], suite: &Suite) -> bool {
     words.get(1).is_none_or(|word| {
         let mut operations = suite.operations.iter();
         word == REFERENCE_ARGUMENT || operations.any(|it| it.args.first() == Some(word))

@@ -61,7 +61,7 @@ impl Host {
                 Ok(host)
             }
             (_, Some(cause)) => Err(cause.to_owned()),
-            (_, None) => Err("it never says `ready`".to_owned()),
+            (_, None) => Err("it did not print `ready`".to_owned()),
         }
     }
 
@@ -73,20 +73,21 @@ impl Host {
             watchdog: trial.watchdog.clone(),
         };
         let mut command = invocation.command()?;
-        let mut running = Running::start(command.stdin(Stdio::piped()), &trial.watchdog).await?;
-        let child = &mut running.child;
+        command.stdin(Stdio::piped());
+        let mut running = Running::start(command, &trial.watchdog).await?;
+        let child = running.child();
         Ok(Self {
-            stdin: child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?,
-            stdout: child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?,
-            stderr: child.stderr.take().ok_or(io::ErrorKind::BrokenPipe)?,
+            stdin: child.stdin().take().ok_or(io::ErrorKind::BrokenPipe)?,
+            stdout: child.stdout().take().ok_or(io::ErrorKind::BrokenPipe)?,
+            stderr: child.stderr().take().ok_or(io::ErrorKind::BrokenPipe)?,
             env: invocation.env,
             running,
             is_ready: false,
         })
     }
 
-    pub(super) fn if_fit_for(mut self, trial: &Invocation) -> Option<Self> {
-        let is_alive = self.is_ready && matches!(self.running.child.try_wait(), Ok(None));
+    pub(super) fn if_ready_for(mut self, trial: &Invocation) -> Option<Self> {
+        let is_alive = self.is_ready && matches!(self.running.child().try_wait(), Ok(None));
         (is_alive && self.env == trial.env).then_some(self)
     }
 
@@ -103,7 +104,9 @@ impl Host {
             Reply::Ended(ending) => ending,
             Reply::Message(message) => {
                 let ending = ending_in(&message).ok_or_else(|| {
-                    io::Error::other(format!("its host says `{message}`, and not `exit CODE`"))
+                    io::Error::other(format!(
+                        "its warm host printed `{message}` instead of `exit CODE`"
+                    ))
                 })?;
                 self.is_ready = true;
                 ending
@@ -168,7 +171,7 @@ async fn await_reply(
                     Err(flood) => break flood,
                 }
             }
-            status = running.child.wait() => break status?.into(),
+            status = running.child().wait() => break status?.into(),
             () = &mut deadline => break Ending::TimedOut(limit),
             () = &mut stop => break Ending::Stopped,
         }

@@ -1,4 +1,4 @@
-//! A pair of folders that outlast a trial, with the hosts that live in them.
+//! A working folder and a temporary folder that are reused between trials, and the hosts that run in them.
 
 use std::collections::HashMap;
 use std::fs;

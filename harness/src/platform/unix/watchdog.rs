@@ -26,9 +26,9 @@ struct Process {
 }
 
 /// Keeps a process group on the watchdog's list until it is dropped.
-pub(super) struct Entry {
+pub(crate) struct TreeEntry {
     watchdog: Watchdog,
-    group: u32,
+    pub(super) group: u32,
 }
 
 impl Watchdog {
@@ -46,10 +46,10 @@ impl Watchdog {
         command.env(RUN_VARIABLE, &self.0.run_name);
     }
 
-    pub(super) fn list(&self, group: u32) -> Entry {
+    pub(super) fn list(&self, group: u32) -> TreeEntry {
         self.send("add", group);
         let watchdog = self.clone();
-        Entry { watchdog, group }
+        TreeEntry { watchdog, group }
     }
 
     fn send(&self, verb: &str, group: u32) {
@@ -78,7 +78,7 @@ fn command(script: &str, root: Option<&Path>, in_project: Option<&Path>) -> Comm
     command
 }
 
-impl Drop for Entry {
+impl Drop for TreeEntry {
     fn drop(&mut self) {
         self.watchdog.send("remove", self.group);
     }

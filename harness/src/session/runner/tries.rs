@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Runner;
 use crate::error::Result;
-use crate::suite::Trial;
+use crate::suite::{Level, Trial};
 use crate::trial::{CpuPermit, Start};
 use crate::verdict::{Failure, Status, TrialReport};
 
@@ -84,10 +84,10 @@ impl Runner {
         let first = self
             .attempt_beside_others(trial, Start::PreferWarm, cpu)
             .await?;
-        if first.may_be_slowness {
+        if self.must_repeat_alone(&first) {
             return Ok(FirstTry::NeedsSecondTry(first.report.failure.into()));
         }
-        if !self.needs_confirming(trial, &first) {
+        if !first.may_be_slowness && !self.needs_confirming(trial, &first) {
             return Ok(FirstTry::Final(self.accept(trial, first).into()));
         }
         // Every permit may be with a trial that is waiting for this prerequisite.
@@ -96,15 +96,15 @@ impl Runner {
             None => None,
         };
         let mut cold = self.attempt_beside_others(trial, Start::Cold, cpu).await?;
-        if cold.may_be_slowness {
+        if self.must_repeat_alone(&cold) {
             return Ok(FirstTry::NeedsSecondTry(cold.report.failure.into()));
         }
         self.confirmed.add(self.causes(trial, &cold));
-        if cold.wrong_places() != first.wrong_places() {
+        if !first.may_be_slowness && cold.wrong_places() != first.wrong_places() {
             self.rig.note_difference(trial);
         }
         if cold.report.status == Status::Passed && first.report.status == Status::Failed {
-            cold.report.note = Some("failed in a warm host, and passed in a fresh process".into());
+            cold.report.note = Some("passed on a second try, in a fresh process".into());
             cold.report.first_try = first.report.failure;
         }
         Ok(FirstTry::Final(self.accept(trial, cold).into()))
@@ -135,6 +135,12 @@ impl Runner {
     ) -> Result<Attempt> {
         let _shared = self.machine.read().await;
         self.attempt(trial, start, cpu).await
+    }
+
+    /// Idling the machine is much of a warm run's time, so it is not done for an advisory failure.
+    fn must_repeat_alone(&self, attempt: &Attempt) -> bool {
+        let is_advisory = attempt.report.level == Level::Should && !self.strict;
+        attempt.may_be_slowness && !(is_advisory && self.rig.is_warm())
     }
 
     fn accept(&self, trial: &Trial, attempt: Attempt) -> TrialReport {
