@@ -37,7 +37,7 @@ pub(crate) async fn bless(
     is_dry: bool,
     mut tell: impl FnMut(Blessing),
 ) -> Result<()> {
-    let driver = &run.runner.rig;
+    let driver = &run.runner.driver;
     for trial in trials {
         if skip_reason(trial, &driver.executor).is_some() || trial.case.checks.open_point.is_some()
         {

@@ -10,7 +10,7 @@ use crate::trial::{Observation, judge};
 /// The trial's new pattern, or why it must not have one.
 pub(super) fn record(trial: &Trial, observation: &Observation) -> Result<Value, String> {
     let answer = judge::answer(&observation.process);
-    if judge::breakdown(trial, observation, answer.as_ref().ok()).is_some() {
+    if judge::abnormal_end(trial, observation, answer.as_ref().ok()).is_some() {
         return Err("the executor crashed or timed out".into());
     }
     let output = answer.map_err(|mismatch| mismatch.to_string())?;

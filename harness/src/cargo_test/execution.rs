@@ -80,7 +80,7 @@ impl Execution<'_> {
         schedule.fail_fast &= to_write.is_none() && !self.job.has_unreported_trials;
         let mut report = self.run.execute(schedule, |progress| {
             // Once the run has stopped, what to show depends on why.
-            let is_final = to_write.is_none() && self.run.runner.rig.stop_reason().is_none();
+            let is_final = to_write.is_none() && self.run.runner.driver.stop_reason().is_none();
             if let Some(finished) = progress.finished.filter(|_| is_final)
                 && let Some(outcome) = self.of_trial(finished)
             {
@@ -213,7 +213,7 @@ impl Execution<'_> {
             .trials
             .first()
             .filter(|_| self.job.configuration.binary.is_none());
-        let command = command.map(|trial| self.run.runner.rig.executor.command_for(trial));
+        let command = command.map(|trial| self.run.runner.driver.executor.command_for(trial));
         conclusion
             .notes
             .extend(command.and_then(|it| shipped_binary::warning(&it)));

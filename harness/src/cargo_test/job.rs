@@ -113,7 +113,7 @@ impl<'a> Job<'a> {
         request: &Request,
     ) -> Result<()> {
         let run = Run::on(library, catalog, settings, Filter::default())?;
-        let executor = &run.runner.rig.executor;
+        let executor = &run.runner.driver.executor;
         let applicable = run.catalog.trials.iter();
         let applicable: Vec<_> = applicable
             .filter(|it| skip_reason(it, executor).is_none())

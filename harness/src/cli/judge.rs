@@ -80,7 +80,7 @@ impl Judge {
         let describe = |_| {
             describe_setup(
                 &settings,
-                &run.runner.rig.executor,
+                &run.runner.driver.executor,
                 self.build_id.as_deref(),
             )
         };

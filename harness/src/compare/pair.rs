@@ -37,7 +37,7 @@ impl Pair {
     pub(super) async fn new([mut first, second]: [Settings; 2]) -> Result<Self> {
         let suite = Library::open(&Sources::default())?.suite;
         let start = async |settings: &Settings| {
-            let mut driver = settings.rig(&suite)?;
+            let mut driver = settings.driver(&suite)?;
             if !driver
                 .executor
                 .supports(&suite.operations[suite.operation_index(OPERATION)?])
@@ -47,7 +47,7 @@ impl Pair {
                     "it has no `run` command",
                 ));
             }
-            driver.introduce().await.map(|()| driver)
+            driver.first_start().await.map(|()| driver)
         };
         let second = start(&second).await?;
         // Otherwise what a later spec changed would seem to be a difference.

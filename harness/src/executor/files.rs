@@ -38,7 +38,7 @@ impl Stamp {
         // The executor may write to such a file itself, so only its replacement counts.
         let modified = metadata.modified().ok().filter(|_| role != Role::Data);
         Ok(Self {
-            created: metadata.created().ok(),
+            created: metadata.created().ok().filter(|_| role == Role::Data),
             permissions: metadata.permissions(),
             length_and_time: modified.map(|time| (metadata.len(), time)),
         })

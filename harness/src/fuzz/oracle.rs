@@ -81,14 +81,14 @@ impl Oracle {
             cases: Some(folder.path().to_owned()),
             ..Sources::default()
         })?;
-        let mut subject = settings.rig(&library.suite)?;
-        subject.introduce().await?;
+        let mut subject = settings.driver(&library.suite)?;
+        subject.first_start().await?;
         let spec = subject.executor.spec.clone();
         let mut same_spec = Settings::new(ExecutorSource::Reference);
         same_spec.overrides.spec = Some(spec.to_string());
         Ok(Self {
             dialect: Dialect::new(spec, &given)?,
-            reference: same_spec.rig(&library.suite)?,
+            reference: same_spec.driver(&library.suite)?,
             subject,
             library,
             folder,

@@ -111,8 +111,8 @@ impl TrialRunner {
             return Ok(answers);
         }
         let (settings, suite) = self.settings(candidate, side)?;
-        let rig = Arc::new(settings.rig(&suite)?);
-        let applies = |(_, it): &(usize, Arc<Trial>)| skip_reason(it, &rig.executor).is_none();
+        let driver = Arc::new(settings.driver(&suite)?);
+        let applies = |(_, it): &(usize, Arc<Trial>)| skip_reason(it, &driver.executor).is_none();
         let mut pending = trials.iter().cloned().enumerate().filter(applies);
         runtime::run_to_the_end(async {
             let mut running = JoinSet::new();
@@ -120,8 +120,8 @@ impl TrialRunner {
                 while running.len() < self.schedule.working()
                     && let Some((index, trial)) = pending.next()
                 {
-                    let rig = rig.clone();
-                    running.spawn(async move { (index, rig.observe(&trial, None).await) });
+                    let driver = driver.clone();
+                    running.spawn(async move { (index, driver.observe(&trial, None).await) });
                 }
                 let Some(finished) = running.join_next().await else {
                     return Ok(());

@@ -39,10 +39,10 @@ impl Run {
         settings: &Settings,
         filter: Filter,
     ) -> Result<Self> {
-        let mut driver = settings.rig(&library.suite)?;
+        let mut driver = settings.driver(&library.suite)?;
         driver.executor.note_claim(library.newer_vectors(&catalog)?);
         if driver.needs_first_start() {
-            runtime::run_to_the_end(driver.introduce())?;
+            runtime::run_to_the_end(driver.first_start())?;
         }
         let trials: Vec<_> = catalog
             .trials
@@ -90,8 +90,8 @@ impl Run {
 
     /// The record of a run in which the trials came out so.
     pub(crate) fn report(&self, mut trials: Vec<TrialReport>) -> Result<Report> {
-        let (executor, selection) = (&self.runner.rig.executor, self.selection());
-        let stopped = self.runner.rig.stop_reason();
+        let (executor, selection) = (&self.runner.driver.executor, self.selection());
+        let stopped = self.runner.driver.stop_reason();
         let is_whole = self.filter.selects_all() && selection.part.is_none() && stopped.is_none();
         for check in self.runner.checks() {
             // Only a whole run shows that a listed check is no longer broken. A shard leaves that to the merge.
@@ -126,7 +126,7 @@ impl Run {
     }
 
     fn selection(&self) -> Selection {
-        let executor = &self.runner.rig.executor;
+        let executor = &self.runner.driver.executor;
         let has_trials = |name: &String| {
             self.catalog
                 .trials
@@ -141,7 +141,7 @@ impl Run {
             .filter(|it| !executor.supports(it));
         Selection {
             strict: self.runner.strict,
-            warm: self.runner.rig.is_warm(),
+            warm: self.runner.driver.is_warm(),
             omit: executor.omit.clone(),
             filter: Some(self.filter.texts.join(",")).filter(|it| !it.is_empty()),
             skip: self.filter.skips.clone(),

@@ -25,7 +25,7 @@ const MAX_CONTROLS: usize = 3;
 const MAX_KEPT_STDERR_CHARS: usize = 20_000;
 
 pub(crate) struct Runner {
-    pub(crate) rig: Driver,
+    pub(crate) driver: Driver,
     pub(crate) known_failures: KnownFailures,
     pub(crate) strict: bool,
     findings: Findings,
@@ -65,7 +65,7 @@ impl Runner {
                 None => HashMap::new(),
             },
             findings: Findings::new(library, &driver.executor)?,
-            rig: driver,
+            driver,
             known_failures: settings
                 .known_failures
                 .as_deref()
@@ -176,7 +176,7 @@ impl Runner {
     /// The report of a trial that is not to be run.
     async fn obstacle(&self, trial: &Trial) -> Result<Option<TrialReport>> {
         let outdated = || self.outdated.get(&trial.case.name).cloned();
-        if let Some(reason) = skip_reason(trial, &self.rig.executor).or_else(outdated) {
+        if let Some(reason) = skip_reason(trial, &self.driver.executor).or_else(outdated) {
             return Ok(Some(TrialReport::noted(trial, Status::Skipped, reason)));
         }
         if trial.is_draft() {
@@ -222,20 +222,20 @@ impl Runner {
 
     async fn attempt(&self, trial: &Trial, start: Start, core: CpuPermit) -> Result<Attempt> {
         let not_run = |report| Ok(Attempt::not_run(report));
-        if self.rig.stop_reason().is_some() {
+        if self.driver.stop_reason().is_some() {
             return not_run(TrialReport::new(trial, Status::NotRun));
         }
         let started = Instant::now();
-        let observation = self.rig.observe_from(start, trial, core).await?;
+        let observation = self.driver.observe_from(start, trial, core).await?;
         let name = format!("{}{}", self.name_prefix, trial.name);
         let rerun = || shell_line(self.rerun.iter().chain([&name]));
         let failure = |judgement: &Judgement| {
             Failure::new(trial, &observation, judgement, rerun())
-                .with_task(trial, &self.rig.executor)
+                .with_task(trial, &self.driver.executor)
         };
         // The signal that stopped the run may have reached the executor too, and made it fail.
         let is_stopped = observation.process.ending == Ending::Stopped
-            || observation.failed_without_output() && self.rig.stop_reason().is_some();
+            || observation.failed_without_output() && self.driver.stop_reason().is_some();
         if is_stopped {
             let report =
                 TrialReport::noted(trial, Status::NotRun, "was running when the run stopped");
@@ -244,7 +244,7 @@ impl Runner {
                 ..report
             });
         }
-        let judgement = self.rig.judge(trial, &observation)?;
+        let judgement = self.driver.judge(trial, &observation)?;
         let mut may_be_slowness = judgement.may_be_slowness;
         let mut report = match &trial.case.checks.open_point {
             Some(point) => {

@@ -73,7 +73,7 @@ impl Schedule {
             let (interruption, stopper) = (runtime::interruption()?, runner.clone());
             tokio::spawn(async move {
                 interruption.await;
-                stopper.rig.stop(INTERRUPTED);
+                stopper.driver.stop(INTERRUPTED);
             });
             self.drive(runner, trials, tell).await
         })
@@ -94,7 +94,7 @@ impl Schedule {
         let cores = Arc::new(Semaphore::new(working));
         let waits = |index: &usize| trials[*index].case.timed && at_once > 1;
         let (waiting, others) = (0..trials.len()).partition(waits);
-        let order = in_order(waiting, others, runner.rig.is_warm());
+        let order = in_order(waiting, others, runner.driver.is_warm());
         let mut pending = VecDeque::from_iter(order.into_iter().map(|it| (it, Step::First)));
 
         let mut running = JoinSet::new();
@@ -120,7 +120,7 @@ impl Schedule {
                         }
                         // The others are stopped and waited for, so that each cleans up after itself.
                         Err(error) => {
-                            runner.rig.stop("a problem with the set-up");
+                            runner.driver.stop("a problem with the set-up");
                             problem.get_or_insert(error);
                         }
                     }
@@ -151,7 +151,7 @@ impl Schedule {
                     .any(|it| !it.has_held() && fails_run(it))
         };
         if self.fail_fast && has_failed() {
-            runner.rig.stop("fail-fast");
+            runner.driver.stop("fail-fast");
         }
     }
 }

@@ -40,7 +40,7 @@ impl Settings {
     }
 
     /// A driver for the executor, which has not been started yet.
-    pub(crate) fn rig(&self, suite: &Arc<Suite>) -> Result<Driver> {
+    pub(crate) fn driver(&self, suite: &Arc<Suite>) -> Result<Driver> {
         let executor = Executor::resolve(&self.executor, &self.overrides, suite)?;
         Driver::new(executor, suite, self.certs_dir.as_deref())?.warmed(self.warm)
     }

@@ -34,12 +34,12 @@ impl Reproduction {
 pub(crate) async fn prepare(settings: &Settings, name: &str) -> Result<Reproduction> {
     let library = Library::open(&settings.sources)?;
     let trial = Filter::one_case(&library.load()?.trials, name)?;
-    let mut driver = settings.rig(&library.suite)?;
+    let mut driver = settings.driver(&library.suite)?;
     if !driver.executor.supports(trial.operation()) {
         let cause = format!("no {} command", trial.operation().name);
         return Err(SetupError::at(&driver.executor.defined_in, cause));
     }
-    driver.introduce().await?;
+    driver.first_start().await?;
     let prepared = driver.prepare(&trial).await?;
     Ok(Reproduction {
         trial,

@@ -91,7 +91,7 @@ impl Driver {
 
     /// Starts the executor once before any trial: a launcher may have to build it, and its
     /// answer settles which of the versions that it claims it is judged by.
-    pub(crate) async fn introduce(&mut self) -> Result<()> {
+    pub(crate) async fn first_start(&mut self) -> Result<()> {
         if !self.needs_first_start() {
             return Ok(());
         }

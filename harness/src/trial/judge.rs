@@ -12,7 +12,7 @@ use serde_json::Value;
 
 pub(crate) use diff::unified;
 pub(super) use output::shape_mismatches;
-pub(crate) use process::{abnormal_end, abnormal_end as breakdown, answer};
+pub(crate) use process::{abnormal_end, answer};
 pub(crate) use reading::reading;
 
 use super::mismatch::{Mismatch, Subject};

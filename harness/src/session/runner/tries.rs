@@ -101,7 +101,7 @@ impl Runner {
         }
         self.confirmed.add(self.causes(trial, &cold));
         if !first.may_be_slowness && cold.wrong_places() != first.wrong_places() {
-            self.rig.note_difference(trial);
+            self.driver.note_difference(trial);
         }
         if cold.report.status == Status::Passed && first.report.status == Status::Failed {
             cold.report.note = Some("passed on a second try, in a fresh process".into());
@@ -140,7 +140,7 @@ impl Runner {
     /// Idling the machine is much of a warm run's time, so it is not done for an advisory failure.
     fn must_repeat_alone(&self, attempt: &Attempt) -> bool {
         let is_advisory = attempt.report.level == Level::Should && !self.strict;
-        attempt.may_be_slowness && !(is_advisory && self.rig.is_warm())
+        attempt.may_be_slowness && !(is_advisory && self.driver.is_warm())
     }
 
     fn accept(&self, trial: &Trial, attempt: Attempt) -> TrialReport {
@@ -153,7 +153,7 @@ impl Runner {
         attempt.is_warm
             && attempt.failures().next().is_some()
             && (self.is_prerequisite(trial)
-                || self.rig.has_warm_differed()
+                || self.driver.has_warm_differed()
                 || !self.confirmed.covers(&self.causes(trial, attempt)))
     }
 

@@ -104,8 +104,8 @@ async fn try_out(candidate: &Candidate, suite: &Arc<Suite>) -> Result<Tried> {
         run_build(build).at(format!("`{}`", join_words(build)))?;
     }
     let mut driver =
-        Settings::new(ExecutorSource::Command(candidate.command.clone())).rig(suite)?;
-    driver.introduce().await?;
+        Settings::new(ExecutorSource::Command(candidate.command.clone())).driver(suite)?;
+    driver.first_start().await?;
     let mut tried = Tried {
         command: candidate.command.clone(),
         answers: vec![None; suite.operations.len()],
