@@ -10,6 +10,7 @@ import argparse
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 from calibrate import SHORTCUTS, Variant, check_wrong, describe, judge, must_failures
 
@@ -21,7 +22,17 @@ def failed_vectors(variant: Variant, options: argparse.Namespace) -> list[str]:
         sys.exit(f"{variant.name}: the official vectors gave no verdict")
     if not any(trial["status"] in ("passed", "failed") for trial in report["trials"]):
         sys.exit(f"{variant.name}: no official vector ran")
-    return [describe(trial) for trial in must_failures(report)]
+    failures = must_failures(report)
+    if "actions" in variant.omits.split(","):
+        failures = [trial for trial in failures if not lacks_only_actions(trial)]
+    return [describe(trial) for trial in failures]
+
+
+def lacks_only_actions(trial: dict[str, Any]) -> bool:
+    """Many vectors expect `"actions": {}` even when that feature is omitted, which §16 forbids."""
+    mismatches = trial["failure"]["mismatches"]
+    found = [(it["path"], it["expected"], it["actual"]) for it in mismatches]
+    return found == [("$.actions", "{}", "nothing")]
 
 
 def parse_options() -> argparse.Namespace:
