@@ -27,7 +27,7 @@ def test_every_crate_in_the_binaries_has_a_notice(pattern):
     assert len(found) > 30
     for name, version in found:
         assert f"\n{name.decode()} {version.decode()}" in notices
-    # One of each: a crate's own file, code that a crate bundles, and a crate with no file.
-    for text in ("Tokio Contributors", "Unicode, Inc.", "Copyright (c) Michael Bryan"):
+    # One of each: a crate's own file, code that a crate bundles, and a crate with no file (maud).
+    for text in ("Tokio Contributors", "Unicode, Inc.", "Copyright (c) Chris Wong"):
         assert text in notices
     assert b"hashbrown" in files["RUST-LIBRARY-NOTICES.html"]
