@@ -1,5 +1,5 @@
-//! Packs each suite into one file, which `src/lib.rs` embeds. A macro that embeds thousands of files
-//! one by one takes seconds to compile.
+//! Packs each suite of cases into one file, which `src/lib.rs` embeds in the binary. A macro that
+//! embeds thousands of files one by one would take seconds to compile.
 
 use std::io;
 use std::path::{Path, PathBuf};

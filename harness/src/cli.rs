@@ -1,4 +1,4 @@
-//! The command line. Each subcommand has a module, which holds its flags too.
+//! The command line. Each subcommand has its own module, which also defines its flags.
 
 mod bless;
 mod check_extension;
@@ -31,11 +31,22 @@ use crate::report::github;
 
 const NAME: &str = "lace-conformance";
 
-/// Tests an executor of Lace against the specification.
+/// Tests whether an executor follows the Lace specification
+///
+/// Lace is a small language for scripts that monitor HTTP services, and an executor is a program
+/// that parses, validates and runs those scripts. Each test case has a script and the expected
+/// results. A trial is a single test: it runs one command of the executor (`parse`, `validate` or
+/// `run`) on one case.
+///
+/// Without a subcommand, this program runs the trials and prints a verdict: `compliant`,
+/// `compliant-partial` (no required trial failed, but the run was not a full test), `non-compliant`
+/// or `incomplete`.
 #[derive(Parser)]
 #[command(name = NAME, version, args_conflicts_with_subcommands = true, args_override_self = true)]
 #[command(
-    after_help = "Exit codes: 0 all passed, 1 a trial failed, 2 a problem with the set-up, 130 interrupted."
+    after_help = "The exit code is 0 if the run passed, 1 if a trial failed unexpectedly or the \
+                  list of known failures is out of date, 2 if a set-up problem prevented a \
+                  verdict, and 130 if the run was interrupted."
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -62,7 +73,7 @@ enum Command {
     Fuzz(fuzz::Fuzz),
     Export(export::Export),
     CheckExtension(check_extension::CheckExtension),
-    /// Print a completion script for a shell
+    /// Print a script that adds tab completion for this program to your shell
     Completions {
         shell: clap_complete::Shell,
     },
@@ -79,7 +90,7 @@ impl Build {
         let missing = || {
             SetupError::at(
                 wanted_by,
-                "this binary was built without the `reference` feature",
+                "this binary was built without the `reference` feature; install it again with that feature turned on",
             )
         };
         self.has_reference.then_some(()).ok_or_else(missing)

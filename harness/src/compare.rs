@@ -1,7 +1,8 @@
-//! `compare`: runs a user's own probes on two executors, and finds where the results differ.
+//! Runs a user's own scripts on two executors, and finds where the results differ.
 //!
-//! Each probe is pointed at the mock server (`urls`) and given replies that pass it (`derive`).
-//! Those replies are then changed one at a time (`replies`), and both executors run each variant.
+//! Each script's URLs are rewritten to the mock server (`urls`), which is given replies that make
+//! the script pass (`derive`). Those replies are then changed one at a time (`replies`), and both
+//! executors run the script after each change.
 
 mod derive;
 mod differences;
@@ -215,7 +216,7 @@ impl Example {
             .then_some(runs))
     }
 
-    /// Takes from the changed reply each field that the difference does not need.
+    /// Removes from the changed reply each field that is not needed to show the difference.
     async fn shrink(&self, pair: &Pair, replies: &Replies) -> Result<Option<(Replies, Runs)>> {
         let mut smallest = None;
         for removal in self

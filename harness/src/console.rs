@@ -13,13 +13,13 @@ use crate::phrase::inert;
 #[cfg(feature = "cli")]
 pub(crate) use progress::progress_meter;
 
-/// Prints styled text, without the styles where stdout is no terminal. A reader that has left,
-/// such as `head`, is no error.
+/// Prints styled text, without the styles if stdout is not a terminal. A closed pipe, as with
+/// `head`, is not an error.
 pub(crate) fn print(text: &str) {
     let _ = anstream::stdout().write_all(text.as_bytes());
 }
 
-/// Prints a line that holds users' text.
+/// Prints a line that contains untrusted text.
 pub(crate) fn print_line(text: &str) {
     print(&format!("{}\n", inert(text)));
 }
@@ -39,7 +39,7 @@ pub(crate) fn note_styled(text: &str) {
     let _ = anstream::stderr().write_all(text.as_bytes());
 }
 
-/// Prints a line that is no part of a report.
+/// Prints a line that is not part of a report.
 pub(crate) fn note(text: &str) {
     let _ = writeln!(io::stderr(), "{}", inert(text));
 }

@@ -1,4 +1,5 @@
-//! A hash that never changes, unlike the standard library's: shards and stored reports rely on it.
+//! A hash function that is the same in every release, unlike the standard library's. Shards and
+//! stored reports rely on that.
 
 /// FNV-1a, then mixed so that like inputs spread.
 pub(crate) fn hash(bytes: impl AsRef<[u8]>) -> u64 {
@@ -11,12 +12,12 @@ pub(crate) fn hash(bytes: impl AsRef<[u8]>) -> u64 {
     (hash ^ (hash >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-/// Stands for a name together with what it holds.
+/// A hash of a name and its contents.
 pub(crate) fn named(name: &str, contents: u64) -> u64 {
     hash([name.as_bytes(), &contents.to_le_bytes()].concat())
 }
 
-/// Stands for a set of hashes, in any order.
+/// Combines a set of hashes into one, regardless of their order.
 pub(crate) fn of_set(hashes: impl IntoIterator<Item = u64>) -> u64 {
     hashes.into_iter().fold(0, u64::wrapping_add)
 }

@@ -1,4 +1,5 @@
-//! Problems with the set-up, which are never a verdict on the executor.
+//! Set-up errors, such as a missing file or a bad flag. They are never counted as a failure of the
+//! executor.
 
 use std::fmt::Display;
 use std::io::{self, Write};

@@ -1,4 +1,4 @@
-//! Reading and writing users' files, and temporary folders.
+//! Reads and writes users' files, and creates temporary folders.
 
 mod lock;
 
@@ -43,7 +43,7 @@ pub(crate) fn parse_toml<T: DeserializeOwned>(text: &str) -> std::result::Result
     })
 }
 
-/// Leaves the old file or the new one, and never a part of either. A stream is added to.
+/// Leaves either the old file or the new one, never a partial file. A stream is appended to.
 pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
     let write = || {
         if is_same_as(path, Handle::stdout) {
@@ -176,7 +176,7 @@ pub(crate) fn temporary_folder_in(temp: &Path) -> Result<TempDir> {
     if parent.to_str().is_none() {
         return Err(SetupError::at(
             temp.display(),
-            "the temporary folder's path is not UTF-8",
+            "the temporary folder's path is not UTF-8; set TMPDIR to another folder",
         ));
     }
     tempfile::Builder::new()

@@ -1,4 +1,4 @@
-//! Compares a Lace executor with the reference on generated inputs.
+//! The fuzzer, which compares a Lace executor with the reference executor on generated inputs.
 
 mod ability;
 mod borderline;
@@ -52,7 +52,7 @@ pub(crate) enum Event<'a> {
         operation: &'a str,
         input: String,
     },
-    /// The executor lacks what some inputs need. Each lack is told once.
+    /// The executor lacks a feature that some inputs need. This is reported once for each feature.
     Lacks(String),
     Found {
         folder: &'a Path,
@@ -76,7 +76,8 @@ struct Finding {
 }
 
 impl Finding {
-    /// Alike means: it uses all the language that this one needs, and goes wrong in one of its places.
+    /// Two divergences are alike if the other uses every language feature that this one needs, and
+    /// differs at one of the same paths.
     fn explains(&self, divergence: &Divergence) -> bool {
         self.words.is_subset(&divergence.input.words())
             && !self.places.is_disjoint(&divergence.places())
@@ -121,7 +122,7 @@ impl Search {
             }
         }
         if compared == 0 {
-            let cause = "the executor can take none of the inputs; choose another --kind";
+            let cause = "the executor supports none of the inputs; choose another --kind";
             return Err(SetupError::at("fuzz", cause));
         }
         let ways = findings.iter().map(|finding| finding.inputs).collect();

@@ -1,9 +1,9 @@
-//! Small pieces of English that every layer above puts in its messages.
+//! Formats text for messages: counts with plural nouns, and safe versions of untrusted text.
 
 use lace_text::printable;
 
-/// Users' text, unable to drive a terminal or a CI runner. GitHub's obeys `##[` anywhere in a line,
-/// and `::` at its start.
+/// Escapes untrusted text so that it cannot send commands to a terminal or a CI runner. GitHub's
+/// runner treats `##[` anywhere in a line, and `::` at the start of a line, as a command.
 pub(crate) fn inert(text: &str) -> String {
     let line = |line: &str| match line.trim_start().starts_with("::") {
         true => line.replacen("::", ":\\:", 1),

@@ -1,4 +1,5 @@
-//! One module a format. Each renders a run and its verdict, and decides nothing.
+//! The report formats, with one module for each. They display a run and its verdict, but never
+//! decide the verdict.
 
 #[cfg(feature = "cli")]
 pub(crate) mod badge;

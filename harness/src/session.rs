@@ -1,4 +1,4 @@
-//! Many trials: settings, selection and scheduling.
+//! Runs a set of trials: their settings, selection and scheduling.
 
 mod findings;
 mod history;

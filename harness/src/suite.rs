@@ -1,4 +1,4 @@
-//! Suites: `suite.toml`, cases, requirements and official vectors, loaded into one model.
+//! Loads a test suite (its `suite.toml`, cases, requirements and official vectors) into one model.
 
 mod case;
 mod case_file;

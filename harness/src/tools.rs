@@ -1,4 +1,4 @@
-//! What the subcommands do. Each returns data, and prints nothing.
+//! The logic of the subcommands. Each function returns data and prints nothing.
 
 pub(crate) mod coverage;
 pub(crate) mod export;

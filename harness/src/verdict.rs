@@ -1,4 +1,4 @@
-//! From trials' outcomes to the label and the exit code.
+//! Turns the outcomes of trials into a verdict and an exit code.
 
 mod decision;
 mod failure;

@@ -1,5 +1,5 @@
-//! The connection layer, which stands between a client and wiremock. It reads each request,
-//! records it, forwards it, and writes wiremock's reply in the way that the script asks for.
+//! The connection layer, which sits between a client and wiremock. It reads each request, records
+//! it, forwards it, and writes wiremock's reply in the way that the script asks for.
 
 mod acceptor;
 mod body;

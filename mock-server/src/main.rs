@@ -14,17 +14,19 @@ use lace_text::printable;
 
 const MAX_SCRIPT_BYTES: u64 = 16 << 20;
 
-/// Serves a server.toml on loopback until Ctrl-C. Prints each request and reply, and reports any
-/// request that differs from the script.
+/// Serve the HTTP replies scripted in a server.toml file on localhost until you press Ctrl-C. Each
+/// request and reply is printed, and so is any difference between a request and what the file
+/// expects.
 #[derive(Parser)]
 #[command(name = "lace-mock", version)]
 struct Arguments {
-    /// The server.toml to serve
+    /// The server.toml file that lists the replies
     script: PathBuf,
-    /// The main origin's port [default: a free one]
+    /// Listen on this port for the main HTTP address [default: any free port]
     #[arg(long)]
     port: Option<u16>,
-    /// A folder of certificates, as `lace-conformance --generate-certs` writes it
+    /// Load the TLS certificates from this folder, which `lace-conformance --generate-certs` can
+    /// create
     #[arg(long, value_name = "DIR")]
     certs_dir: Option<PathBuf>,
 }

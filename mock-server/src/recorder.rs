@@ -23,7 +23,7 @@ pub(crate) struct Recorder {
     has_arrival: watch::Sender<bool>,
 }
 
-/// Where a recorded request stands.
+/// The position of a recorded request.
 #[derive(Clone, Copy)]
 pub(crate) struct Position {
     /// In the script, from 0.

@@ -8,7 +8,7 @@ use serde_json::{Map, Number, Value};
 use super::pairing::{Pairing, pair};
 use super::{JsonPath, Matcher, PathGlob, Step, names_key, parse, unescape};
 
-/// Past this many, more differences tell the reader nothing.
+/// The most differences to report. A longer list would not help the reader.
 const MAX_DIFFERENCES: usize = 50;
 
 static TIMESTAMP: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
@@ -18,16 +18,16 @@ static TIMESTAMP: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
     ))
 });
 
-/// The places of a document that compare in a way of their own.
+/// The paths in a document that have special comparison rules.
 #[derive(Clone, Copy, Default)]
 pub struct Rules<'a> {
     /// Below these, an unlisted key is a difference.
     pub whole: &'a [PathGlob],
-    /// Arrays whose order is free.
+    /// Arrays whose items may be in any order.
     pub unordered: &'a [PathGlob],
     /// Objects whose keys match in any letter case.
     pub caseless: &'a [PathGlob],
-    /// Whether `@should` parts pass unread.
+    /// Whether `@should` parts are ignored.
     pub skips_advice: bool,
 }
 
@@ -123,7 +123,7 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    /// The matchers that pass or fail as one.
+    /// The matchers that report one result for the whole value.
     fn holds(&self, matcher: Matcher, actual: Option<&Value>, whole: bool) -> bool {
         match (matcher, actual) {
             (Matcher::Ignored, _) | (Matcher::Absent, None) | (Matcher::Any, Some(_)) => true,

@@ -1,4 +1,5 @@
-//! What an ordinary JSON parser passes over in silence: a key given twice, and digits that a float drops.
+//! Detects two problems that an ordinary JSON parser ignores: a duplicate key, and a number that
+//! loses digits when it is read as a float.
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -15,7 +16,8 @@ const MAX_EXPONENT: i32 = 308;
 static STRING_OR_NUMBER: LazyLock<Result<Regex, regex::Error>> =
     LazyLock::new(|| Regex::new(r#"(?-u)"(?:[^"\\]|\\.)*"|(-?[0-9][0-9.eE+-]*)"#));
 
-/// A document in which no object has a key twice. Readers differ on which of the two counts.
+/// A document in which no object has a duplicate key. JSON parsers disagree about which duplicate
+/// wins.
 pub struct Unambiguous(pub Value);
 
 pub fn parse(json: &[u8]) -> Option<Value> {
@@ -124,7 +126,8 @@ impl LongIntegers {
         })
     }
 
-    /// One that `json` holds only as another number with the same float, and that number.
+    /// Finds a long integer for which `json` has a different number that rounds to the same float.
+    /// Returns both.
     pub fn rounded_in<'a>(&'a self, json: &'a [u8]) -> Option<(&'a str, &'a str)> {
         self.0.iter().find_map(|integer| {
             let float = integer.parse::<f64>();

@@ -30,7 +30,7 @@ const TYPE_NAMES: [&str; 7] = [
     "string", "number", "integer", "boolean", "array", "object", "null",
 ];
 
-/// The top of a pattern.
+/// The outermost level of a pattern.
 #[derive(Clone, Copy)]
 pub enum Matcher<'a> {
     Scalar(&'a Value),
@@ -150,7 +150,7 @@ fn unescape(text: &str) -> &str {
     }
 }
 
-/// Whether a key of a pattern stands for this key of a value.
+/// Whether a key of a pattern matches this key of a value.
 fn names_key(listed: &str, key: &str, caseless: bool) -> bool {
     if caseless {
         unescape(listed).eq_ignore_ascii_case(key)
@@ -173,7 +173,7 @@ pub fn top_objects(pattern: &Value) -> Vec<&Map<String, Value>> {
     }
 }
 
-/// Refuses a pattern that holds a misspelt or malformed matcher.
+/// Rejects a pattern that contains a misspelt or malformed matcher.
 pub fn check(pattern: &Value) -> Result<(), String> {
     let matcher = Matcher::read(pattern)?;
     if let Matcher::Regex(expression) = matcher {
@@ -185,7 +185,7 @@ pub fn check(pattern: &Value) -> Result<(), String> {
     }
     if matches!(matcher, Matcher::Not(inner) if has_advice(inner)) {
         return Err(format!(
-            "`{SHOULD}` cannot stand under `@not`; put it above"
+            "`{SHOULD}` cannot be used inside `@not`; put it outside"
         ));
     }
     matcher.parts().into_iter().try_for_each(check)
@@ -206,7 +206,7 @@ pub fn overshoots(pattern: &Value, actual: &Value) -> bool {
     )
 }
 
-/// Whether any value with the listed keys would match, advice aside.
+/// Whether any value with the listed keys would match, ignoring `@should` parts.
 pub fn asserts_nothing(pattern: &Value) -> bool {
     match Matcher::read(pattern) {
         Ok(Matcher::Any | Matcher::Ignored | Matcher::Should(_) | Matcher::Regex("" | ".*")) => {

@@ -1,4 +1,5 @@
-//! Pairs the patterns of an unordered list with the items of an array, in about linear time.
+//! Matches the patterns of an unordered list to the items of an array, one to one, in about linear
+//! time.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 

@@ -1,4 +1,5 @@
-//! Pastes placeholders' values into a case's files, escaped as each file's syntax asks.
+//! Substitutes the values of placeholders into a case's files, with the escaping that each file's
+//! syntax needs.
 
 use std::ops::Range;
 
@@ -8,8 +9,9 @@ use toml::de::{DeTable, DeValue};
 use super::placeholders::Placeholders;
 
 impl Placeholders {
-    /// JSON is known by its name, and TOML by parsing. Of a script, all that is known is that its
-    /// strings take backslash escapes. Any other file is plain text.
+    /// Chooses the syntax for escaping. JSON is recognised by its file name, and TOML by parsing
+    /// it. A script is only assumed to use backslash escapes in its strings. Any other file is
+    /// plain text.
     pub fn fill_file(&self, name: &str, is_script: bool, bytes: &[u8]) -> Vec<u8> {
         // What is left needs escapes, and so stands in a string.
         let (plain, awkward) = self
@@ -27,7 +29,8 @@ impl Placeholders {
         as_toml.map_or_else(|| awkward.fill_bytes(&bytes), String::into_bytes)
     }
 
-    /// Writes each string that changes anew, since a literal one cannot hold an apostrophe.
+    /// Rewrites each string that changes, because a TOML literal string cannot contain an
+    /// apostrophe.
     fn fill_toml(&self, source: &str) -> Option<String> {
         let table = DeValue::Table(DeTable::parse(source).ok()?.into_inner());
         let mut strings = Vec::new();
@@ -45,7 +48,8 @@ impl Placeholders {
         Some(filled)
     }
 
-    /// A string of several lines may hold code, such as an extension's rule, with strings of its own.
+    /// A multi-line string may contain code, such as an extension's rule, that has strings of its
+    /// own.
     fn fill_code(&self, code: &str) -> String {
         let in_strings = self.map(escaped);
         let mut filled = String::new();

@@ -1,4 +1,5 @@
-//! Places in a JSON document, and globs over them such as `calls[*].response.*Ms`.
+//! Paths to values in a JSON document, and glob patterns for such paths, such as
+//! `calls[*].response.*Ms`.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! `{name}` placeholders, and their values for one trial.
+//! The `{name}` placeholders that a case can use, and their values in one trial.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{REGEX, unescape};
 
-/// Where a path has several spellings, this stands for the `/` that a case writes.
+/// On systems with more than one path separator, this marks a `/` written in a case.
 const EITHER_SEPARATOR: &str = r"[/\\]";
 
 #[derive(Debug, Clone, Default)]
@@ -93,7 +93,8 @@ impl Placeholders {
         pieces.collect::<Vec<_>>().join(path)
     }
 
-    /// Fills the strings of a pattern. In a regular expression, a value stands for itself.
+    /// Substitutes placeholders in the strings of a pattern. In a regular expression, the value is
+    /// escaped so that it matches literally.
     pub fn fill_pattern(&self, pattern: &Value) -> Value {
         match pattern {
             Value::String(text) if self.path_start(text).is_some() => {
@@ -156,7 +157,7 @@ impl Placeholders {
         markers.any(|marker| bytes.windows(marker.len()).any(|it| it == marker))
     }
 
-    /// Those whose value passes a test, and the others.
+    /// Splits the placeholders into those whose value passes a test and the rest.
     pub(super) fn partition(&self, test: impl Fn(&str) -> bool) -> (Self, Self) {
         let (passing, others) = self.0.iter().cloned().partition(|it| test(&it.value));
         (Self(passing), Self(others))

@@ -16,7 +16,7 @@ fn escape(text: &str) -> String {
     }
 }
 
-/// The pattern for a text as it stands.
+/// The pattern that matches exactly this text.
 pub fn literal(text: &str) -> Value {
     escape(text).into()
 }
@@ -60,7 +60,7 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// A pattern for all of `actual`, but for what varies between runs or is left free.
+    /// A pattern for all of `actual`, except the parts that vary between runs or are unspecified.
     pub fn record(&mut self, actual: &Value) -> Value {
         let stand_in = self
             .record_as
@@ -156,7 +156,7 @@ fn is_plain(pattern: &Value) -> bool {
     )
 }
 
-/// The same pattern in a form that TOML, which has no null, can hold.
+/// The same pattern in a form that can be written in TOML, which has no null.
 pub fn without_nulls(value: &Value) -> Value {
     match value {
         Value::Null => "@null".into(),

@@ -1,4 +1,4 @@
-//! What to tell the user about a recording, on the command line and under `cargo test`.
+//! Formats the messages that `bless` prints, on the command line and under `cargo test`.
 
 use super::Blessing;
 use crate::phrase::one_line;

@@ -1,4 +1,4 @@
-//! What Cargo did to start this test binary, as far as its path and environment tell.
+//! Works out how Cargo built and started this test binary, from its path and its environment.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ pub(super) struct Package {
     pub(super) folder: PathBuf,
 }
 
-/// Where the test binary lies: `ROOT/[TARGET/]PROFILE/deps`.
+/// The location of the test binary: `ROOT/[TARGET/]PROFILE/deps`.
 pub(super) struct Build {
     pub(super) root: PathBuf,
     pub(super) target: Option<String>,

@@ -1,4 +1,4 @@
-//! What the methods of `Harness` have collected.
+//! The options that were set through the methods of `Harness`.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

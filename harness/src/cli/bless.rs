@@ -1,4 +1,4 @@
-//! `bless`
+//! The `bless` subcommand, which records expected output.
 
 use clap::Args;
 
@@ -10,12 +10,15 @@ use crate::error::{INTERRUPTED_EXIT_CODE, Result, SetupError};
 use crate::session::Run;
 use crate::session::runtime::run_until_interrupted;
 
-/// Record an executor's output in expected files, keeping their matchers and placeholders
+/// Save an executor's current output as the expected output of your test cases
+///
+/// An expected file can contain matchers, such as `@regex`, and placeholders, such as `{origin}`.
+/// They are kept wherever they still match the output.
 #[derive(Args)]
 pub(super) struct Bless {
     #[command(flatten)]
     tree: TreeFlags,
-    /// Show the diffs and write nothing
+    /// Print the changes that would be made, without writing any file
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]
@@ -28,7 +31,9 @@ impl Bless {
     pub(super) fn run(self, build: Build) -> Result<u8> {
         let sources = self.tree.sources()?;
         if sources.cases.is_none() {
-            return Err(SetupError::new("name the folder of the cases to record"));
+            return Err(SetupError::new(
+                "name the folder of the cases to record, as in `lace-conformance bless DIR`",
+            ));
         }
         let run = Run::prepare(
             &self.executor.settings(sources, build)?,

@@ -1,4 +1,5 @@
-//! `check-extension`: the reference executor's `check`, for packages that have only this binary.
+//! The `check-extension` subcommand. It runs the reference executor's `check` command, for
+//! installations that have only this binary.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -11,13 +12,16 @@ use crate::executor::REFERENCE_ARGUMENT;
 
 const NAME: &str = "check-extension";
 
-/// Find the mistakes in .laceext files without running them; exit 1 on an error
+/// Find mistakes in Lace extension files (.laceext) without running them
+///
+/// The exit code is 1 if any file has an error.
 #[derive(Args)]
 pub(super) struct CheckExtension {
-    /// The .laceext files
+    /// The .laceext files to check
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Read config keys and other extensions from this file [default: the nearest lace.config]
+    /// Look up configuration keys and other extensions in this lace.config file [default: the
+    /// lace.config nearest to the extension]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 }

@@ -1,4 +1,4 @@
-//! The `compare` subcommand.
+//! The `compare` subcommand, which runs a user's scripts on two executors.
 
 use std::path::{Path, PathBuf};
 
@@ -13,18 +13,21 @@ use crate::session::runtime::run_until_interrupted;
 
 /// Run your own .lace scripts on two executors, and show where the results differ
 ///
-/// Name two executors with -m or -c, or name one to compare it with the reference. Every request
-/// goes to a mock server, whatever host a script names. The exit code is 1 if a verdict, a stored
-/// value or a request differs.
+/// Name two executors with -m or -c, or name one to compare it with the built-in reference
+/// executor. Every HTTP request goes to a local mock server, whatever URL the script contains. The
+/// exit code is 1 if the executors disagree on whether something passed, on a stored value or on a
+/// request that they send.
 #[derive(Args)]
 pub(super) struct Compare {
-    /// Scripts, or folders to search for .lace files
+    /// The scripts to run, or folders to search for .lace files
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// A JSON object of script variables. Values are made up for the ones that it lacks
+    /// Read the scripts' variables from the JSON object in FILE. A value is generated for any
+    /// variable that the file does not set
     #[arg(long, value_name = "FILE")]
     vars: Option<PathBuf>,
-    /// Save each difference as a case in DIR. The case expects what the first executor did
+    /// Save each difference as a test case in DIR, with the first executor's result as the expected
+    /// result
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
     #[command(flatten)]
@@ -54,7 +57,9 @@ impl Compare {
             .chain(notes(&outcome))
             .for_each(|line| print_line(&one_line(&line)));
         if outcome.scripts == 0 {
-            return Err(SetupError::new("no script could be compared"));
+            return Err(SetupError::new(
+                "no script could be compared; the SKIPPED lines give the reasons",
+            ));
         }
         print_line(&one_line(&tally(&outcome)));
         Ok((!outcome.findings.is_empty()).into())

@@ -1,4 +1,4 @@
-//! The `coverage` subcommand.
+//! The `coverage` subcommand, which lists the requirements and the cases that test them.
 
 use clap::Args;
 
@@ -9,12 +9,13 @@ use crate::phrase::counted;
 use crate::suite::Library;
 use crate::tools::coverage::{self, Row, VectorRow};
 
-/// List each requirement with its number of cases, and exit 1 if one has none
+/// List the requirements of the spec, with the number of test cases for each
 ///
-/// With --vectors DIR, also exit 1 if an official vector in DIR is not covered by a `must` case.
+/// The exit code is 1 if a requirement that can be tested has no case. With --vectors DIR, it is
+/// also 1 if an official test vector in DIR has no equivalent among the required (`must`) cases.
 #[derive(Args)]
 pub(super) struct Coverage {
-    /// Also list the cases of each requirement and vector
+    /// Also print the names of the cases that cover each requirement and each official test vector
     #[arg(short, long)]
     verbose: bool,
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! `export`
+//! The `export` subcommand, which writes the bundled cases to disk.
 
 use std::path::PathBuf;
 
@@ -8,12 +8,12 @@ use crate::console::print_line;
 use crate::error::Result;
 use crate::tools::export::export;
 
-/// Write a bundled suite out as case directories
+/// Copy the built-in test cases to a folder, so that you can read or edit them
 #[derive(Args)]
 pub(super) struct Export {
-    /// A new or empty folder
+    /// The folder to write to, which must be empty or not exist yet
     folder: PathBuf,
-    /// The bundled suite: lace or jempl
+    /// Choose which built-in test suite to export: lace or jempl
     #[arg(long, value_name = "NAME", default_value = "lace")]
     suite: String,
 }

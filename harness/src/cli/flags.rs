@@ -20,35 +20,43 @@ const MAX_TIMEOUT_SECONDS: f64 = 1e6;
 #[derive(Args)]
 #[command(next_help_heading = "Executor")]
 pub(super) struct ExecutorFlags {
-    /// A command that takes `parse`, `validate` and `run`; quoted as in a shell, but run without one
+    /// Test the executor that CMD starts. CMD must accept the subcommands `parse`, `validate` and
+    /// `run`. You can quote its arguments as in a shell, but no shell is used to run it
     #[arg(short = 'c', long, value_name = "CMD")]
     command: Vec<String>,
-    /// An executor's manifest [default: ./lace-executor.toml]
+    /// Test the executor described by this manifest, which is a TOML file that says how to start it
+    /// [default: ./lace-executor.toml]
     #[arg(short = 'm', long, value_name = "MANIFEST")]
     manifest: Vec<PathBuf>,
-    /// The built-in reference executor
+    /// Test the reference executor, which is the implementation built into this program
     #[arg(long, conflicts_with_all = ["command", "manifest"])]
     reference: bool,
-    /// Features that it lacks, in place of the manifest's: extensions, actions
+    /// Skip the tests of optional features that the executor does not implement. LIST is
+    /// `extensions`, `actions` or both, separated by a comma, and it replaces the list in the
+    /// manifest
     #[arg(long, value_name = "LIST")]
     omit: Vec<String>,
-    /// Use these certificates, and not new ones [env: LACE_CONFORMANCE_CERTS]
+    /// Load the mock server's TLS certificates from DIR instead of generating new ones [env:
+    /// LACE_CONFORMANCE_CERTS]
     #[arg(long, value_name = "DIR")]
     certs_dir: Option<PathBuf>,
-    /// Keep its runtime alive between trials: several times as fast, and never the bare `compliant`
+    /// Reuse a running executor process for many trials instead of starting a new one for each.
+    /// This is faster, but the best possible verdict is `compliant-partial`
     #[arg(long)]
     warm: bool,
     #[command(flatten)]
     terms: TermsFlags,
 }
 
-/// What every executor of a command is held to.
+/// The flags that apply to every executor that a command runs.
 #[derive(Args)]
 pub(super) struct TermsFlags {
-    /// The spec version to judge by [default: the newest in `conforms_to` that the executor names]
+    /// Test against this version of the spec. By default, the version is chosen from the
+    /// `conforms_to` range in the manifest and the version that the executor prints
     #[arg(long, value_name = "VERSION")]
     spec: Vec<String>,
-    /// The limit for one invocation [default: the manifest's, else 30]
+    /// Stop the executor and fail the trial if one command takes longer than this [default: the
+    /// timeout in the manifest, or 30]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
 }
@@ -56,19 +64,23 @@ pub(super) struct TermsFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Cases")]
 pub(super) struct SourceFlags {
-    /// The bundled suite: lace or jempl [default: lace]
+    /// Choose which built-in test suite to use: lace, or jempl for the Jempl template language
+    /// [default: lace]
     #[arg(long, value_name = "NAME")]
     suite: Vec<String>,
-    /// Case directories, in place of the bundled ones
+    /// Use the test cases in DIR instead of the built-in cases
     #[arg(long, value_name = "DIR")]
     cases: Vec<PathBuf>,
-    /// Official JSON vectors, in place of the bundled cases [env: LACE_CONFORMANCE_VECTORS]
+    /// Use the official test vectors in DIR instead of the built-in cases. These are the JSON test
+    /// files published with the Lace spec [env: LACE_CONFORMANCE_VECTORS]
     #[arg(long, value_name = "DIR")]
     vectors: Vec<PathBuf>,
-    /// Run the official vectors in DIR as well as the bundled cases, for one verdict
+    /// Use the official test vectors in DIR in addition to the built-in cases. A run then gives one
+    /// verdict for both
     #[arg(long, value_name = "DIR", conflicts_with = "vectors")]
     with_vectors: Vec<PathBuf>,
-    /// Extensions' own vectors [default: VECTORS/../../extensions] [env: LACE_CONFORMANCE_EXTENSIONS]
+    /// Look in DIR for the official test vectors of Lace extensions [default: ../../extensions,
+    /// relative to the folder of vectors] [env: LACE_CONFORMANCE_EXTENSIONS]
     #[arg(long, value_name = "DIR")]
     extensions_dir: Vec<PathBuf>,
 }
@@ -76,20 +88,22 @@ pub(super) struct SourceFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Cases")]
 pub(super) struct FilterFlags {
-    /// Only the trials whose name holds this text; of several, any
+    /// Select only the trials whose name contains TEXT. If you repeat this flag, a name needs to
+    /// contain only one of the texts
     #[arg(long, value_name = "TEXT")]
     filter: Vec<String>,
-    /// Leave out the trials whose name holds this text; may be repeated
+    /// Leave out the trials whose name contains TEXT. You can repeat this flag
     #[arg(long, value_name = "TEXT")]
     skip: Vec<String>,
-    /// Match --filter and --skip against whole names
+    /// Make --filter and --skip match a whole name instead of any part of it
     #[arg(long)]
     exact: bool,
 }
 
 #[derive(Args)]
 pub(super) struct ShardFlag {
-    /// Only the Ith of N parts of the trials
+    /// Split the trials into N parts (shards) and select only part number I, so that several CI
+    /// jobs can share the work
     #[arg(long, value_name = "I/N")]
     shard: Vec<Shard>,
 }
@@ -97,19 +111,21 @@ pub(super) struct ShardFlag {
 /// For the commands that work on a tree of case directories.
 #[derive(Args)]
 pub(super) struct TreeFlags {
-    /// A case's directory, or a tree of them
+    /// The folder of one test case, or a folder that contains many cases
     folder: Option<PathBuf>,
-    /// The same as FOLDER
+    /// Name the folder of test cases with a flag instead of the FOLDER argument
     #[arg(long, value_name = "DIR", conflicts_with = "folder")]
     cases: Vec<PathBuf>,
-    /// The suite that loose cases belong to [default: lace]
+    /// Choose the built-in test suite, lace or jempl. Its settings apply to cases that have no
+    /// suite.toml file of their own [default: lace]
     #[arg(long, value_name = "NAME")]
     suite: Option<String>,
 }
 
 #[derive(Args)]
 pub(super) struct JobsFlag {
-    /// The most executors at once [default: one more than the cores, beside those that only wait]
+    /// Run at most N executor processes at once. The default is the number of CPUs plus one, not
+    /// counting processes that are only waiting for the mock server
     #[arg(short = 'j', long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
 }
@@ -124,19 +140,20 @@ fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
         .ok_or("expected a positive number of seconds, or 0 for the default")
 }
 
-/// As under the official harness, an empty variable counts as unset.
+/// An empty variable counts as unset, as it does in the official harness.
 fn path_from_env(name: &str) -> Option<PathBuf> {
     std::env::var_os(name)
         .filter(|value| !value.is_empty())
         .map(PathBuf::from)
 }
 
-/// For a flag that decides what is judged. Were the last to count, a verdict would seem to cover both.
+/// Rejects different values for a flag that decides what is tested. If the last value simply won,
+/// the user could think that the verdict covered both.
 pub(super) fn only<T: PartialEq + Clone>(flag: &str, values: &[T]) -> Result<Option<T>> {
     match values.split_first() {
         Some((first, others)) if others.iter().any(|other| other != first) => Err(SetupError::at(
             flag,
-            "it is given twice, and takes one value; make a run for each",
+            "it is given twice with different values, but takes only one; run the command once for each value",
         )),
         found => Ok(found.map(|(first, _)| first.clone())),
     }

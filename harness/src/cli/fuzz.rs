@@ -1,4 +1,4 @@
-//! `fuzz`
+//! The `fuzz` subcommand, which tests an executor on generated inputs.
 
 use std::path::PathBuf;
 
@@ -13,25 +13,28 @@ use crate::phrase::counted;
 use crate::session::runtime::run_until_interrupted;
 use crate::suite::Sources;
 
-/// Compare a Lace executor with the reference on generated inputs; exit 1 on a divergence
+/// Run generated scripts on your executor and on the reference executor, and compare the results
+///
+/// The exit code is 1 if the results differ for any script.
 #[derive(Args)]
 pub(super) struct Fuzz {
-    /// The same seed always gives the same inputs
+    /// Set the seed of the random generator. The same seed always produces the same inputs
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// How many inputs to try
+    /// Generate and test this many inputs
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..))]
     count: u64,
-    /// Generate only these kinds of input [default: all]
+    /// Generate only the listed kinds of input, separated by commas [default: all]
     #[arg(long, value_name = "KIND", value_delimiter = ',')]
     kind: Vec<Kind>,
-    /// Read the spec's gaps from this suite, and not from the bundled one
+    /// Read the list of points that the spec leaves undecided from the test suite in DIR instead of
+    /// the built-in suite. Generated inputs avoid those points
     #[arg(long, value_name = "DIR")]
     cases: Option<PathBuf>,
-    /// Each divergence becomes a case directory in here
+    /// Save each difference that is found as a test case in DIR
     #[arg(short, long, value_name = "DIR", default_value = "fuzz-cases")]
     output: PathBuf,
-    /// Print each input
+    /// Print each generated input
     #[arg(short, long)]
     verbose: bool,
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! `gaps`
+//! The `gaps` subcommand, which prints the known gaps in the spec.
 
 use clap::Args;
 
@@ -8,7 +8,10 @@ use crate::error::Result;
 use crate::suite::Library;
 use crate::tools::gaps;
 
-/// Print in Markdown where the spec is open, and which cases take a side
+/// Print a Markdown list of the spec's gaps, which are the places where it is silent or contradicts
+/// itself
+///
+/// Each entry names the test cases that depend on how the gap is interpreted.
 #[derive(Args)]
 pub(super) struct Gaps {
     #[command(flatten)]

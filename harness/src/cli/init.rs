@@ -1,4 +1,4 @@
-//! The `init` subcommand.
+//! The `init` subcommand, which sets up testing for an executor's project.
 
 use std::collections::BTreeSet;
 
@@ -12,16 +12,22 @@ use crate::report::summary;
 use crate::tools::init::{NO_ACTION, Request};
 use crate::verdict::Verdict;
 
-/// Write a manifest, a known-failure list and a CI workflow for the executor in this folder
+/// Set up conformance testing for the executor in the current folder
+///
+/// This writes three files: a manifest that says how to start the executor, a list of the trials
+/// that it currently fails, and a GitHub Actions workflow.
 #[derive(Args)]
 pub(super) struct Init {
-    /// The command that starts the executor [default: found in package.json, pyproject.toml, Cargo.toml, go.mod or a built jar]
+    /// Use CMD to start the executor. By default, the command is detected from package.json,
+    /// pyproject.toml, Cargo.toml, go.mod or a built jar
     #[arg(short = 'c', long, value_name = "CMD")]
     command: Option<String>,
-    /// Optional features that the executor does not have, separated by commas: extensions, actions
+    /// Declare the optional features that the executor does not implement. LIST is `extensions`,
+    /// `actions` or both, separated by a comma
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     omit: Vec<String>,
-    /// The GitHub repository and release of this kit, for the workflow's `uses:` line
+    /// Name the GitHub repository and release of lace-conformance that the generated workflow
+    /// refers to in its `uses:` line
     #[arg(long, value_name = NO_ACTION)]
     action: Option<String>,
     #[command(flatten)]

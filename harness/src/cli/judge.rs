@@ -1,4 +1,4 @@
-//! The command without a subcommand: judges one executor.
+//! The default command, which tests one executor and reports the verdict.
 
 use std::path::{Path, PathBuf};
 
@@ -27,38 +27,47 @@ pub(super) struct Judge {
     filter: FilterFlags,
     #[command(flatten)]
     part: ShardFlag,
-    /// Name the executor's build, so that `report` merges shards whose files differ but whose ID is the same
+    /// Give this build of the executor an ID. The `report` command merges shards that have the same
+    /// ID even if the executor's files differ, as they can when each CI job compiles its own copy
     #[arg(long, value_name = "ID", requires = "shard")]
     build_id: Option<String>,
-    /// Only the trials that failed when this executor last ran them from this folder, and what they blocked
+    /// Run only the trials that failed the last time that you tested this executor from this
+    /// folder, and the trials that could not run because of those failures
     #[arg(long)]
     last_failed: bool,
 
-    /// Count `should` cases too
+    /// Make the run fail when an advisory (`should`) case fails. These cases test recommended
+    /// behaviour, and by default their failures are only reported
     #[arg(long, help_heading = "Verdict")]
     strict: bool,
-    /// Failures that do not fail the run: a trial name or glob a line
+    /// Read a list of expected failures from FILE, with one trial name or glob pattern on each
+    /// line. A listed trial that fails does not cause exit code 1, but a listed trial that passes
+    /// does
     #[arg(long, value_name = "FILE", help_heading = "Verdict")]
     known_failures: Vec<PathBuf>,
-    /// Bring that file up to date with this run, keeping its comments
+    /// Create or update the list of expected failures in FILE so that it matches this run. Comments
+    /// in the file are kept
     #[arg(long, value_name = "FILE", conflicts_with_all = ["known_failures", "fail_fast"], help_heading = "Verdict")]
     write_known_failures: Option<PathBuf>,
 
     #[command(flatten, next_help_heading = "Running")]
     jobs: JobsFlag,
-    /// Stop at the first failure
+    /// Stop the run at the first failure
     #[arg(long)]
     fail_fast: bool,
-    /// Show every failure in full, and not one case for each cause
+    /// Show every failure in full. By default, a long report groups the failures by cause and shows
+    /// one example of each
     #[arg(short, long)]
     verbose: bool,
-    /// The report's format
+    /// Choose the format of the report
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     report: Format,
-    /// Write the report to FILE. With the text and TAP formats, FILE gets JUnit XML [default for junit: output/lace-conformance.xml]
+    /// Write the report to FILE. If the format is text or tap, the report is still printed, and a
+    /// JUnit XML version is written to FILE [default for junit: output/lace-conformance.xml]
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Write test certificates into --certs-dir, or ./certs, and exit
+    /// Write the mock server's TLS certificates to the folder named by --certs-dir (by default
+    /// ./certs), and exit without running any test
     #[arg(long)]
     generate_certs: bool,
 }
@@ -172,11 +181,11 @@ impl Judge {
     }
 }
 
-/// Keeps a set that is there already: a trust store may hold its CA.
+/// Keeps existing certificates, because the user may have added their CA to a trust store.
 fn generate_certs(folder: &Path) -> Result<u8> {
     if Certificates::load(folder).is_ok() {
         console::print_line(&format!(
-            "{} already holds the certificates",
+            "{} already contains the certificates",
             folder.display()
         ));
     } else {

@@ -1,4 +1,4 @@
-//! `lint`
+//! The `lint` subcommand, which checks case files for mistakes.
 
 use clap::Args;
 
@@ -9,7 +9,9 @@ use crate::phrase::counted;
 use crate::suite::Library;
 use crate::tools::lint::{Linted, lint};
 
-/// Check a tree of cases, or the bundled ones, without running it; exit 1 on a problem
+/// Check test cases for mistakes without running them
+///
+/// If you name no folder, the built-in cases are checked. The exit code is 1 if a mistake is found.
 #[derive(Args)]
 pub(super) struct Lint {
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! `list`
+//! The `list` subcommand, which prints the names of trials.
 
 use clap::Args;
 
@@ -8,10 +8,10 @@ use crate::error::Result;
 use crate::phrase::one_line;
 use crate::suite::Library;
 
-/// Print the name of each trial
+/// Print the name of each trial (one command of the executor, run on one test case)
 #[derive(Args)]
 pub(super) struct List {
-    /// Also print what each proves
+    /// Also print a sentence that says what each trial tests
     #[arg(short, long)]
     verbose: bool,
     #[command(flatten)]

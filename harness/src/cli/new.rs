@@ -1,4 +1,4 @@
-//! `new`
+//! The `new` subcommand, which creates a case.
 
 use std::path::PathBuf;
 
@@ -8,18 +8,20 @@ use crate::console::print_line;
 use crate::error::Result;
 use crate::tools::scaffold::{convert, starter, suite_above, write_case};
 
-/// Scaffold a case, or convert an official vector into one
+/// Create a new test case from a template, or from one of the spec's official JSON test vectors
 #[derive(Args)]
 pub(super) struct New {
-    /// The case's directory, which must not exist yet
+    /// The folder to create for the case, which must not exist yet
     folder: PathBuf,
-    /// The trials to scaffold [default: the suite's last operation]
+    /// List the executor commands that the case will test, separated by commas, such as parse,run
+    /// [default: the last command that the suite defines, which is `run` for Lace]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     operations: Vec<String>,
-    /// An official vector to convert
+    /// Create the case by converting the official test vector in FILE
     #[arg(long, value_name = "FILE", conflicts_with = "operations")]
     from_vector: Option<PathBuf>,
-    /// The suite, where no suite.toml stands above the directory [default: lace]
+    /// Choose the built-in test suite that the case is for. This applies only if no parent folder
+    /// has a suite.toml file [default: lace]
     #[arg(long, value_name = "NAME")]
     suite: Option<String>,
 }

@@ -1,4 +1,4 @@
-//! The `report` subcommand.
+//! The `report` subcommand, which merges JSON reports.
 
 use std::path::PathBuf;
 
@@ -9,16 +9,20 @@ use crate::error::{Result, SetupError};
 use crate::report::{Format, destination, github, json};
 use crate::verdict::{Verdict, merge};
 
-/// Merge JSON reports from shards or from several executors into one page, summary or badge
+/// Combine JSON reports into one HTML page, Markdown summary or badge
+///
+/// The reports can come from different executors, or from the parts of a run that was split with
+/// --shard.
 #[derive(Args)]
 pub(super) struct Merge {
-    /// Files written by `--report json`
+    /// The report files to combine, which were written with `--report json`
     #[arg(required = true)]
     reports: Vec<PathBuf>,
-    /// The format to write [default: html for a .html file, badge for .svg, otherwise markdown]
+    /// Choose the format to write [default: html if the output file ends in .html, badge if it ends
+    /// in .svg, otherwise markdown]
     #[arg(long)]
     format: Option<Format>,
-    /// Write to FILE instead of stdout
+    /// Write the result to FILE instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -29,7 +33,7 @@ impl Merge {
             if destination::holds_json_report(output) {
                 return Err(SetupError::at(
                     output.display(),
-                    "it holds a JSON report, which this would replace; name another file",
+                    "it contains a JSON report, which would be overwritten; name another file",
                 ));
             }
             destination::claim(output, self.reports.iter().map(PathBuf::as_path))?;

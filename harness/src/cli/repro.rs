@@ -1,4 +1,4 @@
-//! `repro`: sets up one trial to run by hand or in a debugger.
+//! The `repro` subcommand, which sets up one trial to run by hand or in a debugger.
 
 use clap::Args;
 
@@ -10,10 +10,14 @@ use crate::executor::ExecutorSource;
 use crate::session::runtime::run_until_interrupted;
 use crate::tools::repro;
 
-/// Set up one trial to run by hand or in a debugger: print its command, serve its replies to each run, and show the traffic
+/// Set up one trial so that you can run it by hand or in a debugger
+///
+/// This prints the command to run and the expected result. If the trial makes HTTP requests, it
+/// also starts the mock server and prints each request and reply until you press Ctrl-C.
 #[derive(Args)]
 pub(super) struct Repro {
-    /// The name of a trial, or of a case (which selects its last trial), or part of a name that only one case has
+    /// The name of the trial to set up. You can also give the name of a case, or a part of it that
+    /// matches only one case, to select the last trial of that case
     case: String,
     #[command(flatten)]
     executor: ExecutorFlags,
@@ -43,7 +47,7 @@ impl Repro {
             match prepared.server.as_ref().zip(transcript) {
                 Some((server, mut transcript)) => {
                     print_line(&format!(
-                        "Serving {} until Ctrl-C. Each run gets the replies from the first.",
+                        "Serving {} until Ctrl-C. Each time you run the command, the replies start again from the first one.",
                         server.origin()
                     ));
                     while let Some(lines) = transcript.next().await {
@@ -51,7 +55,7 @@ impl Repro {
                     }
                 }
                 None => {
-                    print_line("The files stay until Ctrl-C.");
+                    print_line("The trial's files are kept until you press Ctrl-C.");
                     std::future::pending().await
                 }
             }

@@ -1,4 +1,4 @@
-//! The command that a failure gives for seeing it again.
+//! Builds the command line that a report prints for running a failed trial again.
 
 use std::path::PathBuf;
 

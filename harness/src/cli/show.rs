@@ -1,4 +1,4 @@
-//! The `show` subcommand.
+//! The `show` subcommand, which describes one part of a suite.
 
 use anstyle::Style;
 use clap::Args;
@@ -12,10 +12,15 @@ use crate::tools::show::{contract, show};
 
 const HEADING: Style = Style::new().bold();
 
-/// Explain the executor contract, or a case, area, requirement, check, gap, spec section or error code
+/// Describe a test case, a requirement or another part of the test suite
+///
+/// `show contract` describes the command-line interface that an executor must provide. You can also
+/// name a folder of cases, a section of the spec, an error code, a check (a rule that is applied to
+/// the output of every trial) or a gap (a point that the spec leaves undecided).
 #[derive(Args)]
 pub(super) struct Show {
-    /// For example: contract, cookies, cookies.fresh, result-shape, 3.3, PARSE_ERROR, or any unique part of a case's name
+    /// The item to describe, such as contract, cookies, cookies.fresh, result-shape, 3.3 or
+    /// PARSE_ERROR. Part of a case's name is enough if it matches only one case
     name: String,
     #[command(flatten)]
     sources: SourceFlags,

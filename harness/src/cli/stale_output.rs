@@ -1,5 +1,5 @@
-//! Removes the earlier report that an invalid command line would have replaced. A CI job that
-//! ignores the exit code would otherwise publish it as this run's.
+//! Deletes the previous report when the command line is invalid. Otherwise a CI job that ignores
+//! the exit code would publish the old report as the result of this run.
 
 use std::path::Path;
 

@@ -1,5 +1,5 @@
-//! Works out variables and replies with which a script passes, from what it expects and reads.
-//! It handles the common forms. Where it fails, both executors still get the same replies.
+//! Derives variables and replies that make a script pass, from what the script expects and reads.
+//! Only the common forms are handled. For the others, both executors still get the same replies.
 
 mod values;
 

@@ -1,4 +1,4 @@
-//! The differences between two runs that matter: in a verdict, a request or a stored value.
+//! Finds the differences between two runs that matter: in an outcome, a request or a stored value.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -30,7 +30,8 @@ pub(super) struct Exchange {
     json: Option<Value>,
     /// The paths after `this` that the script reads from it.
     reads: Vec<Vec<String>>,
-    /// Of several exchanges of one kind, only the first gets another status or a redirect.
+    /// If several exchanges are of the same kind, only the first is tried with another status or a
+    /// redirect.
     kind: Option<String>,
     call: Option<usize>,
 }

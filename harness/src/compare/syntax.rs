@@ -1,4 +1,4 @@
-//! Ways to look through a script's syntax tree.
+//! Functions that search a script's syntax tree.
 
 use lace_validate::ast::{Body, Call, Expr, ExprKind, Field, Link, Scope};
 

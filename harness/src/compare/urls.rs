@@ -1,4 +1,5 @@
-//! Points a script at the mock server. Each function refuses what could reach any other host.
+//! Rewrites a script's URLs so that they point at the mock server. Each function rejects input that
+//! could send a request to any other host.
 
 use std::cmp::Reverse;
 
@@ -66,7 +67,7 @@ pub(super) fn rewrite(source: &str, vars: &mut Variables) -> Checked<String> {
     }
 }
 
-/// Whether the host is the mock server's, whatever the later variables hold.
+/// Whether the host is the mock server's, whatever the later variables contain.
 fn is_on_mock_server(url: &str, vars: &Variables) -> bool {
     url.strip_prefix(ORIGIN).is_some_and(|rest| {
         rest.is_empty() || rest.starts_with(HOST_ENDS) || starts_with_path_variable(rest, vars)
@@ -127,7 +128,7 @@ fn on_mock_server(url: &str, vars: &mut Variables) -> Checked<String> {
     ))
 }
 
-/// What follows the host of a URL, in a form that a string of a script can hold.
+/// The part of a URL after the host, escaped for a string in a script.
 fn path_of(url: &str) -> String {
     let url = Url::parse(url).ok().filter(Url::has_host);
     let path = url.as_ref().map_or("", |url| {

@@ -1,5 +1,5 @@
-//! Which version of the spec an executor is judged by. That follows from the range in its
-//! manifest and from the version that it prints. It may claim a version later than the cases cover.
+//! Chooses the version of the spec to test an executor against, from the range in its manifest and
+//! the version that it prints. An executor may claim a later version than the cases cover.
 
 use semver::Version;
 
@@ -95,13 +95,13 @@ impl Executor {
         self.claimed = self.claimed.take().max(later);
     }
 
-    /// Whether the version that it prints can change how it is judged.
+    /// Whether the version that the executor prints can change which version it is tested against.
     pub(crate) fn needs_its_mark(&self) -> bool {
         let is_a_choice = |it: &Claim| it.versions.len() + it.later.iter().len() > 1;
         self.claim.as_ref().is_some_and(is_a_choice) || self.claimed.is_some()
     }
 
-    /// Takes in the version that it prints at `place`, such as `ast.version`.
+    /// Records the version that the executor prints at `place`, such as `ast.version`.
     pub(crate) fn note_mark(&mut self, suite: &Suite, place: &str, said: &str) {
         if let Some(claim) = &self.claim {
             (self.spec, self.spec_reason) = claim.choose(suite, Some((place, said)));

@@ -1,4 +1,4 @@
-//! Makes processes take turns at reading and then replacing one file.
+//! A file lock, so that only one process at a time reads and then replaces a file.
 
 use std::fs::{self, File};
 use std::io;

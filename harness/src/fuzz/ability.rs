@@ -1,4 +1,5 @@
-//! What an executor must be able to do before an input can tell anything about it.
+//! Finds out whether the executor supports what an input needs, such as TLS. Inputs that it cannot
+//! support are left out.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +10,8 @@ use super::input::{Ability, Input, Kind};
 use super::oracle::{Comparison, Oracle};
 use crate::error::Result;
 
-/// Whether the executor has each ability that an input has needed so far, by the words for its lack.
+/// Whether the executor has each ability that an input has needed so far. The key is the message
+/// for a missing ability.
 #[derive(Default)]
 pub(super) struct Abilities(BTreeMap<String, bool>);
 

@@ -1,4 +1,5 @@
-//! Generates calls that break, or only just keep, one rule of the grammar or of validation.
+//! Generates calls that only just break, or only just satisfy, one rule of the grammar or of
+//! validation.
 
 use super::call::Call;
 use super::dice::Dice;

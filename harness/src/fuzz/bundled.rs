@@ -1,4 +1,5 @@
-//! Generates runs under laceNotifications, laceEmitRecovery and laceBaseline, with a previous result.
+//! Generates runs that use the bundled extensions (laceNotifications, laceEmitRecovery and
+//! laceBaseline) and a previous result.
 
 use serde_json::{Value, json};
 
@@ -22,7 +23,7 @@ const TIMINGS: [&str; 6] = [
 /// What the calls of a script and of its previous result have in common.
 #[derive(Clone, Copy)]
 struct Plan {
-    /// The method that holds the scopes, and the clause that holds the conditions.
+    /// The method that contains the scopes, and the clause that contains the conditions.
     method: &'static str,
     clause: &'static str,
     has_recovery: bool,

@@ -8,7 +8,7 @@ use super::syntax::{Syntax, sequence};
 /// The port is the mock server's, and refuses connections.
 pub(super) const REFUSED_URL: &str = r#""http://127.0.0.1:{closed_port}/""#;
 
-/// What a reply may lose and still play its part.
+/// The optional keys of a reply, which shrinking may remove.
 const TRIMMINGS: [&str; 8] = [
     "interim",
     "reason",
@@ -35,7 +35,8 @@ pub(super) fn final_reply(status: u16) -> Value {
     json!({ "status": status, "headers": { "Content-Type": "application/json", "X-Kind": "a" }, "body": body })
 }
 
-/// A call's config. Shrinking keeps `pinned`, without which the call would stray from its replies or into a gap.
+/// A call's config. Shrinking keeps `pinned`, because without it the call would not match its
+/// replies, or would depend on a gap in the spec.
 pub(super) fn config(pinned: Option<Syntax>, fields: Vec<Syntax>) -> Syntax {
     match pinned {
         Some(pinned) => sequence![", { ", pinned, Syntax::any_of(", ", fields, ""), " }"],

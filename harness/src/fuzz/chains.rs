@@ -1,4 +1,4 @@
-//! Generates the chain of a call.
+//! Generates the chain methods of a call, such as `.expect()` and `.store()`.
 
 use super::expressions::COMPARISONS;
 use super::gap;
@@ -68,7 +68,8 @@ impl<'a> Generator<'a> {
         method
     }
 
-    /// Some of the suite's scopes, in an order for which the spec fixes that of their records.
+    /// Some of the suite's scopes, in an order for which the spec defines the order of their
+    /// records.
     fn scopes(&mut self) -> Vec<&'a Scope> {
         let known: Vec<&Scope> = self.dialect.scopes.iter().collect();
         let mut scopes = self.dice.some(&known, 3);

@@ -1,4 +1,4 @@
-//! Seeded choices.
+//! A seeded random number generator.
 
 /// SplitMix64. It is written out because a crate's stream may change between releases, and a
 /// seed must always give the same inputs.

@@ -1,4 +1,5 @@
-//! What an executor must share with the reference: only what the spec fixes, and so no message or time.
+//! Selects the parts of the reference's output that an executor must match. These are only the
+//! parts that the spec defines, which excludes messages and times.
 
 use lace_mock_server::{Request, describe_request};
 use serde_json::{Map, Value, json};
@@ -79,7 +80,8 @@ impl Expectation<'_> {
         json!({ EXACT: pattern })
     }
 
-    /// The bundled extensions pass on times, and words that are the executor's own.
+    /// Relaxes the times and the executor-specific wording that the bundled extensions copy into
+    /// their output.
     fn blur(&self, pattern: &mut Value) {
         let is_own = |key: &str| {
             key.ends_with("Ms")

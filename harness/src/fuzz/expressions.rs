@@ -1,5 +1,5 @@
-//! Generates Lace expressions. Unless a gap is settled, they are well typed, and have no division
-//! and no null inside a larger expression.
+//! Generates Lace expressions. While the related gaps in the spec are open, the expressions are
+//! well typed, and have no division and no null inside a larger expression.
 
 use super::gap::{self, GapId};
 use super::generator::Generator;
@@ -61,7 +61,7 @@ impl Generator<'_> {
         }
     }
 
-    /// A condition that may be indeterminate, and so may stand only at the top.
+    /// A condition that may be indeterminate, and so cannot be part of a larger expression.
     pub(super) fn top_condition(&mut self) -> Syntax {
         if self.dice.one_in(8) {
             return Syntax::from(self.pick(&["2.5 gt $n"], &OPEN_CONDITIONS)).or(["1 eq 1".into()]);

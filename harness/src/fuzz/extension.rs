@@ -1,4 +1,5 @@
-//! Generates `.laceext` files, and a script for them to watch. What they compute shows in what they emit.
+//! Generates `.laceext` files, and a script that triggers their rules. The rules emit what they
+//! compute, so that it can be compared.
 
 mod context;
 mod declarations;
@@ -168,7 +169,8 @@ impl Author<'_, '_> {
         files
     }
 
-    /// All its rules get the same `order`: the place of a free rule beside a waiting one is open.
+    /// All its rules get the same `order`, because the spec does not say how a rule without one is
+    /// ordered against a rule with one.
     fn file(&mut self, requirement: &str, order: &str) -> Syntax {
         let declarations = self.declare();
         let functions = self.up_to(3, Self::function);

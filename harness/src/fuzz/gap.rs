@@ -1,10 +1,12 @@
-//! The gaps of the spec that a choice of the fuzzer would touch, and which of them are open.
+//! Lists the gaps in the spec that generated inputs could depend on, and finds which of them are
+//! still open.
 
 use std::collections::BTreeSet;
 
 use crate::suite::Registry;
 
-/// Only this file can make one, so a test can hold them all to the suite's data.
+/// The id of a gap. Only this file can create one, so a test can check them all against the suite's
+/// data.
 #[derive(Clone, Copy)]
 pub(super) struct GapId(&'static str);
 

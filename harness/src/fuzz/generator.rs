@@ -1,4 +1,4 @@
-//! Chooses a kind of input, and holds what the generators of the kinds share.
+//! Chooses the kind of each input, and contains the state that the generators share.
 
 use semver::Version;
 
@@ -95,7 +95,8 @@ impl Generator<'_> {
         self.dialect.gaps.is_settled(gap)
     }
 
-    /// Now and then, and never while the gap is open.
+    /// Randomly decides whether to generate something that depends on `gap`. Always false while the
+    /// gap is open.
     pub(super) fn ventures(&mut self, gap: GapId) -> bool {
         self.is_settled(gap) && self.dice.one_in(3)
     }
@@ -111,7 +112,8 @@ impl Generator<'_> {
         self.dice.pick(&options)
     }
 
-    /// From one to `most` things. Each is told its index, and whether it is the last.
+    /// Generates from one to `most` items. The callback gets each item's index, and whether it is
+    /// the last.
     pub(super) fn several<T>(
         &mut self,
         most: usize,

@@ -9,12 +9,12 @@ use serde_json::{Map, Value, json};
 use super::call::Call;
 use super::syntax::{Syntax, with_one_fewer, with_one_simpler};
 
-/// Stands in a script for one of [`PATIENCE_MS`].
+/// A placeholder in a script for one of [`PATIENCE_MS`].
 pub(super) const SHORT_TIME: &str = "<short>";
-/// The first is quick, and the others tell a divergence from a busy machine.
+/// The first is short. The longer ones distinguish a real divergence from a busy machine.
 pub(super) const PATIENCE_MS: [u32; 3] = [150, 700, 2500];
 
-/// Words that any input may have, and that so tell no two divergences apart.
+/// Words that any input may contain, and that therefore do not help to distinguish divergences.
 const FILLER_WORDS: &str = "get post put patch delete wait expect check require emit result \
     actions runVars log at value";
 
@@ -37,12 +37,19 @@ pub(super) struct Input {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Kind {
+    /// Scripts that use only the core language
     Script,
+    /// A JSON Schema and a response body to validate against it
     Schema,
+    /// Calls to a server that replies slowly or not at all
     Timeout,
+    /// Calls to servers with valid and invalid TLS certificates
     Tls,
+    /// Calls that follow a series of redirects
     Redirect,
+    /// Scripts that use the standard extensions, such as laceNotifications
     Bundled,
+    /// Generated extensions (.laceext files), each with a script that uses it
     Extension,
 }
 
@@ -52,7 +59,7 @@ pub(super) enum Ability {
     LoadCustomExtension,
 }
 
-/// A word that an input may use only while it also holds the text that defines it.
+/// A name that an input may use only while it also contains the name's definition.
 #[derive(Clone)]
 pub(super) struct Name {
     pub(super) word: String,

@@ -1,4 +1,5 @@
-//! Makes a case of what the reference does with an input, and judges the executor by it.
+//! Runs the reference executor on an input, turns its result into a case, and runs that case on the
+//! executor under test.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -59,7 +60,8 @@ impl Divergence {
 }
 
 impl Comparison {
-    /// A call that ran out of time too soon ends otherwise, or leaves a request unsent.
+    /// Whether a premature timeout could explain it: such a call has a different outcome, or leaves
+    /// a request unsent.
     fn may_be_slowness(&self) -> bool {
         let is_sign = |it: &Mismatch| {
             it.subject != Subject::Output
@@ -109,7 +111,8 @@ impl Oracle {
         (uses_extensions(input) && self.omits("extensions")).then(|| "omits extensions".to_owned())
     }
 
-    /// What a busy machine could explain counts only if it holds with ever longer timeouts.
+    /// A difference that a busy machine could explain counts only if it persists with longer
+    /// timeouts.
     pub(super) async fn compare(&self, mut input: Input) -> Result<Comparison> {
         loop {
             let comparison = self.compare_once(&input).await?;

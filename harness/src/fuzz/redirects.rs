@@ -1,4 +1,4 @@
-//! Generates chains of redirects, in replies that are odd but lawful HTTP.
+//! Generates chains of redirects, using replies that are unusual but valid HTTP.
 
 use serde_json::{Value, json};
 

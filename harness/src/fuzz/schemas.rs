@@ -1,4 +1,4 @@
-//! Generates a JSON Schema together with a body that meets it, or only just misses it.
+//! Generates a JSON Schema together with a body that satisfies it, or only just fails to.
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! Makes a divergence as small as it will go.
+//! Shrinks an input to the smallest one on which the executors still differ.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-//! A JSON Schema with the body that it is tried on.
+//! A JSON Schema and the body that is validated against it.
 
 use serde_json::{Map, Value, json};
 
@@ -8,7 +8,7 @@ use super::syntax::{with_one_fewer, with_one_simpler};
 #[derive(Clone)]
 pub(super) struct Subject {
     pub(super) name: String,
-    /// Whether the variable holds the schema's text.
+    /// Whether the variable contains the schema's text.
     pub(super) is_text: bool,
     pub(super) shape: Shape,
 }

@@ -1,4 +1,5 @@
-//! Source text that knows how to get simpler and stay in the grammar.
+//! Generated source text, with the simpler alternatives that shrinking can try while keeping it
+//! grammatical.
 
 use std::fmt;
 
@@ -14,7 +15,7 @@ pub(super) enum Syntax {
         close: &'static str,
         least: usize,
     },
-    /// A phrase, and simpler ones that could stand in its place.
+    /// A piece of source text, and simpler ones that could replace it.
     Choice(Box<Syntax>, Vec<Syntax>),
 }
 
@@ -121,7 +122,7 @@ impl Syntax {
         }
     }
 
-    /// The pieces of text that hold no string literal.
+    /// The pieces of text that contain no string literal.
     pub(super) fn bare_texts(&mut self) -> Vec<&mut String> {
         let mut texts = match self {
             Self::Text(text) => vec![text],

@@ -1,4 +1,5 @@
-//! Generates calls that time out, or only nearly. A reply either never comes, or has seconds to.
+//! Generates calls that time out, and slow calls that do not. A reply either never arrives or
+//! arrives seconds before the timeout, so a busy machine cannot change the outcome.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! Generates calls to origins with good, bad or no certificates.
+//! Generates calls to servers that have a valid certificate, an invalid one or none.
 
 use serde_json::json;
 

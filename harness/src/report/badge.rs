@@ -65,7 +65,8 @@ fn cells(report: &Report, names_executor: bool) -> [(String, &'static str); 3] {
     ]
 }
 
-/// Green is for the whole bundled suite. Any other folder may hold ten cases or one.
+/// Green is used only for the whole bundled suite, because any other folder could contain very few
+/// cases.
 fn colour(label: &Label, is_bundled: bool) -> &'static str {
     match label {
         Label::Compliant if is_bundled => "#1a7f37",

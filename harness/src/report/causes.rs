@@ -1,4 +1,5 @@
-//! A run's failures by their likely cause, in the order in which to mend them.
+//! Groups a run's failures by their likely cause, and sorts the groups in the order in which to fix
+//! them.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -7,7 +8,8 @@ use crate::suite::Harm;
 use crate::verdict::{Report, Status, TrialReport};
 
 pub(super) struct Cause<'a> {
-    /// Never none. The first is the smallest under the commonest of the worst requirements.
+    /// Never empty. The first is the example to show: the smallest trial of the most frequent
+    /// requirement among the most serious ones.
     pub(super) trials: Vec<&'a TrialReport>,
     pub(super) harm: Option<Harm>,
     /// Whether it makes the executor non-compliant.
@@ -92,7 +94,7 @@ pub(super) fn of<'a>(
     causes
 }
 
-/// Where no harm is stated, the worst is assumed.
+/// A requirement that does not state its `harm` is treated as the most serious kind.
 fn rank(harm: Option<Harm>) -> Harm {
     harm.unwrap_or(Harm::Verdict)
 }

@@ -1,4 +1,4 @@
-//! The file that a report is written to. It may replace an earlier report, and nothing else.
+//! Writes a report to its file. An earlier report may be overwritten, but no other file.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -10,7 +10,8 @@ use serde::de::IgnoredAny;
 use crate::error::{At, Result, SetupError};
 use crate::files::{check_writable, is_same_file, is_stream, write_atomically};
 
-/// Markdown has no structure that tells our reports from a user's pages, so they start with this.
+/// Our Markdown reports start with this marker, because nothing else distinguishes them from a
+/// user's own files.
 pub(crate) const MARKER: &str = "<!-- lace-conformance -->";
 const MAX_REPORT_BYTES: u64 = 1 << 30;
 
@@ -84,7 +85,8 @@ pub(crate) fn claim<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>)
     check_writable(path)
 }
 
-/// Removes an earlier report, so that nobody takes it for that of a command which gave none.
+/// Removes an earlier report, so that it is not mistaken for the result of a command that wrote
+/// none.
 pub(crate) fn discard(path: &Path) -> Result<()> {
     match contents(path) {
         Contents::Foreign => Err(not_a_report(path)),

@@ -1,4 +1,4 @@
-//! One failure, as lines of text.
+//! Formats the details of one failure as lines of text.
 
 use std::collections::BTreeMap;
 
@@ -30,7 +30,8 @@ impl Lines {
         }
     }
 
-    /// The bar keeps an executor's line from passing for one of ours.
+    /// Each line gets a `|` prefix, so that the executor's output cannot be mistaken for the
+    /// report's.
     fn block(&mut self, label: &str, styled: &str) {
         if !styled.is_empty() {
             self.0.push(format!(

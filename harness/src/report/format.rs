@@ -7,20 +7,20 @@ use crate::verdict::Report;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Format {
-    /// For reading in a terminal
+    /// Plain text, for reading in a terminal
     Text,
-    /// TAP version 13, with one line for each trial
+    /// Test Anything Protocol (TAP) version 13, with one line for each trial
     Tap,
-    /// JUnit XML
+    /// JUnit XML, which most CI systems can display
     Junit,
-    /// The whole record of the run, which the `report` command reads
+    /// A complete record of the run in JSON, which the `report` command can read
     Json,
-    /// A summary for a pull request or a CI job
+    /// A Markdown summary for a pull request or a CI job
     Markdown,
-    /// One static page that compares executors
+    /// A single HTML page, which can show several executors side by side
     #[cfg(feature = "cli")]
     Html,
-    /// An SVG badge
+    /// An SVG badge that shows the verdict
     #[cfg(feature = "cli")]
     Badge,
 }
@@ -31,7 +31,7 @@ impl Format {
         let only = || match reports {
             [report] => Ok(report),
             _ => Err(SetupError::new(
-                "this format holds one executor's run; use markdown, html or badge to compare several",
+                "this format can show only one executor's run; use markdown, html or badge to compare several",
             )),
         };
         match self {

@@ -1,4 +1,4 @@
-//! Under GitHub Actions: annotations for failures, and a job summary.
+//! Writes failure annotations and a job summary when running in GitHub Actions.
 
 use std::fs::OpenOptions;
 use std::io::{self, Write};

@@ -1,5 +1,6 @@
-//! The HTML report: one static page that leads from areas, through requirements and trials, to the
-//! evidence of one failure. Its script only filters the rows and keeps the view in the address.
+//! The HTML report. It is one static page that lists the areas, each of which expands into its
+//! requirements, trials and failure details. Its script only filters the rows and stores the
+//! current view in the URL.
 
 mod cells;
 mod evidence;

@@ -42,7 +42,10 @@ pub(crate) fn render(report: &Report) -> Result<String> {
 
 pub(crate) fn read(path: &Path) -> Result<Report> {
     let text = lace_text::read(path, MAX_REPORT_BYTES).map_err(SetupError::new)?;
-    let place = format!("{}: not a report of `--report json`", path.display());
+    let place = format!(
+        "{}: not a report written by `--report json`",
+        path.display()
+    );
     let Header { format_version } = serde_json::from_str(&text).at(&place)?;
     if format_version > FORMAT_VERSION {
         let cause = format!(

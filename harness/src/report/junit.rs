@@ -1,4 +1,4 @@
-//! JUnit XML. It has a failure or an error just when the run fails.
+//! The JUnit XML report. It contains a failure or an error if and only if the run fails.
 
 use std::time::Duration;
 

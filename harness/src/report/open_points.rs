@@ -1,4 +1,4 @@
-//! The readings that several executors took of the spec's open points, side by side.
+//! Builds a table of how each executor interprets the points that the spec leaves open.
 
 use std::collections::BTreeMap;
 

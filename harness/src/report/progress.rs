@@ -1,4 +1,5 @@
-//! How far an executor has come, by area and by stage, and which failure its author should see first.
+//! Works out an executor's progress by area and by stage, and which failure its author should look
+//! at first.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! Colours for a terminal. Text is always styled; the stream strips what it cannot show.
+//! Terminal colours. Text is always styled, and the output stream removes the styles if it cannot
+//! show them.
 
 use anstyle::{AnsiColor, Style};
 

@@ -1,4 +1,4 @@
-//! The sentences that every format says of a run.
+//! The summary sentences that all report formats share.
 
 use std::collections::BTreeSet;
 

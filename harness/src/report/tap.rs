@@ -1,4 +1,4 @@
-//! TAP version 13: one line a trial, and a failure's details as comments.
+//! The TAP version 13 report: one line for each trial, with the details of a failure as comments.
 
 use super::{evidence, summary};
 use crate::phrase::one_line;

@@ -1,4 +1,4 @@
-//! The report for a person at a terminal.
+//! The text report, for reading in a terminal.
 
 mod digest;
 mod everything;
@@ -15,7 +15,8 @@ use crate::verdict::{INTERRUPTED, Label, Report, Standing, Status, TrialReport, 
 
 /// A run of no more trials than this shows everything.
 pub(crate) const FEW_TRIALS: usize = 20;
-const MORE: &str = "More: --filter NAME or --verbose for failures in full; `show NAME` for a case; --last-failed to run these again.";
+const MORE: &str = "More: --filter NAME or --verbose shows failures in full, `show NAME` \
+                    describes a case, --last-failed reruns the failures.";
 const MAX_NAMED_MOVES: usize = 3;
 
 #[derive(Default)]
@@ -122,7 +123,7 @@ fn ending(report: &Report, movement: &Movement) -> Vec<String> {
     remarks.extend(since_last_run(movement));
     let label = Verdict::of(report).label;
     if matches!(label, Label::Partial(_)) && report.selection.among.is_some() {
-        remarks.push("For the verdict, run once without --last-failed or --warm.".to_owned());
+        remarks.push("For a full verdict, run once without --last-failed or --warm.".to_owned());
     }
     if !remarks.is_empty() {
         lines.push(String::new());

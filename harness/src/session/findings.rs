@@ -1,4 +1,5 @@
-//! Gathers the suite's checks over a run, so that a broken one is one finding.
+//! Collects the results of the suite's checks over a run, so that a check that fails in many trials
+//! is reported once.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -17,7 +18,7 @@ pub(super) struct Findings {
 #[derive(Default)]
 struct Gathered {
     by_name: BTreeMap<String, TrialReport>,
-    /// The checks that each trial broke.
+    /// The checks that failed in each trial.
     by_trial: BTreeMap<String, Vec<TrialReport>>,
 }
 

@@ -1,4 +1,5 @@
-//! How each trial came out when an executor last ran it from this folder.
+//! Remembers the outcome of each trial from the last time that an executor was tested from this
+//! folder.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -14,7 +15,7 @@ use crate::platform::canonical;
 use crate::suite::Library;
 use crate::verdict::{Report, Status};
 
-/// A cache: one that cannot be read or written is as none.
+/// This is only a cache, so a file that cannot be read or written is treated as missing.
 pub(crate) struct History(PathBuf);
 
 /// Whether each trial failed, or was blocked.
@@ -59,7 +60,7 @@ impl History {
         let none = || {
             SetupError::at(
                 "--last-failed",
-                "this executor has not yet run these cases from this folder",
+                "this executor has not yet run these cases from this folder; run once without this flag",
             )
         };
         let failed = self
@@ -74,7 +75,7 @@ impl History {
         match among.names.is_empty() {
             true => Err(SetupError::at(
                 "--last-failed",
-                "no trial failed last time, so none is left to run; drop the flag for the verdict",
+                "no trial failed last time, so none is left to run; run without this flag to get a verdict",
             )),
             false => Ok(among),
         }

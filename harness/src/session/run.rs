@@ -1,4 +1,4 @@
-//! A whole run, from settings to report.
+//! Carries out a whole run: takes the settings, runs the trials and returns the report.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! Which trials a run holds, and which of those apply to the executor.
+//! Selects the trials of a run, and decides which of them apply to the executor.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -9,9 +9,10 @@ use crate::suite::Trial;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Filter {
-    /// Any of these selects. With none, all trials are.
+    /// A trial is selected if its name matches any of these. If the list is empty, all trials are
+    /// selected.
     pub(crate) texts: Vec<String>,
-    /// Any of these leaves out.
+    /// A trial is left out if its name matches any of these.
     pub(crate) skips: Vec<String>,
     /// Whether a text must be a trial's or a case's whole name.
     pub(crate) exact: bool,
@@ -54,7 +55,8 @@ impl Filter {
         self.texts.is_empty() && self.skips.is_empty() && self.among.is_none()
     }
 
-    /// Selecting nothing is an error, since it would prove nothing. So is a filter that adds nothing.
+    /// Selecting nothing is an error, since the run would prove nothing. So is a filter that
+    /// matches no trial.
     pub(crate) fn apply(&self, trials: &[Arc<Trial>]) -> Result<Vec<Arc<Trial>>> {
         if trials.is_empty() {
             return Err(SetupError::new(

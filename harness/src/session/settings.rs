@@ -1,4 +1,4 @@
-//! What to run, however it was asked for: on the command line or from `cargo test`.
+//! The settings of a run, which come from the command line or from `cargo test`.
 
 use std::path::PathBuf;
 use std::sync::Arc;

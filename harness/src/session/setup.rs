@@ -1,4 +1,4 @@
-//! What the shards of one run must have in common, besides their cases and flags.
+//! Describes the set-up that all shards of a run must share, in addition to their cases and flags.
 
 use std::collections::BTreeMap;
 use std::path::Path;

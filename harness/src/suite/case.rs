@@ -1,4 +1,4 @@
-//! The one shape that case directories and official vectors both load into.
+//! The in-memory form of a case. Case directories and official vectors are both loaded into it.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -31,7 +31,7 @@ pub(crate) struct Case {
     pub(crate) citations: Vec<String>,
     /// The advisory requirements that its `@should` parts prove.
     pub(crate) advisory: Vec<String>,
-    /// The spec's gaps on which it takes a side.
+    /// The gaps in the spec for which this case assumes one reading.
     pub(crate) gaps: Vec<String>,
     pub(crate) hint: Option<String>,
     /// The cases that it was renamed or split from.
@@ -43,9 +43,9 @@ pub(crate) struct Case {
     pub(crate) given: Option<String>,
     /// Its `server.toml` as written, to show with a failure.
     pub(crate) server_source: Option<String>,
-    /// Stands for the contents of its files.
+    /// A hash of the contents of its files.
     pub(crate) fingerprint: u64,
-    /// For a vector, stands for its `input` in any layout.
+    /// For a vector, a hash of its `input` that ignores formatting.
     pub(super) vector_input: u64,
     /// Whether it waits or measures time.
     pub(crate) timed: bool,
@@ -85,7 +85,8 @@ pub(crate) struct Checks {
     pub(crate) requires: Vec<String>,
     /// It applies only to an executor that declares this omission.
     pub(crate) if_omitted: Option<String>,
-    /// It applies only where the manifest disowns its operation, which must then be refused.
+    /// The case applies only if the manifest says that the executor lacks this operation. The
+    /// executor must then reject it.
     pub(crate) if_disowned: bool,
     /// Whether the suite's checks apply to it too.
     pub(crate) suite_checks: bool,
@@ -209,7 +210,7 @@ impl Trial {
         &self.suite.operations[self.operation_index]
     }
 
-    /// Whether both give an executor the same and ask the same of it, for the same versions.
+    /// Whether both trials have the same inputs and expected results, for the same versions.
     pub(crate) fn is_same_test_as(&self, other: &Self) -> bool {
         self.operation().name == other.operation().name
             && self.case.has_same_versions_as(&other.case)
@@ -232,7 +233,7 @@ pub(crate) fn case_name_of(trial_name: &str) -> &str {
         .map_or(trial_name, |(case, _)| case)
 }
 
-/// A path as a name that TAP, a known-failures file and a shell can all hold.
+/// Converts a path to a name that is safe in TAP, in a known-failure list and in a shell.
 pub(crate) fn name_from_path(path: &str) -> String {
     path.replace(
         |c: char| c.is_whitespace() || c.is_control() || matches!(c, '#' | '*' | '?' | ':'),

@@ -1,4 +1,4 @@
-//! A `case.toml`.
+//! Reads and validates a `case.toml`.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroU8;
@@ -50,7 +50,8 @@ pub(super) struct CaseFile {
 }
 
 impl CaseFile {
-    /// The case, but for where it lies. `inputs` holds its files and its server's script.
+    /// Builds the case, except for its location. `inputs` contains its files and its server's
+    /// script.
     pub(super) fn into_case(self, mut inputs: Inputs, suite: &Suite) -> Result<Case, String> {
         self.check_terms(suite)?;
         self.check_files(&inputs)?;
@@ -135,7 +136,7 @@ impl CaseFile {
             .filter(|it| self.requires.contains(it))
         {
             return Err(format!(
-                "it needs `{feature}` and its omission, so the case would never run"
+                "it requires `{feature}` to be both implemented and omitted, so the case would never run"
             ));
         }
         match &self.feeds {

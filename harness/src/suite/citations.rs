@@ -1,4 +1,4 @@
-//! From a requirement's `section`, such as `spec §3.3, RFC 9110 §15.4`, to where it can be read.
+//! Turns a requirement's `section`, such as `spec §3.3, RFC 9110 §15.4`, into links.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +16,7 @@ pub(crate) struct Citations(BTreeMap<String, Source>);
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Source {
-    /// `{number}` stands for a number after the name, as in `RFC 9110`. It is left out for a
+    /// `{number}` is replaced by the number after the name, as in `RFC 9110`. It is left out for a
     /// source that is not on the web, which then gets no link.
     #[serde(default)]
     url: String,

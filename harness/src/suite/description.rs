@@ -1,4 +1,4 @@
-//! A `suite.toml`: everything that is particular to one language.
+//! Reads a `suite.toml`, which contains everything that is specific to one language.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -46,7 +46,7 @@ pub(crate) struct Suite {
     /// How many items each section of each of the spec's checklists has.
     #[serde(default)]
     checklists: BTreeMap<String, Vec<usize>>,
-    /// Placeholders whose value holds from a version on.
+    /// Placeholders whose value depends on the spec version.
     #[serde(default)]
     pub(crate) constants: BTreeMap<String, BTreeMap<Version, String>>,
     #[serde(default)]
@@ -63,12 +63,12 @@ pub(crate) struct Suite {
     #[serde(default)]
     pub(crate) removed: Vec<String>,
     pub(crate) documents: Option<Documents>,
-    /// Stands for this file and its schemas.
+    /// A hash of this file and its schemas.
     #[serde(skip)]
     pub(crate) fingerprint: u64,
 }
 
-/// What must hold in every trial of an operation, whatever the trial is about.
+/// A rule that must be true in every trial of an operation, whatever the trial is about.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Check {
@@ -78,7 +78,7 @@ pub(crate) struct Check {
     #[serde(default)]
     pub(crate) level: Level,
     pub(crate) since: Option<Version>,
-    /// It binds only an executor that declares this omission.
+    /// The check applies only to an executor that declares that it omits this feature.
     pub(crate) if_omitted: Option<String>,
     /// A rule built into the harness.
     pub(crate) rule: Option<String>,
@@ -99,9 +99,9 @@ pub(crate) struct VersionMark<'a> {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Input {
     pub(crate) file: String,
-    /// What stands in when a case has no such file.
+    /// The default content, for a case that has no such file.
     pub(crate) absent: String,
-    /// A JSON object whose keys stand in first.
+    /// A JSON object whose keys are used as the default first.
     pub(crate) keys_of: Option<String>,
 }
 
@@ -198,7 +198,7 @@ impl Suite {
             })
     }
 
-    /// Refuses a word of a command that holds a placeholder with no value.
+    /// Rejects a command argument that contains an unknown placeholder.
     pub(crate) fn check_placeholders(&self, word: &str) -> std::result::Result<(), String> {
         let known = || {
             ["script", "script_dir", "ca_cert"]
@@ -282,7 +282,7 @@ impl Suite {
 }
 
 impl Check {
-    /// The name under which a breach is reported, as if it were a trial.
+    /// The name under which a violation of this check is reported, as if it were a trial.
     pub(crate) fn trial_name(&self) -> String {
         format!("every-trial/{}", self.name)
     }

@@ -21,8 +21,8 @@ const EXPECTED_PREFIX: &str = "expected.";
 const MAX_FOLDERS_ABOVE: usize = 4;
 const FORMAT_1_CERTIFICATE_DATES: [&str; 2] = ["2020-01-01", "2099-01-01"];
 
-/// The folders among `files` that hold a case. One with any part of a case counts, so that a lost
-/// `case.toml` is an error and not a silence.
+/// The folders among `files` that contain a case. A folder with any case file counts, so that a
+/// missing `case.toml` is reported instead of ignored.
 pub(super) fn case_folders<'a>(files: &'a [String], suite: &Suite) -> Vec<&'a str> {
     let is_case_part = |name: &str| {
         name == CASE_FILE
@@ -43,7 +43,7 @@ pub(super) fn case_folders<'a>(files: &'a [String], suite: &Suite) -> Vec<&'a st
     folders.iter().copied().filter(is_outermost).collect()
 }
 
-/// `files` is sorted, and holds at least those below `folder`.
+/// `files` is sorted, and contains at least those below `folder`.
 pub(super) fn load(
     tree: &Tree,
     folder: &str,
@@ -191,7 +191,8 @@ impl Parts {
         Ok(())
     }
 
-    /// An input that nothing names, and that looks like a slip for a file with a meaning.
+    /// An input file that nothing refers to, and whose name looks like a misspelling of a special
+    /// file name.
     fn misnamed(&self, case_text: &str, suite: &Suite) -> Option<(&str, String)> {
         let files = &self.inputs.files;
         let is_named = |name: &str| {
@@ -225,7 +226,7 @@ impl Parts {
                 .iter()
                 .any(|it| suite.operations[it.operation_index].server)
         {
-            return Err("it has a server.toml but no trial that uses a server".into());
+            return Err("it has a server.toml but no trial that uses a server; add such a trial, or delete the file".into());
         }
         let script = suite
             .script

@@ -1,16 +1,16 @@
-//! The `[documents]` of a `suite.toml`: the files of the specification itself.
+//! The `[documents]` table of a `suite.toml`, which lists the files of the specification itself.
 
 use serde::Deserialize;
 
-/// Paths count from the top of the specification's repository.
+/// Paths are relative to the root of the specification's repository.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Documents {
-    /// A file that holds the version.
+    /// A file that contains the version.
     pub(crate) version: Option<String>,
     /// The folder of official vectors.
     pub(crate) vectors: Option<String>,
-    /// The titles of sections that bind no executor.
+    /// The titles of sections that place no requirement on executors.
     pub(crate) informative: Vec<String>,
     pub(crate) prose: Vec<Page>,
     pub(crate) checklists: Vec<Page>,
@@ -64,14 +64,14 @@ pub(crate) struct Schema {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Examples {
-    /// Globs of scripts, and of Markdown files that hold some.
+    /// Globs of scripts, and of Markdown files that contain scripts.
     pub(crate) files: Vec<String>,
     /// Globs of those among them that are wrong on purpose.
     #[serde(default)]
     pub(crate) refused: Vec<String>,
     /// The word that opens a fenced block of script.
     pub(crate) language: String,
-    /// A regular expression that tells a whole script from a fragment.
+    /// A regular expression that distinguishes a whole script from a fragment.
     pub(crate) whole: String,
     /// What a script must get through, in order.
     pub(crate) operations: Vec<String>,

@@ -47,8 +47,8 @@ impl ExpectedFiles {
         matcher.is_match(path)
     }
 
-    /// Accepts the usual ways to write a path, because one that matched nothing would pass
-    /// `count = 0`. A folder stands for everything in it.
+    /// Accepts the usual ways to write a path, because a path that matched nothing would pass
+    /// `count = 0`. A folder matches everything in it.
     fn glob(&self) -> Result<Glob, globset::Error> {
         let path = self.path.replace('\\', "/").replace("**/", "*");
         let path = path

@@ -1,5 +1,5 @@
-//! Gaps, the places where a spec is silent or contradicts itself, and the readings that an
-//! executor may take of one.
+//! Gaps, which are the places where a spec is silent or contradicts itself, and the readings
+//! (interpretations) that each one allows.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -15,13 +15,13 @@ pub(crate) struct Gap {
     /// What the reference does there.
     pub(crate) reference: String,
     pub(crate) harm: Option<GapHarm>,
-    /// The official vector that settles a part of it.
+    /// The official vector that decides part of the question.
     pub(crate) settled_by: Option<String>,
-    /// The part that the vector settles.
+    /// The part that the vector decides.
     pub(crate) settled: Option<String>,
     /// A regular expression. A case whose input files match it goes beyond the settled part.
     pub(crate) open_when: Option<String>,
-    /// Places in the output that the vector does not settle.
+    /// Paths in the output that the vector does not decide.
     #[serde(default)]
     pub(crate) open_at: Vec<PathGlob>,
     #[serde(default)]
@@ -32,7 +32,7 @@ pub(crate) struct Gap {
 }
 
 impl Gap {
-    /// What is open, and what a vector settles.
+    /// Describes what is open, and what a vector decides.
     pub(crate) fn description(&self) -> String {
         let settled = match (&self.settled_by, &self.settled) {
             (Some(vector), Some(part)) => {

@@ -1,4 +1,4 @@
-//! Whether a rule is required or only advised.
+//! Whether a rule is required (`must`) or only recommended (`should`).
 
 use serde::{Deserialize, Serialize};
 

@@ -97,7 +97,7 @@ impl Library {
         Self::open_with(sources, Suite::read)
     }
 
-    /// For a caller that has a say in the suite's description.
+    /// For a caller that needs to change the suite's description.
     pub(crate) fn open_with(
         sources: &Sources,
         describe: impl FnOnce(&Tree) -> Result<Arc<Suite>>,
@@ -148,7 +148,7 @@ impl Library {
         &self.location.home
     }
 
-    /// The trees that trials' names count from.
+    /// The folders that trial names are relative to.
     pub(crate) fn roots(&self) -> impl Iterator<Item = &Tree> {
         let cases = self.location.roots.iter().map(|root| &root.tree);
         cases.chain(self.vectors.iter().map(|(tree, _)| tree))
@@ -190,7 +190,8 @@ impl Library {
             }
             // Otherwise the verdict would seem to cover vectors that never ran.
             if cases.is_empty() && self.vector_map.is_some() {
-                let cause = "this folder has no vectors (.json files)";
+                let cause =
+                    "this folder has no vectors (.json files); name the folder that contains them";
                 return Err(SetupError::at(tree.describe(""), cause));
             }
         }
@@ -286,7 +287,7 @@ impl Library {
         Ok(Catalog { trials, ..catalog })
     }
 
-    /// `waiting` holds the cases whose own dependencies are being loaded.
+    /// `waiting` lists the cases whose own dependencies are being loaded.
     fn load_dependencies(
         &self,
         case: &Case,

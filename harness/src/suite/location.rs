@@ -1,4 +1,5 @@
-//! Finds the suite that a folder of cases holds, or lies in.
+//! Finds the suite for a folder of cases. Its `suite.toml` may be in that folder, below it or above
+//! it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -21,12 +22,12 @@ pub(super) struct Location {
     pub(super) is_loose: bool,
 }
 
-/// A tree that case names count from.
+/// A folder that case names are relative to.
 pub(super) struct Root {
     pub(super) tree: Tree,
     /// The folder in it to load.
     folder: String,
-    /// Whether it stands above the suite's folder, and perhaps above other suites.
+    /// Whether it is a parent of the suite's folder, and perhaps of other suites.
     is_above_suites: bool,
 }
 
@@ -88,7 +89,7 @@ impl Location {
         })
     }
 
-    /// Takes in the cases of another folder, which must have some.
+    /// Adds the cases of another folder, which must contain at least one.
     pub(super) fn add(&mut self, folder: &Path, suite: &Suite) -> Result<()> {
         let added = Self::find(folder, &suite.name)?.roots;
         let mut files = Vec::new();

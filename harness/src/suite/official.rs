@@ -1,5 +1,5 @@
-//! Official vectors that run beside a suite's own cases (`--with-vectors`), where the two may be
-//! for different versions of the spec.
+//! Loads official vectors to run in addition to a suite's own cases (`--with-vectors`). The two may
+//! be for different versions of the spec.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -25,7 +25,8 @@ pub(super) fn vectors_in(folder: &Path, suite: &Suite) -> PathBuf {
         .unwrap_or_else(|| folder.to_owned())
 }
 
-/// The version in the file that the spec's repository keeps it in, if the vectors lie in one.
+/// The version from the spec repository's version file, if the vectors are inside such a
+/// repository.
 pub(super) fn version_file_above(vectors: &Path, suite: &Suite) -> Result<Option<Version>> {
     let Some(name) = suite.documents.as_ref().and_then(|it| it.version.as_ref()) else {
         return Ok(None);
@@ -59,8 +60,8 @@ impl Trial {
         expected
     }
 
-    /// Stands for what a vector gives and asks. Its wording, its layout and the version that it
-    /// expects do not count.
+    /// A hash of a vector's input and expected result. It ignores the vector's wording, its
+    /// formatting and the version that it expects.
     pub(crate) fn vector_digest(&self) -> String {
         let mut expected = self.expected_at_any_version();
         expected.sort_all_objects();

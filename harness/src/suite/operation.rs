@@ -32,15 +32,16 @@ pub(crate) struct Operation {
     unordered: Vec<PathGlob>,
     #[serde(default)]
     caseless: Vec<PathGlob>,
-    /// The key that lists an executor's reasons for turning the script down.
+    /// The key that lists an executor's reasons for rejecting the script.
     #[serde(default = "format_1_refusal")]
     pub(crate) refusal: String,
-    /// A pattern for output that turns the script down, where it has no such list.
+    /// A pattern for output that rejects the script, for an operation that has no such list.
     rejects: Option<Value>,
     /// Where an executor explains itself. A failure shows what is there.
     #[serde(default)]
     pub(crate) remarks: Vec<PathGlob>,
-    /// Where the output gives a verdict, which many different faults can flip.
+    /// The paths at which the output says pass or fail. Many different bugs can change such a
+    /// value.
     #[serde(default)]
     pub(crate) verdicts: Vec<PathGlob>,
     /// A pattern for output in which time ran out, as it can on a slow machine.

@@ -1,4 +1,4 @@
-//! The registry: each rule that the spec requires, with its source, and the spec's gaps.
+//! The list of requirements: each rule of the spec with its source, and the gaps in the spec.
 
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
@@ -17,7 +17,7 @@ use crate::error::{Result, SetupError};
 pub(super) const FOLDER: &str = "requirements";
 const GAPS_FOLDER: &str = "gaps";
 
-/// What a breach does to a probe, worst first.
+/// How a violation affects a user's probe, from most to least serious.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Harm {
@@ -42,7 +42,7 @@ pub(crate) struct Requirement {
     pub(crate) level: Level,
     pub(crate) harm: Option<Harm>,
     pub(crate) since: Option<Version>,
-    /// The gap on which it takes a side.
+    /// The gap for which it assumes one reading.
     pub(crate) gap: Option<String>,
     /// Why no case can see it from outside.
     pub(crate) unobservable: Option<String>,
@@ -122,8 +122,12 @@ impl Registry {
             vectors: VectorMap::read(tree)?,
             ..Self::default()
         };
-        let twice =
-            |path, id| SetupError::at(tree.describe(path), format!("the id `{id}` is used twice"));
+        let twice = |path, id| {
+            SetupError::at(
+                tree.describe(path),
+                format!("the id `{id}` is used twice; rename one of them"),
+            )
+        };
         let requirement_files = toml_files(tree, FOLDER)?;
         for path in &requirement_files {
             for requirement in tree.read_toml::<RegistryFile>(path)?.requirement {

@@ -1,4 +1,4 @@
-//! Stages: the order in which a suite suggests building an executor.
+//! Stages, which are the suggested order in which to implement the parts of an executor.
 
 use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;

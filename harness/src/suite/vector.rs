@@ -1,4 +1,4 @@
-//! Reads an official JSON vector, with the meaning that the official harness gives it.
+//! Reads an official JSON test vector, and interprets it as the official harness does.
 
 mod expectation;
 mod mock;

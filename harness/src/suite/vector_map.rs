@@ -1,4 +1,5 @@
-//! `official-vectors/*.toml`: for each official vector, the suite's own cases that test the same.
+//! Reads `official-vectors/*.toml`, which lists for each official vector the suite's own cases that
+//! test the same behaviour.
 
 use std::collections::BTreeMap;
 
@@ -18,7 +19,7 @@ pub(crate) struct VectorMap(pub(crate) BTreeMap<String, MappedVector>);
 #[serde(deny_unknown_fields)]
 pub(crate) struct MappedVector {
     pub(crate) id: String,
-    /// Of what the vector gives and asks, to notice when a later spec changes it.
+    /// A hash of the vector's input and expected result, to notice when a later spec changes it.
     pub(crate) digest: Option<String>,
     /// `must` cases that together require all that it requires, the main one first.
     pub(crate) cases: Vec<String>,
@@ -46,7 +47,8 @@ impl VectorMap {
                 let folder = file.folder.clone();
                 if let Some(twin) = map.insert(vector.id.clone(), MappedVector { folder, ..vector })
                 {
-                    let cause = format!("the vector `{}` is listed twice", twin.id);
+                    let cause =
+                        format!("the vector `{}` is listed twice; remove one entry", twin.id);
                     return Err(SetupError::at(tree.describe(&path), cause));
                 }
             }

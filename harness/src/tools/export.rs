@@ -1,4 +1,4 @@
-//! Writes a bundled suite out as case directories.
+//! Writes a bundled suite to disk as case directories.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! Writes the spec's gaps as a page of Markdown, the most harmful first.
+//! Formats the gaps in the spec as a Markdown page, with the most serious first.
 
 use std::collections::BTreeSet;
 

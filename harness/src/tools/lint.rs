@@ -1,4 +1,4 @@
-//! Finds what is wrong with a tree of cases, without running it.
+//! Finds mistakes in a folder of cases without running them.
 
 mod contract;
 mod gaps;

@@ -1,4 +1,4 @@
-//! Sets up one trial for a person to run.
+//! Sets up one trial for a person to run by hand.
 
 use std::sync::Arc;
 

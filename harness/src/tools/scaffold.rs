@@ -1,4 +1,4 @@
-//! Makes the files of a new case, from nothing or from an official vector.
+//! Generates the files of a new case, from a template or from an official vector.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -58,7 +58,10 @@ pub(crate) fn starter(operations: &[String], suite: &Suite) -> Result<CaseFiles>
 
 pub(crate) fn write_case(folder: &Path, files: &CaseFiles) -> Result<()> {
     if folder.exists() {
-        return Err(SetupError::at(folder.display(), "it exists already"));
+        return Err(SetupError::at(
+            folder.display(),
+            "it exists already; name a new folder",
+        ));
     }
     write_folder(folder, files)
 }

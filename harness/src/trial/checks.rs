@@ -1,4 +1,5 @@
-//! The checks that a suite declares for every trial. The rules that they name are built in.
+//! Checks, which are rules that a suite applies to the output of every trial. `suite.toml` declares
+//! each check by naming a rule that is implemented here.
 
 mod lace;
 
@@ -29,7 +30,7 @@ pub(crate) fn verify(suite: &Suite) -> Result<()> {
     }
 }
 
-/// How an answer breaks a check. Nothing, if it holds.
+/// The ways in which an answer violates a check. Empty if the check passes.
 pub(crate) fn breaches(
     check: &Check,
     trial: &Trial,

@@ -1,4 +1,5 @@
-//! A pure function from a trial and what was observed to a list of mismatches.
+//! Compares what was observed in a trial with what was expected, and returns the mismatches. It has
+//! no side effects.
 
 mod crash;
 mod diff;

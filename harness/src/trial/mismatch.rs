@@ -1,4 +1,4 @@
-//! One way in which what was seen differs from what was expected.
+//! One difference between the observed and the expected behaviour.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

@@ -1,5 +1,5 @@
-//! The one place that decides. The verdict is worked out from the trials each time, and never read
-//! from a file; every format and both fronts only show it.
+//! Decides the verdict. No other module does: the report formats, the command line and the `cargo
+//! test` runner only display it. It is always computed from the trials, and never read from a file.
 
 use std::fmt;
 
@@ -13,7 +13,7 @@ use crate::suite::Level;
 pub(crate) struct Verdict {
     pub(crate) label: Label,
     pub(crate) exit_code: u8,
-    /// Why the run fails, beside any trial whose standing does.
+    /// Reasons why the run fails, other than the result of a trial.
     pub(crate) objections: Vec<Objection>,
 }
 
@@ -44,7 +44,7 @@ pub(crate) enum Standing {
     Known,
     /// It failed or was blocked, and the spec does not demand it.
     Advisory,
-    /// It failed or was blocked, with no excuse.
+    /// It failed or was blocked, and is neither a known failure nor advisory.
     Failed,
     /// It passed, and is listed as a known failure.
     Stale,

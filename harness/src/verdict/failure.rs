@@ -1,4 +1,4 @@
-//! The evidence of a failed trial.
+//! The details that are recorded about a failed trial.
 
 use lace_mock_server::Request;
 use serde::{Deserialize, Serialize};

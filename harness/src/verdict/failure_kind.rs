@@ -1,4 +1,5 @@
-//! The broad way in which a trial failed. A known failure excuses only its own kind.
+//! The kind of a failure, such as a crash or a wrong answer. An entry in a known-failure list that
+//! names a kind covers only failures of that kind.
 
 use serde::{Deserialize, Serialize};
 

@@ -104,8 +104,8 @@ impl KnownFailures {
         }
     }
 
-    /// The entries that are probably mistakes: they match no case of this run, no bundled case and
-    /// no comment that accounts for them.
+    /// The entries that are probably mistakes: they match no case of this run and no bundled case,
+    /// and no comment marks them as belonging to other cases.
     pub(crate) fn unmatched(
         &self,
         library: &Library,

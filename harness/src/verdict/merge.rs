@@ -1,4 +1,4 @@
-//! Joins the shards of each executor's run.
+//! Merges the reports of shards into one report for each executor.
 
 use std::path::PathBuf;
 
@@ -33,7 +33,7 @@ fn is_shard_of(report: &Report, run: &Report) -> bool {
 fn absorb(run: &mut Report, shard: Report) -> std::result::Result<(), String> {
     if shard.selection != run.selection || shard.shards[0].count != run.shards[0].count {
         return Err(format!(
-            "its cases or flags differ from those of the other shards of {}",
+            "its cases or flags differ from those of the other shards of {}; run every shard with the same ones",
             run.executor
         ));
     }
@@ -79,7 +79,7 @@ fn absorb(run: &mut Report, shard: Report) -> std::result::Result<(), String> {
     Ok(())
 }
 
-/// A run with a shard or a trial missing has no verdict but a failure.
+/// If a shard or a trial is missing, the run can still fail, but it cannot pass.
 fn close(run: &mut Report) {
     if let Some(count) = run.shards.first().map(|shard| shard.count) {
         let all = (1..=count).map(|index| Shard { index, count });

@@ -27,7 +27,7 @@ pub(crate) struct TrialReport {
     pub(crate) duration_ms: u64,
     /// Also what a trial left that was running when the run stopped.
     pub(crate) failure: Option<Failure>,
-    /// Whether all that its case demands held, and only an `@should` part did not.
+    /// Whether every required part of its case passed, and only an `@should` part failed.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) advice_only: bool,
     /// The failed trial at the root of its prerequisites.
@@ -42,7 +42,8 @@ pub(crate) struct TrialReport {
     /// How it failed before it was tried again.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) first_try: Option<Failure>,
-    /// For one of the suite's checks, which is no trial: the trials that broke it.
+    /// Set if this is one of the suite's checks and not a trial. It records the trials in which the
+    /// check failed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) breaches: Option<Breaches>,
     /// For an open point, which neither passes nor fails and so has the status `skipped`.
@@ -151,7 +152,7 @@ impl TrialReport {
         }
     }
 
-    /// A check in one trial. It binds no more than that trial does.
+    /// The result of a check in one trial. A check that fails in an advisory trial is advisory too.
     pub(crate) fn of_check(check: &Check, trial: &Trial, failure: Option<Failure>) -> Self {
         Self {
             name: check.trial_name(),
@@ -171,7 +172,8 @@ impl TrialReport {
         }
     }
 
-    /// Takes in the same check from other trials, and keeps the most telling breach.
+    /// Merges in the results of the same check from other trials, and keeps the clearest violation
+    /// as the example.
     pub(crate) fn absorb(&mut self, other: Self) {
         let count = [&*self, &other]
             .iter()
@@ -217,7 +219,7 @@ impl TrialReport {
         self.breaches.is_some()
     }
 
-    /// Whether what its case demands held, so that others may build on it.
+    /// Whether every required part of its case passed, so that trials that depend on it can run.
     pub(crate) fn has_held(&self) -> bool {
         self.status == Status::Passed || self.advice_only
     }

@@ -1,4 +1,4 @@
-//! The record of a run, as data.
+//! The data of a finished run, from which every report is produced.
 
 use std::collections::BTreeMap;
 
@@ -26,7 +26,7 @@ pub(crate) struct Report {
     #[serde(default)]
     pub(crate) is_bundled: bool,
     pub(crate) selection: Selection,
-    /// The shards that it holds. None means the whole run.
+    /// The shards that this report contains. Empty means the whole run.
     pub(crate) shards: Vec<Shard>,
     /// Why it is unfinished.
     pub(crate) stopped: Option<String>,
@@ -70,9 +70,9 @@ pub(crate) struct Selection {
     pub(crate) claimed: Option<String>,
     /// Operations that have trials and no command.
     pub(crate) missing_commands: Vec<String>,
-    /// Stands for the names of the trials of all shards.
+    /// A hash of the names of the trials in all shards.
     pub(crate) digest: String,
-    /// Stands for their files.
+    /// A hash of their files.
     #[serde(default)]
     pub(crate) content: String,
 }

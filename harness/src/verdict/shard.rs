@@ -1,4 +1,5 @@
-//! Parts of a run, and the digest that tells whether they belong together.
+//! Shards, which are the parts of a split run, and the hashes that show whether they belong to the
+//! same run.
 
 use std::fmt;
 use std::str::FromStr;
@@ -17,7 +18,8 @@ pub(crate) struct Shard {
 }
 
 impl Shard {
-    /// Goes by the name alone, so that adding a case moves no other.
+    /// Depends only on the name, so that adding a case does not move any other case to another
+    /// shard.
     pub(crate) fn holds(self, trial_name: &str) -> bool {
         (digest::hash(trial_name) >> 32) % u64::from(self.count) + 1 == u64::from(self.index)
     }
@@ -46,12 +48,12 @@ impl fmt::Display for Shard {
     }
 }
 
-/// Stands for a set of trials' names, in any order.
+/// A hash of a set of trial names, regardless of their order.
 pub(crate) fn names_digest<'a>(names: impl Iterator<Item = &'a str>) -> String {
     format!("{:016x}", digest::of_set(names.map(digest::hash)))
 }
 
-/// Stands for all that some trials give and ask, with their suite's rules.
+/// A hash of the inputs and expected results of some trials, and of their suite's rules.
 pub(crate) fn content_digest(trials: &[Arc<Trial>]) -> String {
     let of_trial =
         |it: &Arc<Trial>| digest::named(&it.name, it.case.fingerprint ^ it.suite.fingerprint);

@@ -1,4 +1,5 @@
-//! What a failure looks like once the particulars of its case are taken away.
+//! Reduces a failure to a symptom by removing the details of its case, so that similar failures can
+//! be grouped.
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -16,7 +17,8 @@ const MAX_EDIT_CHARS: usize = 6;
 static PARTICULARS: LazyLock<Result<Regex, regex::Error>> =
     LazyLock::new(|| Regex::new(r"\S*/\S*|\d+"));
 
-/// Nothing, where all that is wrong is a verdict: any number of faults can flip one.
+/// Returns nothing if the only mismatch is a pass-or-fail value, because many different bugs can
+/// cause that.
 pub(super) fn symptom(
     mismatches: &[Mismatch],
     remarks: &[String],
@@ -64,8 +66,8 @@ fn general(text: &str) -> String {
         .into_owned()
 }
 
-/// The one small change, perhaps made several times, that turns a text into another, such as a
-/// `.0` after each number. Changed words and digits are left out: they are what tells cases apart.
+/// The one small change, perhaps made several times, that turns a text into another, such as a `.0`
+/// after each number. Changed words and digits are left out: they differ from case to case.
 fn one_edit(expected: &str, actual: &str) -> Option<String> {
     if !expected.starts_with('"') || !actual.starts_with('"') {
         return None;

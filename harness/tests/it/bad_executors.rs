@@ -214,7 +214,7 @@ fn the_same_breakdown_is_shown_once() {
         .executor("echo oops; exit 1")
         .judge("")
         .exits(1)
-        .says("2 more trials broke down just as a:parse did")
+        .says("2 more trials failed in the same way as a:parse")
         .never_says("FAIL b");
 }
 

@@ -134,12 +134,12 @@ fn lint_refuses_a_must_that_rests_on_advice_or_a_gap() {
         (
             "requirements = ['must']\ngaps = ['open']",
             "",
-            Some("takes a side on the gap `open`"),
+            Some("assumes one reading of the gap `open`"),
         ),
         (
             "requirements = ['must']",
             "gap = 'open'",
-            Some("takes a side on the gap `open`"),
+            Some("assumes one reading of the gap `open`"),
         ),
         (
             "requirements = ['must']\ngaps = ['typo']",

@@ -81,7 +81,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
 }
 
 /// Any bytes decode as Windows-1252, so refuse those that look like something else: UTF-8 with a
-/// stray byte, or a code page in which whole words lie outside ASCII.
+/// stray byte, or a code page in which whole words are non-ASCII.
 fn decode_western(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
     let is_doubtful = |line: &[u8]| {
         line.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())

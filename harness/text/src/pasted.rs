@@ -1,12 +1,13 @@
-//! What comes along when text is pasted from a word processor or a web page.
+//! Recognises the characters and markup that get into a file when text is pasted from a word
+//! processor or a web page.
 
-/// A sentence to append to a syntax error on `line`, if the line holds a character that only
+/// A sentence to append to a syntax error on `line`, if the line contains a character that only
 /// looks like a space, a quote or a dash, or is a Markdown fence. Otherwise it is empty.
 pub fn paste_hint(line: &str) -> String {
     if line.starts_with("```") {
         return ". Remove the Markdown fence".to_owned();
     }
-    lookalike(line).map_or_else(String::new, |what| format!(". The line holds {what}"))
+    lookalike(line).map_or_else(String::new, |what| format!(". The line contains {what}"))
 }
 
 fn lookalike(text: &str) -> Option<String> {

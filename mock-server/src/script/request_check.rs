@@ -81,7 +81,7 @@ impl Exchange {
     }
 }
 
-/// A literal `target` or `body` settles the keys that are read from it.
+/// A literal `target` or `body` determines the keys that are read from it.
 fn check_agreement(request: &Map<String, Value>, source: &str, derived: &[&str]) -> Checked {
     let is_literal = |text: &&str| !text.starts_with('@') && !has_placeholder(text);
     let Some(text) = request

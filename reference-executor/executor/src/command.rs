@@ -20,13 +20,14 @@ use crate::storage::StorageArguments;
 pub(crate) struct RunArguments {
     #[command(flatten)]
     script: ScriptArguments,
-    /// A JSON object of variables
+    /// Read the script's variables from the JSON object in this file
     #[arg(long, value_name = "FILE")]
     vars: Option<PathBuf>,
-    /// Set one variable, overriding --vars (repeatable). VALUE is read as JSON if valid, or else as a string
+    /// Set one variable, overriding any value from --vars. VALUE is read as JSON if it is valid
+    /// JSON, and otherwise as a string. You can repeat this flag
     #[arg(long, value_name = "KEY=VALUE", value_parser = variable)]
     var: Vec<(String, Value)>,
-    /// The previous result, which scripts read as `prev`
+    /// Read the result of the previous run from this file, so that the script can use it as `prev`
     #[arg(long, visible_alias = "prev", value_name = "FILE")]
     prev_results: Option<PathBuf>,
     #[command(flatten)]

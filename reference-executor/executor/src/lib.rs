@@ -22,13 +22,14 @@ use std::process::ExitCode;
 
 use lace_validate::cli;
 
-/// Parses, validates and runs Lace scripts, and checks extensions.
+/// Parses, validates and runs scripts in Lace, a language for monitoring HTTP services. It can also
+/// check Lace extensions for mistakes.
 #[derive(clap::Parser)]
 #[command(name = "lace-executor", version, args_override_self = true)]
 enum Command {
     #[command(flatten)]
     Offline(cli::Command),
-    /// Run a script and print its result
+    /// Run a script and print its result as JSON
     Run(command::RunArguments),
 }
 

@@ -10,13 +10,14 @@ use lace_validate::output;
 
 #[derive(clap::Args)]
 pub(crate) struct StorageArguments {
-    /// Save the result in this folder or file, or `false` to not save it [default: the working directory]
+    /// Save the result in this folder or file. Pass `false` to turn saving off [default: the
+    /// working directory]
     #[arg(long, value_name = "PATH")]
     save_to: Option<PathBuf>,
-    /// Save response bodies beside the result
+    /// Save the body of each HTTP response in the same folder as the result
     #[arg(long)]
     save_body: bool,
-    /// Save response bodies in this folder
+    /// Save the body of each HTTP response in this folder
     #[arg(long, value_name = "DIR")]
     bodies_dir: Option<PathBuf>,
 }

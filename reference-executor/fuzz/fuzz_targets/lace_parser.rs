@@ -1,5 +1,5 @@
-//! Any text gives a tree or an error. A tree can be checked, and its conditions print as
-//! text that parses to the same tree.
+//! Checks that parsing any text gives a tree or an error, that the tree can be validated, and that
+//! its conditions print as text that parses to the same tree.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! Any text gives a tree, or an error on one of its lines.
+//! Checks that parsing any text gives a tree, or an error that points at one of its lines.
 
 #![no_main]
 

@@ -19,23 +19,25 @@ const TEMPLATE_ERROR: u8 = 1;
 const USAGE_ERROR: u8 = 2;
 const IO_ERROR: u8 = 3;
 
-/// Parses and renders Jempl templates. Each file may be JSON or YAML.
+/// Parses and renders templates in Jempl, a template language for JSON. Each input file may be JSON
+/// or YAML.
 #[derive(Parser)]
 #[command(name = "jempl-executor", version)]
 enum Command {
-    /// Print the template's AST
+    /// Print the template's syntax tree as JSON
     Parse {
-        /// The template
+        /// The template file
         template: PathBuf,
     },
     /// Render the template and print the result
     Run {
-        /// The template
+        /// The template file
         template: PathBuf,
-        /// The data
+        /// The file of data to fill the template with
         #[arg(long, value_name = "FILE")]
         vars: Option<PathBuf>,
-        /// An object that maps names to partial templates
+        /// Read partials, which are templates that other templates can include, from this file. It
+        /// must contain an object that maps each name to a template
         #[arg(long, value_name = "FILE")]
         partials: Option<PathBuf>,
     },

@@ -46,7 +46,7 @@ impl Path {
     }
 }
 
-/// What stands between a pair of quotes. Jempl has no escapes there.
+/// The text between a pair of quotes. Jempl has no escapes there.
 pub(crate) fn unquote(text: &str) -> Option<&str> {
     ['"', '\'']
         .into_iter()

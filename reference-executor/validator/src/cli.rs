@@ -24,23 +24,23 @@ use crate::spec_version;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Print a script's AST
+    /// Print a script's syntax tree as JSON
     Parse(ScriptArguments),
-    /// Print a script's errors and warnings
+    /// Check a script without running it, and print its errors and warnings as JSON
     Validate(ValidateArguments),
-    /// Find the mistakes in an extension, without running it
+    /// Find mistakes in a Lace extension without running it
     ///
-    /// Resolves every variable, context field, function, config key and emit target, for each hook
-    /// that a rule is on. Exits with 1 if there is an error, and with 0 if there are only warnings.
+    /// This checks that every name that a rule uses exists at the point where the rule runs. The
+    /// exit code is 1 if there is an error, and 0 if there are only warnings.
     Check(CheckArguments),
 }
 
 /// What every command takes. `parse` ignores the configuration, so one wrapper can serve all three.
 #[derive(clap::Args)]
 pub struct ScriptArguments {
-    /// The .lace file
+    /// The .lace script to read
     pub script: PathBuf,
-    /// Indent the JSON
+    /// Indent the JSON output to make it easier to read
     #[arg(long)]
     pub pretty: bool,
     #[command(flatten)]
@@ -51,13 +51,15 @@ pub struct ScriptArguments {
 pub struct ValidateArguments {
     #[command(flatten)]
     script: ScriptArguments,
-    /// A JSON array of the declared variables' names
+    /// Read the names of the variables that the script may use from the JSON array in this file
     #[arg(long, value_name = "FILE")]
     vars_list: Option<PathBuf>,
-    /// A JSON object with maxRedirects and maxTimeoutMs, which override lace.config
+    /// Read the limits maxRedirects and maxTimeoutMs from the JSON object in this file. They
+    /// override the limits in lace.config
     #[arg(long, value_name = "FILE")]
     context: Option<PathBuf>,
-    /// The previous result. Without it, using `prev` gives a warning
+    /// Name the file with the result of the previous run. Without this flag, a script that uses
+    /// `prev` gets a warning
     #[arg(long, visible_alias = "prev", value_name = "FILE")]
     prev_results: Option<PathBuf>,
 }

@@ -24,13 +24,15 @@ const KNOWN_KEYS: [(&str, &[&str]); 5] = [
 /// The flags that choose and extend the configuration.
 #[derive(clap::Args)]
 pub struct ConfigArguments {
-    /// The config file [default: lace.config beside the script, or in the working directory]
+    /// Read the settings from this file [default: lace.config in the script's folder, or else in
+    /// the working directory]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Apply the [lace.config.NAME] section
+    /// Apply the settings for one environment, which are in the [lace.config.NAME] section of the
+    /// config file
     #[arg(long, value_name = "NAME", env = "LACE_ENV")]
     env: Option<String>,
-    /// Activate an extension (repeatable)
+    /// Turn on the extension with this name. You can repeat this flag
     #[arg(long, value_name = "NAME")]
     enable_extension: Vec<String>,
 }

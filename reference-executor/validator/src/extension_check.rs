@@ -11,10 +11,11 @@ use crate::{config, spec_version};
 
 #[derive(clap::Args)]
 pub struct CheckArguments {
-    /// The .laceext files
+    /// The .laceext files to check
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Read config keys and other extensions from this file [default: the nearest lace.config]
+    /// Look up configuration keys and other extensions in this lace.config file [default: the
+    /// lace.config nearest to the extension]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 }

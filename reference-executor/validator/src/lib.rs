@@ -34,7 +34,8 @@ mod spec_version;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-/// Parses and validates Lace scripts, and checks extensions, without running them.
+/// Parses and validates scripts in Lace, a language for monitoring HTTP services, without running
+/// them. It can also check Lace extensions for mistakes.
 #[derive(clap::Parser)]
 #[command(name = "lace-validate", version, args_override_self = true)]
 struct Arguments {

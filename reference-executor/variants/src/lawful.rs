@@ -1,4 +1,5 @@
-//! Executors that use a freedom which the spec and the official vectors both leave.
+//! Variants that behave differently from the reference, but in a way that both the spec and the
+//! official vectors allow.
 
 mod diagnostics;
 mod environment;

@@ -1,4 +1,5 @@
-//! Acts as a Lace executor that differs from the reference in one way, lawful or wrong.
+//! Acts as a Lace executor that differs from the reference in one way, which is either allowed or a
+//! bug.
 
 mod json;
 mod lawful;

@@ -1,6 +1,6 @@
 //! Splits a script into calls and their parts, which stay source text.
 //!
-//! This is no parser. It follows brackets and strings, and gives up on what it does not
+//! This is not a full parser. It follows brackets and strings, and gives up on what it does not
 //! recognise, so that the reference sees such a script as it was written.
 
 use std::fmt;

@@ -1,5 +1,5 @@
-//! One start of the reference. A change edits the inputs first; its first look at the output
-//! starts the reference, and later edits to the inputs have no effect.
+//! One run of the reference executor. A variant edits the inputs first. The reference starts when
+//! the variant first reads the output, and later edits to the inputs have no effect.
 
 mod arguments;
 mod config;
@@ -23,7 +23,7 @@ pub(crate) struct Run {
     pub(crate) reference: Command,
     command: OsString,
     arguments: Vec<OsString>,
-    /// The script that the caller named, even once a copy stands in for it.
+    /// The script that the caller named, even after it has been replaced by a copy.
     script_path: PathBuf,
     /// Text that a change put into the inputs, and what the output shows in its place.
     disguises: Vec<(String, String)>,
@@ -74,7 +74,7 @@ impl Run {
             .ok()
     }
 
-    /// Writes a file that stands in for an input, and is deleted at the end.
+    /// Writes a temporary file that replaces an input.
     fn stage(&mut self, name: &str, contents: &str) -> PathBuf {
         if self.copies.is_none() {
             // A caller may point TMPDIR at a folder that the executor is expected to make.

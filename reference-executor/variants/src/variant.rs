@@ -1,4 +1,4 @@
-//! A row of the tables under `lawful` and `wrong`.
+//! The definition of one variant, as listed in the `lawful` and `wrong` modules.
 
 use crate::run::Run;
 use crate::{lawful, wrong};

@@ -1,4 +1,4 @@
-//! Executors with one bug, which breaks a sentence of the spec.
+//! Variants with one bug each, which violates a specific sentence of the spec.
 
 mod bodies;
 mod conditions;

@@ -1,4 +1,4 @@
-//! Makes up JSON values that meet a comparison or a schema.
+//! Generates JSON values that satisfy a comparison or a schema.
 
 use lace_language::comparison::Comparison::{self, Eq, Gt, Gte, Lt, Lte, Neq};
 use lace_validate::ast::BinaryOp;

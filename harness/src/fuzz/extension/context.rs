@@ -33,7 +33,7 @@ pub(super) enum Type {
     Any,
 }
 
-/// What a statement may use, and where it stands.
+/// What a statement may use, and where it is.
 #[derive(Clone, Default)]
 pub(super) struct Scope {
     pub(super) values: Vec<(String, Type)>,

@@ -7,7 +7,7 @@ use super::{Author, PARAMETER_TYPES};
 
 pub(super) const ORDERINGS: [&str; 4] = ["lt", "lte", "gt", "gte"];
 
-/// How tightly a phrase binds, loosest first.
+/// The precedence of an expression, lowest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Level {
     Ternary,
@@ -27,7 +27,7 @@ pub(super) fn binary(left: Syntax, operator: &str, right: Syntax) -> Syntax {
     sequence![left, format!(" {operator} "), right]
 }
 
-/// Either operand has the type of the whole, and may stand for it.
+/// Either operand has the same type as the whole expression, and can replace it.
 pub(super) fn closed(left: Syntax, operator: &str, right: Syntax) -> Syntax {
     binary(left.clone(), operator, right.clone()).or([left, right])
 }

@@ -1,4 +1,5 @@
-//! Generates the script that an extension watches, with the fields that it registers.
+//! Generates the script that triggers an extension's rules, using the fields that the extension
+//! registers.
 
 use super::super::call::{Call, config, final_reply};
 use super::super::gap;

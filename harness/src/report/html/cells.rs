@@ -1,4 +1,5 @@
-//! The cells of the page: how one executor did on a set of trials, and the legend for their marks.
+//! The cells of the HTML report, which show one executor's results for a set of trials, and the
+//! legend for their symbols.
 
 use std::collections::BTreeSet;
 
@@ -52,7 +53,7 @@ impl Mark {
         match self {
             Self::Passed => ('✓', "passed", "no trial failed"),
             Self::Failed => ('✗', "failed", "a required rule is broken"),
-            Self::Advisory => ('△', "advisory", "only advice is not followed"),
+            Self::Advisory => ('△', "advisory", "only recommended behaviour is missing"),
             Self::Blocked => (
                 '⊘',
                 "blocked",

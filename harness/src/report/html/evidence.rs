@@ -1,4 +1,4 @@
-//! The evidence of one failure, as HTML.
+//! Formats the details of one failure as HTML.
 
 use lace_text::printable;
 use maud::{Markup, html};

@@ -1,4 +1,4 @@
-//! Sentences of a suite as HTML.
+//! Converts a sentence from a suite, such as a requirement, to HTML.
 
 use lace_text::printable;
 use maud::{Markup, html};

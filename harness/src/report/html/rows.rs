@@ -1,4 +1,5 @@
-//! The rows of the page. Each is a `<details>` whose `data-id` names it in the address.
+//! The rows of the HTML report. Each is a `<details>` element, whose `data-id` identifies it in the
+//! URL.
 
 use lace_text::printable;
 use maud::{Markup, html};

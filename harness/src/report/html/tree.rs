@@ -32,7 +32,7 @@ pub(super) struct TrialRow<'a> {
 /// The worst comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Rank {
-    /// With its harm, and its place in the text report.
+    /// With the severity of its requirement, and its position in the text report.
     Failed(Harm, usize, usize),
     Blocked,
     Advisory,

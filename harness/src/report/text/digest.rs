@@ -1,4 +1,5 @@
-//! The default text report: progress, what to build next, and one entry for each cause of failure.
+//! The default text report. It shows progress, what to implement next, and one entry for each cause
+//! of failure.
 
 use super::mark;
 use crate::phrase::{counted, one_line};

@@ -1,4 +1,4 @@
-//! Every failure in full.
+//! The verbose text report, which shows every failure in full.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -41,7 +41,7 @@ pub(super) fn render(report: &Report) -> Vec<String> {
     }
     for (first, count) in repeats {
         lines.push(format!(
-            "\n{} broke down just as {first} did.",
+            "\n{} failed in the same way as {first}.",
             counted(count, "more trial")
         ));
     }

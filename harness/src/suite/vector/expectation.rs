@@ -1,4 +1,4 @@
-//! A vector's `expected`, as a pattern.
+//! Converts a vector's `expected` field to a pattern.
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -34,7 +34,8 @@ pub(super) struct Expected {
     no_default_ignores: bool,
 }
 
-/// The official harness compares the code alone, so the other fields have never bound an executor.
+/// The official harness compares only the code, so executors have never been required to match the
+/// other fields.
 #[derive(Deserialize)]
 struct Diagnostic {
     code: String,

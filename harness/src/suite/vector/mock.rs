@@ -1,4 +1,4 @@
-//! A vector's `http_mock`, as a script for the mock server.
+//! Converts a vector's `http_mock` field to a script for the mock server.
 
 use serde::Deserialize;
 use serde_json::{Map, Value, json};

@@ -1,5 +1,5 @@
-//! Checks what cases and requirements say about the spec's gaps. A `must` may rely only on the
-//! part of a gap that an official vector settles.
+//! Checks how cases and requirements refer to gaps in the spec. A `must` case or requirement may
+//! rely only on the part of a gap that an official vector decides.
 
 use regex::bytes::Regex;
 
@@ -20,7 +20,7 @@ pub(super) fn trial_problems(trial: &Trial, registry: &Registry) -> Vec<String> 
         let id = &gap.id;
         let Some(vector) = &gap.settled_by else {
             return Some(format!(
-                "it is a `must` case, and takes a side on the gap `{id}`"
+                "it is a `must` case, and assumes one reading of the gap `{id}`"
             ));
         };
         // Suites from before `settled` existed do not say which part is settled.
@@ -62,7 +62,7 @@ pub(super) fn requirement_problem(
     };
     match (&gap.settled_by, &requirement.authority) {
         _ if requirement.level != Level::Must => None,
-        (None, _) => Some(format!("it is a `must`, and takes a side on the gap `{id}`")),
+        (None, _) => Some(format!("it is a `must`, and assumes one reading of the gap `{id}`")),
         (Some(_), Some(Authority::Vectors(_))) => None,
         (Some(vector), _) => gap.settled.as_ref().map(|_| {
             format!("only a vector settles the gap `{id}`, so it needs authority = {{ vectors = [\"{vector}\"] }}")
@@ -70,7 +70,7 @@ pub(super) fn requirement_problem(
     }
 }
 
-/// A suite that uses `harm` or `settled` on some gaps must use it on all that it applies to.
+/// If a suite sets `harm` or `settled` on any gap, it must set it on every gap where it applies.
 pub(super) fn gap_problems(registry: &Registry) -> Vec<String> {
     let gaps = || registry.gaps.iter();
     let has_harms = gaps().any(|it| it.harm.is_some());

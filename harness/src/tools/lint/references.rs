@@ -1,4 +1,5 @@
-//! Checks what cases and requirements refer to. A `must` may rely on nothing advisory.
+//! Checks the references between cases and requirements. A required (`must`) case may not depend on
+//! anything that is only advisory.
 
 use std::collections::HashSet;
 
@@ -64,7 +65,7 @@ fn missing_since(case: &Case, registry: &Registry, suite: &Suite) -> Option<Stri
         .as_ref()
         .filter(|since| case.since.as_ref().unwrap_or(&suite.versions[0]) < since)?;
     Some(format!(
-        "`{}` holds from {since}, so the case needs that `since`",
+        "`{}` applies from {since}, so the case needs that `since`",
         first.id
     ))
 }

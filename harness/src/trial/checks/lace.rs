@@ -1,5 +1,5 @@
-//! Rules for the result of a Lace run. They pass over a field that is missing or of the wrong
-//! type, which is the shape's finding.
+//! The rules that are checked on the result of every Lace run. They ignore a field that is missing
+//! or has the wrong type, because the schema check reports that.
 
 mod consistency;
 mod result;

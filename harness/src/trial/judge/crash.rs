@@ -1,5 +1,6 @@
-//! What runtimes print when a program dies of an uncaught exception. Most then exit with 1, as a
-//! deliberate refusal does, so the exit code cannot tell the two apart.
+//! Recognises the stack traces that runtimes print for an uncaught exception. Most runtimes then
+//! exit with 1, as an executor does when it rejects a script, so the exit code alone does not
+//! identify a crash.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! The files that the executor left, against those that the case expects.
+//! Compares the files that the executor wrote with those that the case expects.
 
 use serde_json::Value;
 

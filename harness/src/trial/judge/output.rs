@@ -1,4 +1,4 @@
-//! What the executor printed, against the expected file.
+//! Compares what the executor printed with the expected file.
 
 use serde_json::Value;
 
@@ -72,7 +72,8 @@ pub(super) fn judge(
     Ok(())
 }
 
-/// A refusal that the case does not ask for, or an answer beside one that it does.
+/// Detects a rejection that the case does not expect, or an answer printed together with a
+/// rejection that it does expect.
 fn accepts_and_rejects<'a>(
     expected: &Value,
     output: &'a Value,

@@ -1,4 +1,4 @@
-//! How the process ended, and whether it answered at all.
+//! Checks how the process ended, and whether it printed a usable answer.
 
 use serde_json::Value;
 
@@ -9,7 +9,7 @@ use crate::platform::describe_signal;
 use crate::suite::Trial;
 use crate::trial::{Mismatch, Observation, Subject};
 
-/// A crash is never a rejection, even after a correct answer.
+/// A crash never counts as rejecting the script, even after a correct answer.
 pub(crate) fn abnormal_end(
     trial: &Trial,
     observation: &Observation,

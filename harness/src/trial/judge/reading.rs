@@ -1,4 +1,4 @@
-//! Finds which reading of an open point an executor took.
+//! Finds which interpretation an executor chose for a point that the spec leaves open.
 
 use serde_json::Value;
 

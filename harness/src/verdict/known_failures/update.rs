@@ -1,5 +1,5 @@
-//! Brings a known-failure list up to date. It changes only what the run has shown to be wrong, so
-//! it can be applied to a list that a person or another run has changed in the meantime.
+//! Updates a known-failure list. Only the entries that the run has shown to be wrong are changed,
+//! so the update is safe even if a person or another run has edited the list in the meantime.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
@@ -154,7 +154,8 @@ impl<'a> Edit<'a> {
         }
     }
 
-    /// A glob that goes must not take with it the trials that this run left out.
+    /// When a glob is removed, the trials that it matched and that this run left out must stay
+    /// listed.
     fn add_untried(&mut self, update: &Update) {
         let outcomes = update.report.trials.iter();
         let tried: HashSet<_> = outcomes

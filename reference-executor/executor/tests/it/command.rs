@@ -154,7 +154,7 @@ fn a_character_that_only_looks_right_is_named() {
         (
             "vars.json",
             "{\n“v”: 1.50 }",
-            "line 2 column 1. The line holds a curly quote",
+            "line 2 column 1. The line contains a curly quote",
         ),
         (
             "s.lace",

@@ -49,7 +49,7 @@ pub(super) fn parenthesised(source: &str) -> Option<&str> {
     (outermost(source).next() == Some(source.len() - 1)).then_some(inside)
 }
 
-/// Whether one of `operators` stands between white space.
+/// Whether one of `operators` appears with white space on both sides.
 pub(super) fn has_spaced(source: &str, operators: &[u8]) -> bool {
     source.as_bytes().windows(3).any(|window| {
         window[0].is_ascii_whitespace()

@@ -46,7 +46,7 @@ impl<'a> Renderer<'a> {
         Ok(result)
     }
 
-    /// Both sides are evaluated, even where the left settles `&&` or `||`.
+    /// Both sides are evaluated, even where the left side decides `&&` or `||`.
     pub(super) fn binary(
         &mut self,
         op: Operator,

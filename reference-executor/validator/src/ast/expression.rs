@@ -83,7 +83,7 @@ pub enum BinaryOp {
     Remainder,
 }
 
-/// How tightly an operator binds, loosest first.
+/// The precedence of an operator, lowest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Precedence {
     Or,

@@ -1,4 +1,4 @@
-//! `lace.config`, which changes see as JSON.
+//! Lets a variant read and edit `lace.config` as JSON.
 
 use std::path::{self, Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! The script, and the copy that stands in for it.
+//! The script, and the edited copy that replaces it.
 
 use super::Run;
 use super::arguments::{read_text, script_position};

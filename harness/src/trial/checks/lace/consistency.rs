@@ -1,4 +1,4 @@
-//! A result against itself.
+//! Checks that the parts of a result agree with each other.
 
 use serde_json::Value;
 
@@ -79,7 +79,8 @@ fn run_outcome_wanted(outcome: &Value, calls: &[Value]) -> Option<&'static str> 
     }
 }
 
-/// A scope's record holds the response's own number, and an outcome that follows from it.
+/// Checks that a scope's record has the same number as the response, and an outcome that follows
+/// from that number.
 pub(super) fn scope_records(result: &Value, scopes: &[Scope]) -> Vec<Mismatch> {
     let mut found = Vec::new();
     for (index, call) in calls_made(result) {

@@ -1,4 +1,4 @@
-//! Ways into a result that the rules share.
+//! Functions that the rules share for reading a result.
 
 use std::fmt::Display;
 

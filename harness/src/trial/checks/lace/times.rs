@@ -1,5 +1,5 @@
-//! A result's times, against each other and against what the harness saw. Each bound follows from
-//! the order of events, so a slow machine cannot break one.
+//! Checks that a result's times agree with each other and with what the harness observed. Each
+//! limit follows from the order of events, so a slow machine cannot cause a failure.
 
 use std::time::{Duration, SystemTime};
 

@@ -1,7 +1,9 @@
-//! A result's records of requests and responses, against what the server received and sent.
+//! Checks a result's records of requests and responses against what the server really received and
+//! sent.
 //!
-//! Retries, redirects and repeats after a reset put more on the wire than is recorded. So a record
-//! is true if some request or reply bears it out, in the order of the calls.
+//! Because of retries, redirects and connection resets, the server can see more requests than the
+//! result records. So a record is accepted if it matches any request or reply, as long as the calls
+//! stay in order.
 
 use lace_mock_server::{Request, Served};
 use percent_encoding::percent_decode_str;
@@ -11,7 +13,7 @@ use url::{Position, Url};
 use super::result::{breach, calls_made, items};
 use crate::trial::{Mismatch, Observation, Subject};
 
-/// An HTTP stack may add, rewrite or hide these.
+/// Headers that an HTTP library may add, rewrite or hide.
 const STACKS_OWN: [&str; 8] = [
     "connection",
     "keep-alive",
@@ -22,7 +24,8 @@ const STACKS_OWN: [&str; 8] = [
     "host",
     "cookie",
 ];
-/// Some stacks know no reason phrase and look it up, so only those that all tables agree on compare.
+/// Some HTTP libraries discard the reason phrase and look it up by status, so only the phrases on
+/// which all their tables agree are compared.
 const SETTLED_REASONS: [(u16, &str); 9] = [
     (200, "OK"),
     (201, "Created"),
@@ -35,7 +38,7 @@ const SETTLED_REASONS: [(u16, &str); 9] = [
     (503, "Service Unavailable"),
 ];
 
-/// The key within a record, what it should hold, and what it does.
+/// The key within a record, its expected value and its actual value.
 type Fault = (String, String, String);
 
 pub(super) fn requests(result: &Value, observation: &Observation) -> Vec<Mismatch> {
