@@ -152,10 +152,16 @@ impl<'c> Unflagged<'c> {
             return None;
         };
         let signed = parsed.tbs_certificate.as_ref();
-        let start = leaf.element_offset(signed.first()?)?;
+        // The parser borrows from `leaf`, so an address gives a position in it.
+        let position = |byte: &u8| {
+            std::ptr::from_ref(byte)
+                .addr()
+                .checked_sub(leaf.as_ptr().addr())
+        };
+        let start = position(signed.first()?)?;
         let range = start..start + signed.len();
         let mut copy = leaf.to_vec();
-        copy[leaf.element_offset(flag)?] = 0;
+        *copy.get_mut(position(flag)?)? = 0;
         Some(Self {
             signed_in_copy: copy[range.clone()].to_vec(),
             signed: &leaf[range],
