@@ -1,25 +1,15 @@
 //! Adds the requests that arrived to a `server.toml`, and leaves the rest of its text as it is.
 
-use std::collections::BTreeMap;
-
-use lace_mock_server::{Script, describe_request};
+use lace_mock_server::Script;
 use serde_json::{Map, Value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::pattern::{Recorder, Rules};
+use crate::pattern::without_nulls;
 use crate::suite::Trial;
-use crate::trial::Observation;
+use crate::trial::{Observation, request_patterns};
 
 const BODY_KEYS: [&str; 3] = ["json", "form", "body"];
-/// The HTTP library sets these, even if the script mentions them.
-const LIBRARY_HEADERS: [&str; 5] = [
-    "host",
-    "connection",
-    "content-length",
-    "transfer-encoding",
-    "cookie",
-];
 
 type Fields = Map<String, Value>;
 
@@ -44,7 +34,9 @@ pub(super) fn record(trial: &Trial, runs: &[Observation; 2]) -> Option<(String, 
 
 /// For each exchange, what all of its requests have in common and it does not yet check.
 fn additions(trial: &Trial, runs: &[Observation; 2]) -> Vec<Fields> {
-    let mut arrived = runs.each_ref().map(|run| patterns(trial, run).into_iter());
+    let mut arrived = runs
+        .each_ref()
+        .map(|run| request_patterns(trial, run).into_iter());
     let exchanges = trial.case.inputs.server.expected_requests();
     let additions = exchanges.map(|exchange| {
         let most = exchange.most.unwrap_or(usize::MAX);
@@ -63,47 +55,6 @@ fn additions(trial: &Trial, runs: &[Observation; 2]) -> Vec<Fields> {
         fields
     });
     additions.collect()
-}
-
-/// Of each request, the parts that the script decides and the HTTP library does not.
-fn patterns(trial: &Trial, run: &Observation) -> Vec<Fields> {
-    let inputs = &trial.case.inputs;
-    let texts = inputs
-        .files
-        .values()
-        .map(|it| String::from_utf8_lossy(it).to_lowercase());
-    let text: String = texts.collect();
-    let is_from_script = |name: &str| {
-        !LIBRARY_HEADERS.contains(&name)
-            && (text.contains(&format!("\"{name}\"")) || text.contains(&format!("{name}:")))
-    };
-    let no_stand_ins = BTreeMap::new();
-    let mut recorder = Recorder::new(Rules::default(), &no_stand_ins, &run.placeholders);
-    let patterns = run.traffic.requests.iter().map(|request| {
-        let mut seen = describe_request(request, None);
-        if let Some(headers) = seen["headers"].as_object_mut() {
-            headers.retain(|name, _| is_from_script(name));
-        }
-        let has_type = |part| {
-            request
-                .header_values("content-type")
-                .any(|it| it.contains(part))
-        };
-        let body_key = match () {
-            () if has_type("json") && seen.get("json").is_some() => "json",
-            () if has_type("x-www-form-urlencoded") => "form",
-            () => "body",
-        };
-        let origin = request.other_origin.then_some("origin");
-        let keys = origin
-            .into_iter()
-            .chain(["method", "path", "query", "headers", "cookies"]);
-        let keys = keys.chain((!request.body.is_empty()).then_some(body_key));
-        keys.filter(|key| seen[key].as_object().is_none_or(|it| !it.is_empty()))
-            .map(|key| (key.to_owned(), recorder.record(&seen[key])))
-            .collect()
-    });
-    patterns.collect()
 }
 
 fn with_additions(source: &str, additions: &[Fields]) -> Option<String> {
@@ -130,7 +81,10 @@ fn insertion(
         Some(span) => (span, ""),
         None => (exchange.span(), "request."),
     };
-    let pair = |(key, value)| Some(format!("{prefix}{key} = {}", to_toml(value)?));
+    let pair = |(key, value)| {
+        let value = toml::Value::try_from(without_nulls(value)).ok()?;
+        Some(format!("{prefix}{key} = {value}"))
+    };
     let pairs: Vec<_> = fields.iter().filter_map(pair).collect();
     if let Some(inside) = source[span.clone()].strip_suffix('}') {
         let inside = inside.trim_end();
@@ -148,20 +102,4 @@ fn insertion(
         .find('\n')
         .map_or(source.len(), |at| span.end + at);
     Some((line_end, format!("\n{}", pairs.join("\n"))))
-}
-
-fn to_toml(pattern: &Value) -> Option<toml::Value> {
-    Some(match pattern {
-        Value::Null => "@null".into(),
-        Value::Array(items) => {
-            toml::Value::Array(items.iter().map(to_toml).collect::<Option<_>>()?)
-        }
-        Value::Object(fields) => {
-            let fields = fields
-                .iter()
-                .map(|(key, it)| Some((key.clone(), to_toml(it)?)));
-            toml::Value::Table(fields.collect::<Option<_>>()?)
-        }
-        scalar => toml::Value::try_from(scalar).ok()?,
-    })
 }

@@ -61,7 +61,7 @@ impl Init {
         }
         let [plain, with_list] = [false, true].map(|with_known_failures| {
             let arguments = request.arguments(with_known_failures);
-            join_words(&[vec!["lace-conformance".to_owned()], arguments].concat())
+            join_words([vec!["lace-conformance".to_owned()], arguments].concat())
         });
         print_line(&format!(
             "\nTo see what to fix first:      {plain}\n\

@@ -28,7 +28,8 @@ impl Schema {
         // A `$ref` reads no file.
         compiler.use_loader(Box::new(SchemeUrlLoader::new()));
         let added = compiler.add_resource(LOCATION, document.clone());
-        match added.and_then(|()| compiler.compile(LOCATION, &mut schemas)) {
+        added.map_err(|error| format!("{error:#}"))?;
+        match compiler.compile(LOCATION, &mut schemas) {
             Ok(index) => Ok(Self(Validator::Boon(schemas, index))),
             #[cfg(feature = "cli")]
             Err(_) => jsonschema::validator_for(document)
