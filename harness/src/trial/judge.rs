@@ -19,6 +19,7 @@ pub(crate) use reading::reading;
 use super::mismatch::{Mismatch, Subject};
 use super::observation::Observation;
 use crate::error::Result;
+use crate::executor::Ending;
 use crate::pattern;
 use crate::suite::Trial;
 
@@ -54,7 +55,10 @@ pub(crate) fn judge(trial: &Trial, observation: &Observation) -> Result<Judgemen
     match answer {
         Ok(output) => judgement.output = Some(output),
         // After a crash or a hang, missing output and requests are only its echo.
-        Err(_) if !judgement.mismatches.is_empty() => return Ok(judgement),
+        Err(_) if !judgement.mismatches.is_empty() => {
+            judgement.may_be_slowness = may_have_missed_a_turn(trial, observation);
+            return Ok(judgement);
+        }
         Err(_) if trial.case.checks.stderr_refusal && process::is_refusal(observation) => {}
         Err(mismatch) => judgement.mismatches.push(mismatch),
     }
@@ -81,6 +85,25 @@ pub(crate) fn judge(trial: &Trial, observation: &Observation) -> Result<Judgemen
             .iter()
             .all(|it| it.subject != Subject::Process);
     Ok(judgement)
+}
+
+/// On a busy machine, a call's short timeout can expire before its request is sent. The next call
+/// then gets the reply that never comes, and a correct executor seems to hang.
+fn may_have_missed_a_turn(trial: &Trial, observation: &Observation) -> bool {
+    if !trial.case.timed || !matches!(observation.process.ending, Ending::TimedOut(_)) {
+        return false;
+    }
+    let comparison = Comparison {
+        trial,
+        observation,
+        skips_advice: true,
+    };
+    let mut of_requests = Judgement::default();
+    wire::judge(comparison, false, &mut of_requests);
+    let is_out_of_turn = |it: &Mismatch| it.path.starts_with("requests[");
+    // A vector does not say which request it expects.
+    let is_unknown = !trial.case.checks.requests && !observation.traffic.requests.is_empty();
+    is_unknown || of_requests.mismatches.iter().any(is_out_of_turn)
 }
 
 impl Comparison<'_> {
