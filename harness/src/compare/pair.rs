@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use lace_mock_server::Script;
 use serde_json::Value;
 
 use super::differences::{self, Difference, Side};
@@ -13,7 +12,6 @@ use crate::executor::ExecutorSource;
 use crate::pattern;
 use crate::session::Settings;
 use crate::suite::{Inputs, Library, Sources, Suite, Trial};
-use crate::tools::scaffold::to_toml;
 use crate::trial::{Driver, Start, judge, request_patterns};
 
 const OPERATION: &str = "run";
@@ -26,11 +24,6 @@ pub(super) struct Pair {
 pub(super) struct Runs {
     pub(super) trial: Trial,
     pub(super) sides: [Side; 2],
-}
-
-pub(super) fn server_script(replies: &Replies) -> Result<Script> {
-    let text = to_toml(&replies.to_table())?;
-    Script::from_toml(&String::from_utf8_lossy(&text)).map_err(SetupError::new)
 }
 
 impl Pair {
@@ -80,7 +73,7 @@ impl Pair {
         let inputs = Inputs {
             script,
             files: files.into(),
-            server: server_script(replies).at(probe.path.display())?,
+            server: replies.to_script().at(probe.path.display())?,
             ..Inputs::default()
         };
         let name = probe.path.display().to_string();

@@ -134,7 +134,9 @@ impl Probe {
             vars: vars.into(),
             replies,
         };
-        super::pair::server_script(&probe.replies)
+        probe
+            .replies
+            .to_script()
             .map_err(|error| format!("the mock server cannot send what it expects: {error}"))?;
         Ok(probe)
     }

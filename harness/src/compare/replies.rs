@@ -2,9 +2,12 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use lace_mock_server::Script;
 use serde_json::{Map, Value, json};
 
 use super::urls;
+use crate::error::{Result, SetupError};
+use crate::tools::scaffold::to_toml;
 
 /// The most changes that are tried for one script.
 const MAX_CHANGES: usize = 400;
@@ -345,6 +348,11 @@ impl Replies {
         let body = json.as_ref().or(reply.get("body")).map(Value::to_string);
         let status = reply["status"].as_u64().unwrap_or(200).to_string();
         Vec::from_iter([status].into_iter().chain(location).chain(body)).join(" ")
+    }
+
+    pub(super) fn to_script(&self) -> Result<Script> {
+        let text = to_toml(&self.to_table())?;
+        Script::from_toml(&String::from_utf8_lossy(&text)).map_err(SetupError::new)
     }
 
     /// In the shape of `server.toml`.

@@ -188,7 +188,8 @@ fn a_hang_on_a_reply_that_was_meant_for_an_earlier_call_gets_a_second_try() {
     let project = Project::new();
     let server = "[[exchange]]\nrequest.path = '/first'\nreply.fault = 'stall'\noptional = true";
     // The first time, the call with the short timeout seems to have expired before it was sent.
-    let executor = r#"mkdir "$PROJECT/tried" 2> /dev/null && reference "$@"; echo '{"outcome": "success"}'"#;
+    let executor =
+        r#"mkdir "$PROJECT/tried" 2> /dev/null && reference "$@"; echo '{"outcome": "success"}'"#;
     project
         .run_case("a", GET, server, SUCCESS)
         .write("cases/a/case.toml", "timed = true")
