@@ -35,7 +35,7 @@ pub(crate) async fn bless(
     run: &Run,
     trials: &[Arc<Trial>],
     is_dry: bool,
-    mut tell: impl FnMut(Blessing),
+    mut notify: impl FnMut(Blessing),
 ) -> Result<()> {
     let driver = &run.runner.driver;
     for trial in trials {
@@ -51,14 +51,14 @@ pub(crate) async fn bless(
             Ok(expected) => expected,
             Err(why) => {
                 let trial = trial.name.clone();
-                tell(Blessing::Refused { trial, why });
+                notify(Blessing::Refused { trial, why });
                 continue;
             }
         };
         // A second run shows what varies, which must not be recorded as a plain value.
         let runs = [first, driver.observe_from(Start::Cold, trial, None).await?];
         let expected = output::without_measurements(expected, trial, &runs);
-        save(trial, expected, &runs, is_dry, &mut tell)?;
+        save(trial, expected, &runs, is_dry, &mut notify)?;
     }
     Ok(())
 }
@@ -68,7 +68,7 @@ fn save(
     expected: Value,
     runs: &[Observation; 2],
     is_dry: bool,
-    tell: &mut impl FnMut(Blessing),
+    notify: &mut impl FnMut(Blessing),
 ) -> Result<()> {
     let as_text = |pattern: &Value| trial.long_integers.restore_in(&format!("{pattern:#}\n"));
     let printed = LongIntegers::of(&String::from_utf8_lossy(&runs[0].process.stdout));
@@ -101,7 +101,7 @@ fn save(
 
     if let Some(folder) = folder {
         if let Some(change) = changes.iter().find(|it| was_edited(trial, &folder, it)) {
-            tell(Blessing::Refused {
+            notify(Blessing::Refused {
                 trial: trial.name.clone(),
                 why: format!(
                     "{} was edited during the run, or is not in the case's folder",
@@ -116,14 +116,14 @@ fn save(
                 write_atomically(&file, &change.new)?;
             }
             let diff = judge::unified(&change.old, &change.new);
-            tell(Blessing::Recorded { file, diff });
+            notify(Blessing::Recorded { file, diff });
         }
     }
     for observation in runs {
         let mismatches = judge::judge(&blessed, observation)?.mismatches;
         if let Some(mismatch) = mismatches.into_iter().next() {
             let trial = trial.name.clone();
-            tell(Blessing::StillFails { trial, mismatch });
+            notify(Blessing::StillFails { trial, mismatch });
             break;
         }
     }

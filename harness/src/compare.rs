@@ -85,7 +85,7 @@ impl Comparison {
     pub(crate) async fn run(
         &self,
         executors: [Settings; 2],
-        tell: impl FnMut(Progress),
+        notify: impl FnMut(Progress),
     ) -> Result<Outcome> {
         let mut outcome = Outcome::default();
         let mut jobs: Vec<Job> = Vec::new();
@@ -116,7 +116,7 @@ impl Comparison {
         }
         let pair = Arc::new(Box::pin(Pair::new(executors)).await?);
         (outcome.executors, outcome.runs) = (pair.names(), jobs.len());
-        let compared = self.run_all(&pair, &jobs, tell).await?;
+        let compared = self.run_all(&pair, &jobs, notify).await?;
         for examples in group(jobs, compared, &mut outcome) {
             match self.confirm(&pair, &examples).await? {
                 Some(finding) => outcome.findings.push(finding),
@@ -138,7 +138,7 @@ impl Comparison {
         &self,
         pair: &Arc<Pair>,
         jobs: &[Job],
-        mut tell: impl FnMut(Progress),
+        mut notify: impl FnMut(Progress),
     ) -> Result<Vec<Compared>> {
         let (mut pending, mut running) = (jobs.iter().cloned().enumerate(), JoinSet::new());
         let mut done = BTreeMap::new();
@@ -168,7 +168,7 @@ impl Comparison {
             let (index, compared) = finished.at("compare")??;
             done.insert(index, compared);
             progress.done += 1;
-            tell(progress);
+            notify(progress);
         }
     }
 

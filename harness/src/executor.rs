@@ -163,7 +163,10 @@ impl Executor {
 
     fn from_command(words: &[String], suite: &Suite) -> Result<Self> {
         if words.is_empty() {
-            return Err(SetupError::at("-c", "the command is empty"));
+            return Err(SetupError::at(
+                "-c",
+                "the command is empty; give the program that starts the executor",
+            ));
         }
         let mut launch = Launch::default();
         let prefix = Bases::new(None, suite)?
@@ -241,7 +244,7 @@ impl Executor {
     }
 
     /// Whether it says that it lacks an operation, and can still be asked for it.
-    pub(crate) fn disowns(&self, operation: &Operation, suite: &Suite) -> bool {
+    pub(crate) fn declares_unsupported(&self, operation: &Operation, suite: &Suite) -> bool {
         let can_be_asked = matches!(&self.commands, Commands::ByOperation(commands) if Self::by_analogy(commands, operation, suite).is_some());
         self.disowns_missing_commands && !self.supports(operation) && can_be_asked
     }

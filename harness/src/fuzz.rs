@@ -5,15 +5,15 @@ mod borderline;
 mod bundled;
 mod call;
 mod chains;
-mod dice;
+mod comparer;
 mod expectation;
 mod expressions;
 mod extension;
 mod gap;
 mod generator;
 mod input;
-mod oracle;
 mod redirects;
+mod rng;
 mod schemas;
 mod scripts;
 mod shrink;
@@ -32,8 +32,8 @@ use crate::error::{At, Result, SetupError};
 use crate::session::{Schedule, Settings};
 use crate::tools::scaffold::write_case;
 use crate::trial::Mismatch;
+use comparer::{Comparer, Comparison, Divergence};
 pub(crate) use input::Kind;
-use oracle::{Comparison, Divergence, Oracle};
 use shrink::shrink;
 
 pub(crate) struct Search {
@@ -85,25 +85,25 @@ impl Finding {
 }
 
 impl Search {
-    pub(crate) async fn run(&self, settings: &Settings, tell: &impl Fn(Event)) -> Result<Tally> {
-        let oracle = Arc::new(Oracle::new(settings).await?);
+    pub(crate) async fn run(&self, settings: &Settings, notify: &impl Fn(Event)) -> Result<Tally> {
+        let comparer = Arc::new(Comparer::new(settings).await?);
         let mut abilities = ability::Abilities::default();
         let (mut findings, mut compared) = (Vec::new(), 0);
         let batch = self.schedule.working() as u64;
         for first in (0..self.count).step_by(batch as usize) {
             let mut running = JoinSet::new();
             for index in first..self.count.min(first.saturating_add(batch)) {
-                let input = generator::generate(self.seed, index, &self.kinds, &oracle.dialect);
-                if !abilities.suffice_for(&input, &oracle, tell).await? {
+                let input = generator::generate(self.seed, index, &self.kinds, &comparer.dialect);
+                if !abilities.suffice_for(&input, &comparer, notify).await? {
                     continue;
                 }
-                tell(Event::Trying {
+                notify(Event::Trying {
                     index,
                     operation: input.operation,
                     input: input.to_string(),
                 });
-                let oracle = oracle.clone();
-                running.spawn(async move { (index, oracle.compare(input).await) });
+                let comparer = comparer.clone();
+                running.spawn(async move { (index, comparer.compare(input).await) });
             }
             let mut outcomes = running.join_all().await;
             outcomes.sort_by_key(|(index, _)| *index);
@@ -115,7 +115,7 @@ impl Search {
                         return Err(SetupError::at(format!("input {index}"), cause));
                     }
                     Comparison::Diverges(divergence) => {
-                        self.file(index, *divergence, &oracle, &mut findings, tell)
+                        self.file(index, *divergence, &comparer, &mut findings, notify)
                             .await?;
                     }
                 }
@@ -133,12 +133,12 @@ impl Search {
         &self,
         index: u64,
         mut divergence: Divergence,
-        oracle: &Oracle,
+        comparer: &Comparer,
         findings: &mut Vec<Finding>,
-        tell: &impl Fn(Event),
+        notify: &impl Fn(Event),
     ) -> Result<()> {
         if !findings.iter().any(|finding| finding.explains(&divergence)) {
-            divergence = shrink(divergence, oracle).await?;
+            divergence = shrink(divergence, comparer).await?;
         }
         if let Some(finding) = findings
             .iter_mut()
@@ -150,10 +150,10 @@ impl Search {
         let folder = self.free_folder(index)?;
         write_case(&folder, &divergence.files)?;
         let input = &divergence.input;
-        tell(Event::Found {
+        notify(Event::Found {
             folder: &folder,
             operation: input.operation,
-            source: input.gist(),
+            source: input.main_source(),
             mismatches: &divergence.mismatches,
         });
         findings.push(Finding {

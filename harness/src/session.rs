@@ -11,7 +11,7 @@ mod select;
 mod settings;
 mod setup;
 
-pub(crate) use history::{History, Movement};
+pub(crate) use history::{History, StatusChanges};
 pub(crate) use run::Run;
 pub(crate) use schedule::{Progress, Schedule};
 pub(crate) use select::{Filter, skip_reason};

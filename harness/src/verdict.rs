@@ -10,7 +10,7 @@ mod record;
 mod shard;
 mod symptom;
 
-pub(crate) use decision::{Label, Standing, Verdict};
+pub(crate) use decision::{Impact, Label, Verdict};
 pub(crate) use failure::Failure;
 pub(crate) use failure_kind::FailureKind;
 pub(crate) use known_failures::{KnownFailures, Update, WRITE_VARIABLE};

@@ -131,7 +131,7 @@ impl Scenario {
     }
 
     fn verdict(&self) -> (&'static str, i32) {
-        let (mut breach, mut fails, mut tried, mut any_failure, mut shows_a_must) =
+        let (mut violation, mut fails, mut tried, mut any_failure, mut shows_a_must) =
             (false, self.has_stray_entry, false, false, false);
         for (index, case) in self
             .cases
@@ -140,21 +140,21 @@ impl Scenario {
             .filter(|(_, it)| it.is_selected && it.answer != Answer::Unasked)
         {
             let is_listed = case.listing != Listing::None;
-            let (failure, binds) = match (self.blocks(index), case.answer) {
+            let (failure, is_required) = match (self.blocks(index), case.answer) {
                 (None, Answer::Unadvised) => (Some(is_listed), self.is_strict),
                 (failure, _) => (failure, self.is_strict || case.is_must),
             };
             tried = true;
             any_failure |= failure.is_some();
             shows_a_must |= self.is_strict || case.is_must;
-            breach |= failure.is_some() && binds;
+            violation |= failure.is_some() && is_required;
             fails |= failure.map_or(case.listing == Listing::Known, |is_known| {
-                binds && !is_known
+                is_required && !is_known
             });
         }
         let is_incomplete = self.is_interrupted || !tried || any_failure && !shows_a_must;
         let label = match () {
-            () if breach => "non-compliant",
+            () if violation => "non-compliant",
             () if is_incomplete => "incomplete",
             () if self.is_filtered() => "compliant-partial",
             () => "compliant",

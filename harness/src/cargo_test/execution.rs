@@ -12,7 +12,7 @@ use crate::phrase::one_line;
 use crate::report::{Format, destination, summary, text};
 use crate::session::Run;
 use crate::suite::{Registry, Trial};
-use crate::verdict::{self, INTERRUPTED, Report, Standing, TrialReport, Verdict};
+use crate::verdict::{self, INTERRUPTED, Impact, Report, TrialReport, Verdict};
 
 const MORE: &str =
     "More: the `repeat` command shows a failure in full, and `-- --show-output` shows all of them.";
@@ -39,13 +39,13 @@ struct Execution<'a> {
     registry: OnceCell<Registry>,
 }
 
-/// Calls `tell` with a test's name as soon as its outcome is known. `shows_failures` says that the
+/// Calls `notify` with a test's name as soon as its outcome is known. `shows_failures` says that the
 /// caller prints the message of a failed test.
 pub(super) fn execute(
     job: &Job,
     request: &Request,
     shows_failures: bool,
-    mut tell: impl FnMut(&str, Outcome),
+    mut notify: impl FnMut(&str, Outcome),
 ) -> Result<Conclusion> {
     let Some(run) = &job.run else {
         return Ok(Conclusion::default());
@@ -65,12 +65,12 @@ pub(super) fn execute(
         run,
         request,
     };
-    let report = execution.run(&mut tell)?;
+    let report = execution.run(&mut notify)?;
     execution.conclude(&report, shows_failures)
 }
 
 impl Execution<'_> {
-    fn run(&self, tell: &mut impl FnMut(&str, Outcome)) -> Result<Report> {
+    fn run(&self, notify: &mut impl FnMut(&str, Outcome)) -> Result<Report> {
         let to_write = self
             .wording
             .list
@@ -85,7 +85,7 @@ impl Execution<'_> {
                 && let Some(outcome) = self.of_trial(finished)
             {
                 told.insert(finished.name.clone());
-                tell(&finished.name, outcome);
+                notify(&finished.name, outcome);
             }
         })?;
         if let Some(name) = &self.job.configuration.binary {
@@ -103,7 +103,7 @@ impl Execution<'_> {
         }
         for trial in report.own_trials().filter(|it| !told.contains(&it.name)) {
             if let Some(outcome) = self.of_trial(trial) {
-                tell(&trial.name, outcome);
+                notify(&trial.name, outcome);
             }
         }
         for test in self.job.selected() {
@@ -112,7 +112,7 @@ impl Execution<'_> {
                 Subject::Check { is_whole } => self.of_check(&test.name, is_whole, &report),
                 Subject::KnownFailureList => self.wording.of_list(&report.unmatched_known_failures),
             };
-            tell(&test.name, result.into());
+            notify(&test.name, result.into());
         }
         Ok(report)
     }
@@ -231,10 +231,10 @@ impl Execution<'_> {
             destination::write(file, &format.render(std::slice::from_ref(report))?)?;
         }
         let verdict = Verdict::of(report);
-        let objections = verdict.objections.iter();
+        let problems = verdict.problems.iter();
         conclusion
             .notes
-            .extend(objections.map(|it| format!("error: {}", one_line(&it.reason))));
+            .extend(problems.map(|it| format!("error: {}", one_line(&it.reason))));
         let name = self
             .job
             .prefix()
@@ -254,9 +254,9 @@ impl Execution<'_> {
         }
         let arguments = &self.request.arguments;
         let is_asked_for = arguments.exact || arguments.show_output;
-        text::in_full(report, |trial| match report.standing(trial) {
-            Standing::Failed => !tests_show_failures,
-            Standing::Known => is_asked_for && !self.request.runs_ignored(),
+        text::in_full(report, |trial| match report.impact(trial) {
+            Impact::Failed => !tests_show_failures,
+            Impact::Known => is_asked_for && !self.request.runs_ignored(),
             _ => true,
         })
     }

@@ -165,13 +165,13 @@ fn execute_all(
     let (mut conclusions, mut has_failed, mut problem) = (Vec::new(), false, None);
     let mut jobs = jobs.into_iter();
     while let Some(job) = jobs.next() {
-        let mut tell = |name: &str, outcome: Outcome| {
+        let mut notify = |name: &str, outcome: Outcome| {
             has_failed |= matches!(outcome.result, TestResult::Failed(_));
             if let Some(sender) = senders.remove(&(job.prefix().to_owned() + name)) {
                 let _ = sender.send(outcome);
             }
         };
-        match execute(&job, request, !request.prints_junit, &mut tell) {
+        match execute(&job, request, !request.prints_junit, &mut notify) {
             Ok(conclusion) if conclusion.is_interrupted => {
                 // libtest's summary cannot say that a run was cut short, so it is never printed.
                 drop((job, jobs));

@@ -6,7 +6,7 @@ use super::request::Request;
 use crate::phrase::one_line;
 use crate::report::evidence::{self, Statements};
 use crate::report::summary;
-use crate::verdict::{Standing, TrialReport, WRITE_VARIABLE};
+use crate::verdict::{Impact, TrialReport, WRITE_VARIABLE};
 
 pub(super) struct Outcome {
     pub(super) result: TestResult,
@@ -44,24 +44,24 @@ impl Wording<'_> {
         outcome: &TrialReport,
         statements: impl FnOnce() -> Statements,
     ) -> TestResult {
-        let standing = Standing::of(outcome, self.strict);
+        let impact = Impact::of(outcome, self.strict);
         let headline = || one_line(&outcome.headline());
         let in_full = || match outcome.failure {
             Some(_) => evidence::in_plain_text(outcome, &statements()),
             None => headline(),
         };
-        match standing {
-            Standing::Passed => TestResult::Passed,
-            Standing::Stale => TestResult::Failed(self.with_remedy(&headline())),
-            Standing::Known if self.request.runs_ignored() => TestResult::Failed(in_full()),
-            Standing::Failed => {
+        match impact {
+            Impact::Passed => TestResult::Passed,
+            Impact::Stale => TestResult::Failed(self.with_remedy(&headline())),
+            Impact::Known if self.request.runs_ignored() => TestResult::Failed(in_full()),
+            Impact::Failed => {
                 let text = if self.is_brief { headline() } else { in_full() };
                 TestResult::Failed(match summary::changed_kind(outcome) {
                     Some(change) => format!("{}\n{text}", self.with_remedy(&change)),
                     None => text,
                 })
             }
-            _ => TestResult::Ignored(standing.excuse().map_or_else(headline, String::from)),
+            _ => TestResult::Ignored(impact.exemption().map_or_else(headline, String::from)),
         }
     }
 

@@ -109,12 +109,12 @@ impl Judge {
             }
             run.write_known_failures(&mut report, file)?;
         }
-        let movement = history.record(&report, &run);
+        let changes = history.record(&report, &run);
         self.emit(
             &report,
             &text::Options {
                 verbose: self.verbose,
-                movement,
+                changes,
             },
         )?;
         github::publish(&report, &run.trials)?;

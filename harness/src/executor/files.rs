@@ -24,7 +24,7 @@ struct Entry {
     stamp: Stamp,
 }
 
-/// Tells one version of a file from the next without reading it.
+/// The metadata that shows whether a file has changed, without reading it.
 #[derive(Debug, PartialEq)]
 struct Stamp {
     created: Option<SystemTime>,

@@ -1,8 +1,9 @@
-//! Commands that start an executor through a package manager, such as `npx` or `npm run`.
+//! Handles commands that start an executor through a package manager, such as `npx` or `npm run`.
 //!
-//! Most look upwards from their working directory for the project, so trials run inside it.
-//! Those that run a `package.json` script move to the project first, where a case's files are not;
-//! for them the script's own command takes the launcher's place.
+//! Most package managers look for the project in the parents of their working directory, so trials
+//! run inside the project. Those that run a `package.json` script first change to the project's
+//! folder, where a case's files are not available. For those, the script's own command is run
+//! directly.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -81,7 +82,7 @@ pub(super) fn is_in_project(folder: &Path) -> bool {
         .any(|folder| PROJECT_FILES.iter().any(|name| folder.join(name).exists()))
 }
 
-/// A script of a `package.json`, as the commands that it stands for.
+/// A script of a `package.json`, split into the commands that it runs.
 pub(super) struct PackageScript {
     /// The folder of the `package.json`.
     pub(super) root: PathBuf,

@@ -57,7 +57,7 @@ fn alternative(text: &str) -> Option<VersionReq> {
     Some(VersionReq { comparators })
 }
 
-/// No comparator stands for any version.
+/// A range with no comparator matches any version.
 fn comparator(operator: &str, version: &str) -> Option<Vec<Comparator>> {
     let version = version.trim_start_matches(['v', 'V']);
     let is_any = version.split('.').all(|it| matches!(it, "x" | "X" | "*"));

@@ -1,7 +1,9 @@
-//! `--warm`: hosts that keep an executor's runtime alive between trials. `docs/warm.md` has the protocol.
+//! Implements `--warm`. A warm host is a long-running process that runs the executor for many
+//! trials, which saves starting its runtime each time. A cold trial is one that gets a fresh
+//! process. `docs/warm.md` describes the protocol.
 //!
-//! A host has the same folders and environment that its trials would have when cold, so what a
-//! runtime reads at start-up stays valid. A trial that needs different ones runs cold.
+//! A host has the same folders and environment that its trials would have in fresh processes, so
+//! what a runtime reads at start-up stays valid. A trial that needs different ones runs cold.
 
 mod command;
 mod host;
@@ -30,7 +32,7 @@ const SPARE_WORKERS: usize = 8;
 /// After this many hosts in a row have served one trial each, starting them only costs time.
 const MAX_WASTED_STARTS: usize = 20;
 
-/// Tells the user something that is no part of a report.
+/// Shows the user a message that is not part of a report.
 pub(crate) type Notify = fn(&str);
 
 pub(crate) struct Hosts {
@@ -68,7 +70,9 @@ impl Hosts {
         let (host_commands, unhosted) = command::for_executor(executor, suite, home)?;
         if let Some(program) = unhosted {
             notify(&format!(
-                "--warm has no host for `{program}`, so it runs cold. A manifest can name one under [warm]."
+                "--warm has no host for `{program}`, so each trial starts a new process. A host \
+                 is a program that keeps the executor running; a manifest can name one under \
+                 [warm]."
             ));
         }
         let kind = |command| Kind {
@@ -122,7 +126,9 @@ impl Hosts {
     fn give_up_on(&self, kinds: &[Kind], reason: &str) {
         let was_in_use = |kind: &&Kind| !kind.is_given_up.swap(true, Ordering::Relaxed);
         if kinds.iter().filter(was_in_use).count() > 0 {
-            (self.notify)(&format!("--warm falls back to cold, since {reason}"));
+            (self.notify)(&format!(
+                "--warm falls back to cold runs (a new process for each trial), since {reason}"
+            ));
         }
     }
 

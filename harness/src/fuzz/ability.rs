@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use super::Event;
 use super::call::{Call, final_reply};
+use super::comparer::{Comparer, Comparison};
 use super::extension;
 use super::input::{Ability, Input, Kind};
-use super::oracle::{Comparison, Oracle};
 use crate::error::Result;
 
 /// Whether the executor has each ability that an input has needed so far. The key is the message
@@ -48,10 +48,10 @@ impl Abilities {
     pub(super) async fn suffice_for(
         &mut self,
         input: &Input,
-        oracle: &Oracle,
-        tell: &impl Fn(Event),
+        comparer: &Comparer,
+        notify: &impl Fn(Event),
     ) -> Result<bool> {
-        let declared = oracle.declared_lack(input);
+        let declared = comparer.declared_lack(input);
         let lack = match (&declared, input.needs) {
             (Some(lack), _) => lack,
             (None, Some(ability)) => ability.lack(),
@@ -61,12 +61,15 @@ impl Abilities {
             return Ok(is_able);
         }
         let is_able = match input.needs.filter(|_| declared.is_none()) {
-            Some(ability) => matches!(oracle.compare(ability.control()).await?, Comparison::Agrees),
+            Some(ability) => matches!(
+                comparer.compare(ability.control()).await?,
+                Comparison::Agrees
+            ),
             None => false,
         };
         self.0.insert(lack.to_owned(), is_able);
         if !is_able {
-            tell(Event::Lacks(lack.to_owned()));
+            notify(Event::Lacks(lack.to_owned()));
         }
         Ok(is_able)
     }

@@ -2,9 +2,9 @@
 //! validation.
 
 use super::call::Call;
-use super::dice::Dice;
 use super::gap::{self, GapId};
 use super::generator::Generator;
+use super::rng::Rng;
 use super::syntax::Syntax;
 
 const EXPRESSIONS: [&str; 5] = [
@@ -72,21 +72,21 @@ impl Generator<'_> {
     pub(super) fn borderline_call(&mut self) -> Call {
         let expression = self.pick(&EXPRESSIONS, &OPEN_EXPRESSIONS);
         let hidden = self
-            .dice
+            .rng
             .pick(&["%", "[1, %]", "{ a: % }", "-%", "1 + %"])
             .replace('%', expression);
         let (mut path, mut config, mut chain) = ("/", String::new(), ".wait(0)".to_owned());
-        match self.dice.below(8) {
+        match self.rng.below(8) {
             0 if self.is_settled(gap::VARIABLE_INSIDE_STRING) => {
-                path = self.dice.pick(&["/$nope", "/${$nope}s"]);
+                path = self.rng.pick(&["/$nope", "/${$nope}s"]);
             }
             0 | 1 => {
                 let places = [", { headers: { A: % } }", ", { body: json({ a: % }) }"];
-                config = self.dice.pick(&places).replace('%', &hidden);
+                config = self.rng.pick(&places).replace('%', &hidden);
             }
             2 | 3 => {
                 let places = [".store({ a: % })", ".assert({ check: [% eq 1] })"];
-                chain = self.dice.pick(&places).replace('%', &hidden);
+                chain = self.rng.pick(&places).replace('%', &hidden);
             }
             4 | 5 => config = format!(", {{ {} }}", self.pick(&CONFIGS, &OPEN_CONFIGS)),
             _ => chain = self.pick(&CHAINS, &OPEN_CHAINS).to_owned(),
@@ -100,16 +100,13 @@ impl Generator<'_> {
 }
 
 /// Drops, doubles or replaces one mark of punctuation.
-pub(super) fn damage(syntax: &mut Syntax, dice: &mut Dice) {
+pub(super) fn damage(syntax: &mut Syntax, rng: &mut Rng) {
     const MARKS: [char; 5] = ['(', ')', '{', '[', ':'];
     let mut texts = syntax.bare_texts();
     texts.retain(|text| text.contains(MARKS));
-    let text = texts.swap_remove(dice.below(texts.len()));
+    let text = texts.swap_remove(rng.below(texts.len()));
     if let Some(position) = text.find(MARKS) {
         let doubled = text[position..=position].repeat(2);
-        text.replace_range(
-            position..=position,
-            dice.pick(&[" ", &doubled, " == ", ";"]),
-        );
+        text.replace_range(position..=position, rng.pick(&[" ", &doubled, " == ", ";"]));
     }
 }

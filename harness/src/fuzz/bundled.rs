@@ -39,9 +39,9 @@ pub(super) fn previous_result(outcome: &str, run_vars: &Value, calls: &[Value]) 
 impl Generator<'_> {
     pub(super) fn bundled_input(&mut self) -> Input {
         let plan = Plan {
-            method: self.dice.pick(&METHODS),
-            clause: self.dice.pick(&METHODS),
-            has_recovery: self.is_since(2) && self.dice.one_in(3),
+            method: self.rng.pick(&METHODS),
+            clause: self.rng.pick(&METHODS),
+            has_recovery: self.is_since(2) && self.rng.one_in(3),
         };
         let mut input = Input::run(
             Kind::Bundled,
@@ -49,13 +49,16 @@ impl Generator<'_> {
         );
         input.bundled.push("laceNotifications");
         let (mut settings, mut run_vars) = (Vec::new(), json!({}));
-        if self.dice.one_in(8) {
+        if self.rng.one_in(8) {
             let notification = self
                 .is_since(7)
                 .then(|| Syntax::field("notification", self.notification()));
             input.calls.push(self.stalled_call(notification));
             settings.push(self.settings("laceNotifications", &[r#"timeout_message = "Too slow""#]));
-        } else if self.is_since(3) && self.dice.one_in(3) && self.ventures(gap::FAILED_CONNECTION) {
+        } else if self.is_since(3)
+            && self.rng.one_in(3)
+            && self.may_enter_gap(gap::FAILED_CONNECTION)
+        {
             input.calls.push(Call::new(
                 "get",
                 REFUSED_URL.into(),
@@ -74,9 +77,9 @@ impl Generator<'_> {
                 &lines[..1 + usize::from(self.is_since(5))],
             ));
         }
-        if self.dice.one_in(3) {
+        if self.rng.one_in(3) {
             input.bundled.push("laceBaseline");
-            let count = self.dice.pick(&[1, 5, 10]);
+            let count = self.rng.pick(&[1, 5, 10]);
             run_vars["laceBaseline.stats"] = self.stats(count);
             let lines = [
                 "spike_multiplier = 1.5",
@@ -91,13 +94,11 @@ impl Generator<'_> {
             true => self.several(4, |it, index, _| it.previous_call(index, plan)),
             false => Vec::new(),
         };
-        let outcome = self
-            .dice
-            .pick(&["success", "failure", "failure", "timeout"]);
+        let outcome = self.rng.pick(&["success", "failure", "failure", "timeout"]);
         input
             .files
             .push(("lace.config".into(), Syntax::joined(settings, 0)));
-        if !self.dice.one_in(5) {
+        if !self.rng.one_in(5) {
             input.files.push((
                 "prev.json".into(),
                 previous_result(outcome, &run_vars, &calls),
@@ -107,15 +108,15 @@ impl Generator<'_> {
     }
 
     fn settings(&mut self, extension: &str, lines: &[&str]) -> Syntax {
-        let chosen = lines.iter().filter(|_| self.dice.one_in(2));
+        let chosen = lines.iter().filter(|_| self.rng.one_in(2));
         let lines = chosen.map(|line| format!("{line}\n").into()).collect();
         Syntax::section(format!("[extensions.{extension}]\n"), lines, 0)
     }
 
     /// Only the size can spike: no call takes as long as these did.
     fn stats(&mut self, count: u32) -> Value {
-        let size = count * self.dice.pick(&[0, 10, 20, 40, 60]);
-        let size = size + u32::from(self.ventures(gap::BASELINE_AVERAGE));
+        let size = count * self.rng.pick(&[0, 10, 20, 40, 60]);
+        let size = size + u32::from(self.may_enter_gap(gap::BASELINE_AVERAGE));
         let sums = TIMINGS.map(|metric| (metric, count * 1_000_000));
         let sums: Value = sums.into_iter().chain([("sizeBytes", size)]).collect();
         json!({ "count": count, "sums": sums })
@@ -133,9 +134,9 @@ impl Generator<'_> {
             json!({ "method": "assert", "kind": plan.clause, "index": 1 }),
         ];
         for assertion in &mut assertions {
-            assertion["outcome"] = self.dice.pick(&["passed", "failed"]).into();
+            assertion["outcome"] = self.rng.pick(&["passed", "failed"]).into();
         }
-        match self.dice.one_in(5) {
+        match self.rng.one_in(5) {
             true => {
                 json!({ "index": index, "outcome": "failure", "assertions": [], "error": "refused" })
             }
@@ -147,10 +148,10 @@ impl Generator<'_> {
 
     fn watched_call(&mut self, plan: Plan) -> Call {
         let scopes = self
-            .dice
+            .rng
             .some(&[("status", [200, 200, 404]), ("size", [60, 60, 10])], 2);
         let scopes = scopes.into_iter().map(|(name, values)| {
-            let value = self.dice.pick(&values);
+            let value = self.rng.pick(&values);
             sequence![
                 format!("{name}: {{ value: {value}"),
                 self.options(plan),
@@ -159,7 +160,7 @@ impl Generator<'_> {
         });
         let scopes = scopes.collect();
         let mut chain = vec![Syntax::list(format!(".{}(", plan.method), scopes, ")")];
-        if (plan.method == "check" || self.is_since(7)) && self.dice.one_in(2) {
+        if (plan.method == "check" || self.is_since(7)) && self.rng.one_in(2) {
             let conditions = self.several(2, |it, _, _| {
                 let conditions = [
                     "this.body.id eq 7",
@@ -169,7 +170,7 @@ impl Generator<'_> {
                     r#"$word eq "no""#,
                 ];
                 sequence![
-                    format!("{{ condition: {}", it.dice.pick(&conditions)),
+                    format!("{{ condition: {}", it.rng.pick(&conditions)),
                     it.options(plan),
                     " }"
                 ]
@@ -181,21 +182,21 @@ impl Generator<'_> {
             ));
         }
         let target = format!(r#""{{origin}}/a", {{ timeout: {{ {AMPLE_TIME} }} }}"#);
-        let reply = final_reply(self.dice.pick(&[200, 200, 200, 404, 500]));
+        let reply = final_reply(self.rng.pick(&[200, 200, 200, 404, 500]));
         Call::new("get", target.into(), chain, vec![reply])
     }
 
     fn options(&mut self, plan: Plan) -> Syntax {
         let mut options = Vec::new();
-        if self.dice.one_in(2) {
+        if self.rng.one_in(2) {
             options.push(Syntax::field("notification", self.notification()));
         }
-        if self.dice.one_in(3) {
-            options.push(format!("silentOnRepeat: {}", self.dice.one_in(2)).into());
+        if self.rng.one_in(3) {
+            options.push(format!("silentOnRepeat: {}", self.rng.one_in(2)).into());
         }
-        if plan.has_recovery && self.is_since(5) && self.dice.one_in(3) {
+        if plan.has_recovery && self.is_since(5) && self.rng.one_in(3) {
             let forms = [r#"text("Back")"#, r#"template("back")"#, r#""Fine""#];
-            let notification = self.dice.pick(&forms);
+            let notification = self.rng.pick(&forms);
             options.push(format!("recovery: {{ notification: {notification} }}").into());
         }
         Syntax::any_of(", options: { ", options, " }")
@@ -203,7 +204,7 @@ impl Generator<'_> {
 
     fn notification(&mut self) -> Syntax {
         let plain = Syntax::from(r#"text("Down")"#);
-        match self.dice.below(6) {
+        match self.rng.below(6) {
             0 => plain,
             1 => Syntax::from(r#"template("down")"#).or([plain]),
             2 if self.is_since(7) => Syntax::from("structured({ level: 2 })").or([plain]),
@@ -214,7 +215,7 @@ impl Generator<'_> {
     fn op_map(&mut self) -> Syntax {
         let is_newest = self.is_since(7);
         let keys = ["lt", "gt", "eq", "neq", "404", "60", "3", "lte", "gte"];
-        let keys = self.dice.some(&keys[..if is_newest { 9 } else { 6 }], 4);
+        let keys = self.rng.some(&keys[..if is_newest { 9 } else { 6 }], 4);
         let entry = |key| format!(r#""{key}": text("by {key}")"#).into();
         let entries = keys.into_iter().map(entry).collect();
         let last = self.pick(
@@ -228,7 +229,7 @@ impl Generator<'_> {
             ],
         );
         let map = sequence!["{ ", Syntax::any_of("", entries, ", "), last, " }"];
-        match is_newest && self.dice.one_in(3) {
+        match is_newest && self.rng.one_in(3) {
             true => map,
             false => sequence!["op_map(", map, ")"],
         }

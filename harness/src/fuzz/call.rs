@@ -9,7 +9,7 @@ use super::syntax::{Syntax, sequence};
 pub(super) const REFUSED_URL: &str = r#""http://127.0.0.1:{closed_port}/""#;
 
 /// The optional keys of a reply, which shrinking may remove.
-const TRIMMINGS: [&str; 8] = [
+const OPTIONAL_REPLY_KEYS: [&str; 8] = [
     "interim",
     "reason",
     "chunked",
@@ -93,7 +93,10 @@ impl Call {
                 true => vec![final_reply(200)],
                 false => fewer,
             });
-            for key in TRIMMINGS.iter().filter(|key| reply.get(key).is_some()) {
+            for key in OPTIONAL_REPLY_KEYS
+                .iter()
+                .filter(|key| reply.get(key).is_some())
+            {
                 let mut trimmed = self.replies.clone();
                 if let Some(fields) = trimmed[index].as_object_mut() {
                     fields.shift_remove(*key);

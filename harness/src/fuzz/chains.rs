@@ -10,7 +10,7 @@ impl<'a> Generator<'a> {
     pub(super) fn chain(&mut self, index: usize) -> Syntax {
         self.is_in_chain = true;
         let mut methods = self
-            .dice
+            .rng
             .some(&["expect", "check", "assert", "store", "wait"], 3);
         if methods[0] == "expect" && self.will_run && !self.is_since(7) {
             methods.retain(|method| !["check", "assert"].contains(method));
@@ -22,7 +22,7 @@ impl<'a> Generator<'a> {
         Syntax::List {
             open: String::new(),
             items,
-            separator: self.dice.pick(&["", "", " "]),
+            separator: self.rng.pick(&["", "", " "]),
             close: "",
             least: 1,
         }
@@ -38,7 +38,7 @@ impl<'a> Generator<'a> {
             }
             "assert" => {
                 let mut clauses = ["expect", "check"];
-                if self.ventures(gap::ORDER_OF_CLAUSES) {
+                if self.may_enter_gap(gap::ORDER_OF_CLAUSES) {
                     clauses.reverse();
                 }
                 self.object(".assert({ ", " })", &clauses, |generator| {
@@ -72,8 +72,8 @@ impl<'a> Generator<'a> {
     /// records.
     fn scopes(&mut self) -> Vec<&'a Scope> {
         let known: Vec<&Scope> = self.dialect.scopes.iter().collect();
-        let mut scopes = self.dice.some(&known, 3);
-        if self.ventures(gap::ORDER_OF_SCOPES) {
+        let mut scopes = self.rng.some(&known, 3);
+        if self.may_enter_gap(gap::ORDER_OF_SCOPES) {
             scopes.reverse();
         }
         if !self.is_settled(gap::ORDER_OF_SCOPES)
@@ -92,17 +92,17 @@ impl<'a> Generator<'a> {
         let gaps = &self.dialect.gaps;
         let (examples, takes_op) = match &scope.rare {
             Some(rare)
-                if !rare.examples.is_empty() && gaps.allow(&rare.gap) && self.dice.one_in(3) =>
+                if !rare.examples.is_empty() && gaps.allow(&rare.gap) && self.rng.one_in(3) =>
             {
                 (&rare.examples, scope.takes_op && gaps.allow(&rare.op_gap))
             }
             _ => (&scope.examples, scope.takes_op),
         };
-        let value = examples[self.dice.below(examples.len())].as_str();
-        match takes_op && self.dice.one_in(2) {
+        let value = examples[self.rng.below(examples.len())].as_str();
+        match takes_op && self.rng.one_in(2) {
             true => Syntax::from(format!(
                 "{{ value: {value}, op: \"{}\" }}",
-                self.dice.pick(&COMPARISONS)
+                self.rng.pick(&COMPARISONS)
             ))
             .or([value.into()]),
             false => value.into(),

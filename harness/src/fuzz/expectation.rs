@@ -75,26 +75,26 @@ impl Expectation<'_> {
     fn exactly(&self, value: &Value) -> Value {
         let mut pattern = self.plain(value);
         if self.input.kind == Kind::Bundled {
-            self.blur(&mut pattern);
+            self.relax(&mut pattern);
         }
         json!({ EXACT: pattern })
     }
 
     /// Relaxes the times and the executor-specific wording that the bundled extensions copy into
     /// their output.
-    fn blur(&self, pattern: &mut Value) {
+    fn relax(&self, pattern: &mut Value) {
         let is_own = |key: &str| {
             key.ends_with("Ms")
                 || key == "error"
                 || key == "expression" && !self.gaps.is_settled(gap::LAYOUT_OF_EXPRESSION)
         };
         match pattern {
-            Value::Array(items) => items.iter_mut().for_each(|item| self.blur(item)),
+            Value::Array(items) => items.iter_mut().for_each(|item| self.relax(item)),
             Value::Object(fields) => fields
                 .iter_mut()
                 .for_each(|(key, value)| match is_own(key) {
                     true => *value = "@non-null".into(),
-                    false => self.blur(value),
+                    false => self.relax(value),
                 }),
             _ => {}
         }

@@ -50,10 +50,10 @@ impl Generator<'_> {
     /// Always a comparison: only there does the spec define `actualLhs` and `actualRhs`.
     pub(super) fn condition(&mut self, depth: usize) -> Syntax {
         let (ordering, equality) = (
-            self.dice.pick(&COMPARISONS),
-            self.dice.pick(&COMPARISONS[..2]),
+            self.rng.pick(&COMPARISONS),
+            self.rng.pick(&COMPARISONS[..2]),
         );
-        match self.dice.below(8) {
+        match self.rng.below(8) {
             0 => binary(self.string(), equality, self.string()),
             1 => binary(self.value(1), equality, "null".into()),
             2 | 3 => binary(self.boolean(depth), equality, self.boolean(depth)),
@@ -63,31 +63,27 @@ impl Generator<'_> {
 
     /// A condition that may be indeterminate, and so cannot be part of a larger expression.
     pub(super) fn top_condition(&mut self) -> Syntax {
-        if self.dice.one_in(8) {
+        if self.rng.one_in(8) {
             return Syntax::from(self.pick(&["2.5 gt $n"], &OPEN_CONDITIONS)).or(["1 eq 1".into()]);
         }
-        if !self.dice.one_in(6) {
+        if !self.rng.one_in(6) {
             return self.condition(2).or(["1 eq 1".into()]);
         }
-        let nothing = self.dice.pick(&[
+        let nothing = self.rng.pick(&[
             "null",
             "this.body.gone",
             "this.body.a.b",
             "$$unset",
             "$user.tags[9]",
         ]);
-        binary(
-            nothing.into(),
-            self.dice.pick(&COMPARISONS),
-            self.integer(0),
-        )
+        binary(nothing.into(), self.rng.pick(&COMPARISONS), self.integer(0))
     }
 
     fn boolean(&mut self, depth: usize) -> Syntax {
-        let phrase = match self.dice.below(if depth == 0 { 1 } else { 5 }) {
+        let phrase = match self.rng.below(if depth == 0 { 1 } else { 5 }) {
             0 => return self.leaf(&["true", "false", "$yes"], &["this.body.live"]),
             1 => wrapped("(not ", self.boolean(depth - 1)),
-            2 if self.may_count() && self.ventures(gap::SEARCH_OF_INCLUDES) => {
+            2 if self.may_count() && self.may_enter_gap(gap::SEARCH_OF_INCLUDES) => {
                 "includes($n, this.body.items)".into()
             }
             2 if self.may_count() => wrapped(
@@ -98,7 +94,7 @@ impl Generator<'_> {
                 let (left, right) = (self.boolean(depth - 1), self.boolean(depth - 1));
                 return wrapped(
                     "(",
-                    binary(left.clone(), self.dice.pick(&["and", "or"]), right.clone()),
+                    binary(left.clone(), self.rng.pick(&["and", "or"]), right.clone()),
                 )
                 .or([left, right]);
             }
@@ -108,7 +104,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn integer(&mut self, depth: usize) -> Syntax {
-        match self.dice.below(if depth == 0 { 1 } else { 6 }) {
+        match self.rng.below(if depth == 0 { 1 } else { 6 }) {
             0 | 1 => self.leaf(
                 &["0", "1", "3", "7", "200", "$n", "$user.id"],
                 &["this.status", "this.body.id", "this.size"],
@@ -120,12 +116,8 @@ impl Generator<'_> {
             }
             _ => {
                 let (left, right) = (self.integer(depth - 1), self.integer(depth - 1));
-                let sum = binary(
-                    left.clone(),
-                    self.dice.pick(&["+", "-", "*"]),
-                    right.clone(),
-                );
-                if self.dice.one_in(2) {
+                let sum = binary(left.clone(), self.rng.pick(&["+", "-", "*"]), right.clone());
+                if self.rng.one_in(2) {
                     wrapped("(", sum)
                 } else {
                     sum
@@ -136,8 +128,8 @@ impl Generator<'_> {
     }
 
     pub(super) fn string(&mut self) -> Syntax {
-        match self.dice.one_in(2) {
-            true => Syntax::from(self.dice.pick(&PLAIN_STRINGS)).or([PLAIN_STRINGS[0].into()]),
+        match self.rng.one_in(2) {
+            true => Syntax::from(self.rng.pick(&PLAIN_STRINGS)).or([PLAIN_STRINGS[0].into()]),
             false => self.leaf(
                 &["$word", "$user.tags[1]"],
                 &["this.body.name", "this.statusText"],
@@ -146,13 +138,13 @@ impl Generator<'_> {
     }
 
     pub(super) fn value(&mut self, depth: usize) -> Syntax {
-        let phrase = match self.dice.below(if depth == 0 { 3 } else { 5 }) {
+        let phrase = match self.rng.below(if depth == 0 { 3 } else { 5 }) {
             0 => self.integer(depth),
             1 => self.string(),
             2 => self.leaf(&["null", "true", "2.5", "$user.tags"], &["this.body.items"]),
             3 => Syntax::list(
                 "[",
-                (0..=self.dice.below(3))
+                (0..=self.rng.below(3))
                     .map(|_| self.value(depth - 1))
                     .collect(),
                 "]",
@@ -174,7 +166,7 @@ impl Generator<'_> {
         keys: &[&str],
         mut value: impl FnMut(&mut Self) -> Syntax,
     ) -> Syntax {
-        let keys = self.dice.some(keys, 3);
+        let keys = self.rng.some(keys, 3);
         Syntax::list(
             open,
             keys.into_iter()
@@ -185,11 +177,11 @@ impl Generator<'_> {
     }
 
     fn leaf(&mut self, anywhere: &[&str], in_chain: &[&str]) -> Syntax {
-        let options = if self.is_in_chain && self.dice.one_in(3) {
+        let options = if self.is_in_chain && self.rng.one_in(3) {
             in_chain
         } else {
             anywhere
         };
-        Syntax::from(self.dice.pick(options)).or([anywhere[0].into()])
+        Syntax::from(self.rng.pick(options)).or([anywhere[0].into()])
     }
 }

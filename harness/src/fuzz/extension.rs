@@ -77,9 +77,9 @@ pub(super) fn control(call: Call) -> Input {
 impl Generator<'_> {
     pub(super) fn extension_input(&mut self) -> Input {
         let operation = self.pick(&["run"; 12], &[(gap::VALIDATE_READS_CONFIG, "validate")]);
-        let only_parses = self.dice.one_in(12);
+        let only_parses = self.rng.one_in(12);
         let mut author = Author {
-            may_fail: self.dice.one_in(2),
+            may_fail: self.rng.one_in(2),
             generator: self,
             extension: DEPENDENCY,
             declarations: Declarations::default(),
@@ -109,11 +109,11 @@ impl Generator<'_> {
 
 impl Author<'_, '_> {
     fn below(&mut self, limit: usize) -> usize {
-        self.generator.dice.below(limit)
+        self.generator.rng.below(limit)
     }
 
     fn one_in(&mut self, times: usize) -> bool {
-        self.generator.dice.one_in(times)
+        self.generator.rng.one_in(times)
     }
 
     fn pick<T: Clone>(&mut self, options: &[T]) -> T {
@@ -148,7 +148,7 @@ impl Author<'_, '_> {
             for function in &mut self.functions {
                 function.name = format!("{DEPENDENCY}.{}", function.name);
             }
-            if self.generator.ventures(gap::TIES_BETWEEN_EXTENSIONS) {
+            if self.generator.may_enter_gap(gap::TIES_BETWEEN_EXTENSIONS) {
                 self.functions.clear();
             } else {
                 requirement = format!("require = [\"{DEPENDENCY}\"]\n");

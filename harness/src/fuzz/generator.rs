@@ -2,9 +2,9 @@
 
 use semver::Version;
 
-use super::dice::Dice;
 use super::gap::{GapId, Gaps};
 use super::input::{Input, Kind};
+use super::rng::Rng;
 use crate::error::{Result, SetupError};
 use crate::suite::{Library, SUITE_FILE, Scope, Suite};
 
@@ -51,7 +51,7 @@ impl Dialect {
 }
 
 pub(super) struct Generator<'a> {
-    pub(super) dice: Dice,
+    pub(super) rng: Rng,
     pub(super) dialect: &'a Dialect,
     /// Whether the script will be run, where a variable may be missing.
     pub(super) will_run: bool,
@@ -62,7 +62,7 @@ pub(super) struct Generator<'a> {
 
 pub(super) fn generate(seed: u64, index: u64, kinds: &[Kind], dialect: &Dialect) -> Input {
     let mut generator = Generator {
-        dice: Dice::new(seed, index),
+        rng: Rng::new(seed, index),
         dialect,
         will_run: true,
         is_in_chain: false,
@@ -74,7 +74,7 @@ pub(super) fn generate(seed: u64, index: u64, kinds: &[Kind], dialect: &Dialect)
         .filter(|(kind, _)| kinds.is_empty() || kinds.contains(kind))
         .flat_map(|(kind, weight)| [kind].repeat(weight))
         .collect();
-    match generator.dice.pick(&lots) {
+    match generator.rng.pick(&lots) {
         Kind::Script => generator.script_input(),
         Kind::Schema => generator.schema_input(),
         Kind::Timeout => generator.timeout_input(),
@@ -97,8 +97,8 @@ impl Generator<'_> {
 
     /// Randomly decides whether to generate something that depends on `gap`. Always false while the
     /// gap is open.
-    pub(super) fn ventures(&mut self, gap: GapId) -> bool {
-        self.is_settled(gap) && self.dice.one_in(3)
+    pub(super) fn may_enter_gap(&mut self, gap: GapId) -> bool {
+        self.is_settled(gap) && self.rng.one_in(3)
     }
 
     /// One of the options that touch no gap, or whose gap is settled.
@@ -109,7 +109,7 @@ impl Generator<'_> {
             .copied()
             .chain(settled.map(|it| it.1))
             .collect();
-        self.dice.pick(&options)
+        self.rng.pick(&options)
     }
 
     /// Generates from one to `most` items. The callback gets each item's index, and whether it is
@@ -119,7 +119,7 @@ impl Generator<'_> {
         most: usize,
         mut make: impl FnMut(&mut Self, usize, bool) -> T,
     ) -> Vec<T> {
-        let last = self.dice.below(most);
+        let last = self.rng.below(most);
         (0..=last)
             .map(|index| make(self, index, index == last))
             .collect()

@@ -127,7 +127,7 @@ impl Input {
     }
 
     /// The part that a reader needs, to see what it is about.
-    pub(super) fn gist(&self) -> String {
+    pub(super) fn main_source(&self) -> String {
         match self.kind {
             Kind::Script | Kind::Extension => self.source(),
             _ => self.to_string(),

@@ -31,13 +31,13 @@ impl Generator<'_> {
     }
 
     fn redirected_call(&mut self, index: usize) -> Call {
-        let follows = !self.dice.one_in(6);
+        let follows = !self.rng.one_in(6);
         let mut replies = self.several(if follows { 4 } else { 1 }, |it, _, _| it.hop());
         let hops = replies.len();
         let mut fields: Vec<Syntax> = Vec::new();
         if follows {
             replies.push(self.last_reply());
-            let max = self.dice.pick(&[10, hops, hops - 1]);
+            let max = self.rng.pick(&[10, hops, hops - 1]);
             fields.extend((max < 10).then(|| format!("redirects: {{ max: {max} }}").into()));
         }
         let method = self.pick(
@@ -47,19 +47,19 @@ impl Generator<'_> {
         if method != "get" {
             fields.push("body: json({ n: $n })".into());
         }
-        if self.ventures(gap::CREDENTIALS_ACROSS_REDIRECTS) {
+        if self.may_enter_gap(gap::CREDENTIALS_ACROSS_REDIRECTS) {
             fields.push(r#"headers: { "X-One": "a" }, cookies: { mine: "b" }"#.into());
         }
         let mut chain = vec![".check(status: 200)".into()];
         if self.is_settled(gap::REDIRECT_LIST) {
-            let which = self.dice.pick(&["first", "last", "any"]);
+            let which = self.rng.pick(&["first", "last", "any"]);
             let scope = format!(r#"redirects: {{ value: "{{origin}}/next", match: "{which}" }}"#);
             chain[0] = Syntax::list(".check(", vec!["status: 200".into(), scope.into()], ")");
             chain.push(format!(".store({{ $$hops{index}: this.redirects }})").into());
         }
         let pinned = (!follows).then(|| "redirects: { follow: false }".into());
         let url = self
-            .dice
+            .rng
             .pick(&[r#""{origin}/one/two""#, r#""{origin}/one/?page=1""#]);
         Call::new(
             method,
@@ -70,17 +70,16 @@ impl Generator<'_> {
     }
 
     fn hop(&mut self) -> Value {
-        let status = self.dice.pick(&[301, 302, 303, 307, 308]);
+        let status = self.rng.pick(&[301, 302, 303, 307, 308]);
         let name = self
-            .dice
+            .rng
             .pick(&["Location", "Location", "location", "LOCATION"]);
-        let mut reply =
-            json!({ "status": status, "headers": { name: self.dice.pick(&LOCATIONS) } });
-        if self.dice.one_in(3) {
+        let mut reply = json!({ "status": status, "headers": { name: self.rng.pick(&LOCATIONS) } });
+        if self.rng.one_in(3) {
             reply["body"] = "Moved. ".into();
-            reply["repeat"] = self.dice.pick(&[1, 10_000]).into();
+            reply["repeat"] = self.rng.pick(&[1, 10_000]).into();
         }
-        if self.ventures(gap::COOKIES_OF_A_HOP) {
+        if self.may_enter_gap(gap::COOKIES_OF_A_HOP) {
             reply["cookies"] = json!(["hop=1; Path=/"]);
         }
         self.odd(reply)
@@ -90,21 +89,21 @@ impl Generator<'_> {
         let unclear = [300, 302].map(|it| (gap::WHICH_REPLIES_REDIRECT, it));
         let status = self.pick(&[200, 200, 201, 404], &unclear);
         let mut reply = final_reply(status);
-        if status != 302 && self.dice.one_in(3) {
+        if status != 302 && self.rng.one_in(3) {
             reply["location"] = "/elsewhere".into();
         }
-        if self.ventures(gap::COMPRESSED_BODIES) {
+        if self.may_enter_gap(gap::COMPRESSED_BODIES) {
             reply["gzip"] = true.into();
         }
         self.odd(reply)
     }
 
     fn odd(&mut self, mut reply: Value) -> Value {
-        match self.dice.below(12) {
+        match self.rng.below(12) {
             0 | 1 => reply["chunked"] = true.into(),
             2 | 3 => reply["connection"] = "keep-alive".into(),
-            4 => reply["reason"] = self.dice.pick(&["", "Look over there"]).into(),
-            5 => reply["interim"] = json!([{ "status": self.dice.pick(&[100, 102, 103]) }]),
+            4 => reply["reason"] = self.rng.pick(&["", "Look over there"]).into(),
+            5 => reply["interim"] = json!([{ "status": self.rng.pick(&[100, 102, 103]) }]),
             _ => {}
         }
         reply

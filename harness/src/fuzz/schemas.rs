@@ -6,7 +6,7 @@ use super::call::Call;
 use super::gap;
 use super::generator::Generator;
 use super::input::{Input, Kind};
-use super::subject::{Field, Shape, Subject, Twist};
+use super::subject::{Field, Modifier, Shape, Subject};
 use super::syntax::{Syntax, sequence};
 
 /// A schema, values that meet it, and values that just miss it.
@@ -82,7 +82,7 @@ impl Generator<'_> {
     fn schema_call(&mut self, index: usize) -> Call {
         let name = format!("shape{index}");
         let shorthand = Syntax::from(format!("schema(${name})"));
-        let mode = self.dice.pick(&["", "loose", "strict", "strict"]);
+        let mode = self.rng.pick(&["", "loose", "strict", "strict"]);
         let scope = match mode {
             "" => shorthand,
             _ => sequence![
@@ -92,10 +92,10 @@ impl Generator<'_> {
             ]
             .or([shorthand]),
         };
-        let method = self.dice.pick(&["check", "check", "expect"]);
+        let method = self.rng.pick(&["check", "check", "expect"]);
         let subject = Subject {
             name,
-            is_text: self.dice.one_in(3),
+            is_text: self.rng.one_in(3),
             shape: self.object_shape(2, mode == "strict"),
         };
         Call {
@@ -110,43 +110,46 @@ impl Generator<'_> {
     }
 
     fn shape(&mut self, depth: usize, is_strict: bool) -> Shape {
-        match self.dice.below(if depth == 0 { 1 } else { 5 }) {
+        match self.rng.below(if depth == 0 { 1 } else { 5 }) {
             3 => Shape::Array(Box::new(self.shape(depth - 1, is_strict))),
             4 => self.object_shape(depth - 1, is_strict),
             _ => {
                 let (schema, hits, misses) =
                     self.pick(&LEAVES, &LATER_LEAVES.map(|it| (gap::SCHEMA_DRAFT, it)));
-                let bodies = if self.dice.one_in(5) { misses } else { hits };
+                let bodies = if self.rng.one_in(5) { misses } else { hits };
                 let bodies: Vec<Value> = serde_json::from_str(bodies).unwrap_or_default();
                 Shape::Leaf {
                     schema: serde_json::from_str(schema).unwrap_or_default(),
-                    body: bodies[self.dice.below(bodies.len())].clone(),
+                    body: bodies[self.rng.below(bodies.len())].clone(),
                 }
             }
         }
     }
 
     fn object_shape(&mut self, depth: usize, is_strict: bool) -> Shape {
-        let names = self.dice.some(&["a", "b", "x-y"], 3);
+        let names = self.rng.some(&["a", "b", "x-y"], 3);
         let fields = names.into_iter().map(|name| Field {
             name,
             shape: self.shape(depth, is_strict),
-            is_in_body: !self.dice.one_in(16),
+            is_in_body: !self.rng.one_in(16),
         });
         let fields = fields.collect();
         let may_nest = !is_strict || self.is_settled(gap::STRICT_SUBSCHEMAS);
-        let twists = [
-            (Twist::ExtraField, self.dice.one_in(4)),
+        let modifiers = [
+            (Modifier::ExtraField, self.rng.one_in(4)),
             (
-                Twist::NothingRequired,
-                self.ventures(gap::FIELD_WITHOUT_REQUIRED),
+                Modifier::NothingRequired,
+                self.may_enter_gap(gap::FIELD_WITHOUT_REQUIRED),
             ),
-            (Twist::Closed, self.ventures(gap::ADDITIONAL_PROPERTIES)),
-            (Twist::UnderAllOf, may_nest && self.dice.one_in(8)),
+            (
+                Modifier::Closed,
+                self.may_enter_gap(gap::ADDITIONAL_PROPERTIES),
+            ),
+            (Modifier::UnderAllOf, may_nest && self.rng.one_in(8)),
         ];
-        let chosen = twists
+        let chosen = modifiers
             .into_iter()
-            .filter_map(|(twist, is_chosen)| is_chosen.then_some(twist));
+            .filter_map(|(modifier, is_chosen)| is_chosen.then_some(modifier));
         Shape::Object(fields, chosen.collect())
     }
 }

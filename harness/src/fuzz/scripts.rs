@@ -24,12 +24,12 @@ const NAMED_JAR_MODES: [&str; 3] = [
 
 impl Generator<'_> {
     pub(super) fn script_input(&mut self) -> Input {
-        let operation = self.dice.pick(&["parse", "validate", "run", "run"]);
+        let operation = self.rng.pick(&["parse", "validate", "run", "run"]);
         self.will_run = operation == "run";
         let mut calls = self.several(3, Self::call);
         match operation {
-            "validate" if !self.dice.one_in(5) => calls.push(self.borderline_call()),
-            "parse" if self.dice.one_in(2) => damage(&mut calls[0].syntax, &mut self.dice),
+            "validate" if !self.rng.one_in(5) => calls.push(self.borderline_call()),
+            "parse" if self.rng.one_in(2) => damage(&mut calls[0].syntax, &mut self.rng),
             _ => {}
         }
         Input {
@@ -40,7 +40,7 @@ impl Generator<'_> {
 
     fn call(&mut self, index: usize, is_last: bool) -> Call {
         let method = self
-            .dice
+            .rng
             .pick(&["get", "get", "post", "put", "patch", "delete"]);
         let path = self.pick(
             &["/a", "/$word", "/a?n=$n", "/${$word}s/1"],
@@ -48,7 +48,7 @@ impl Generator<'_> {
         );
         let url = Syntax::from(format!("\"{{origin}}{path}\"")).or([r#""{origin}/""#.into()]);
         let may_hop = method == "get" || self.is_settled(gap::METHOD_ACROSS_REDIRECTS);
-        let has_hop = may_hop && self.dice.one_in(4);
+        let has_hop = may_hop && self.rng.one_in(4);
         let config = self.config(method, has_hop, is_last);
         Call {
             syntax: sequence![format!("{method}("), url, config, ")", self.chain(index)],
@@ -58,15 +58,15 @@ impl Generator<'_> {
     }
 
     fn replies(&mut self, has_hop: bool) -> Vec<Value> {
-        let mut last = final_reply(self.dice.pick(&[200, 200, 200, 201, 404]));
-        if self.dice.one_in(3) {
+        let mut last = final_reply(self.rng.pick(&[200, 200, 200, 201, 404]));
+        if self.rng.one_in(3) {
             last["cookies"] = json!([self.pick(
                 &["sid=1; Path=/", "sid=2; Path=/", "theme=dark; Path=/"],
                 &[(gap::COOKIE_WITHOUT_PATH, "lang=en")]
             )]);
         }
         let hop = has_hop
-            .then(|| json!({ "status": self.dice.pick(&[301, 302, 307]), "location": "/next" }));
+            .then(|| json!({ "status": self.rng.pick(&[301, 302, 307]), "location": "/next" }));
         hop.into_iter().chain([last]).collect()
     }
 
@@ -79,7 +79,7 @@ impl Generator<'_> {
         let mut fields = Vec::new();
         for name in ["headers", "body", "cookies", "redirects", "timeout"] {
             let value = match name {
-                _ if !self.dice.one_in(if name == "body" { 2 } else { 4 }) => continue,
+                _ if !self.rng.one_in(if name == "body" { 2 } else { 4 }) => continue,
                 "headers" if has_headers => self.object(
                     "{ ",
                     " }",
@@ -89,7 +89,7 @@ impl Generator<'_> {
                 "body" if has_body => self.body(),
                 "cookies" if has_cookies => r#"{ mine: "v$n" }"#.into(),
                 "redirects" => self
-                    .dice
+                    .rng
                     .pick(&[
                         "{ follow: true }",
                         "{ max: 1 }",
@@ -97,7 +97,7 @@ impl Generator<'_> {
                     ])
                     .into(),
                 "timeout" => self
-                    .dice
+                    .rng
                     .pick(&[
                         "{ ms: 20000 }",
                         r#"{ ms: 20000, action: "retry", retries: 1 }"#,
@@ -108,13 +108,13 @@ impl Generator<'_> {
             fields.push(Syntax::field(name, value));
         }
         let jar = |mode: &str| Syntax::field("cookieJar", mode.into());
-        if self.has_used_named_jar && !self.ventures(gap::INHERIT_AFTER_NAMED_JAR) {
+        if self.has_used_named_jar && !self.may_enter_gap(gap::INHERIT_AFTER_NAMED_JAR) {
             let fresh = [(gap::FRESH_AND_NAMED_JARS, DEFAULT_JAR_MODES[1])];
             return config(Some(jar(self.pick(&NAMED_JAR_MODES, &fresh))), fields);
         }
-        if !self.has_used_named_jar && self.dice.one_in(4) {
-            self.has_used_named_jar = self.dice.one_in(3);
-            fields.push(jar(self.dice.pick(match self.has_used_named_jar {
+        if !self.has_used_named_jar && self.rng.one_in(4) {
+            self.has_used_named_jar = self.rng.one_in(3);
+            fields.push(jar(self.rng.pick(match self.has_used_named_jar {
                 true => &NAMED_JAR_MODES,
                 false => &DEFAULT_JAR_MODES,
             })));
@@ -123,18 +123,18 @@ impl Generator<'_> {
     }
 
     fn body(&mut self) -> Syntax {
-        match self.dice.below(4) {
-            0 => self.dice.pick(&HEADER_VALUES).into(),
+        match self.rng.below(4) {
+            0 => self.rng.pick(&HEADER_VALUES).into(),
             1 => self.object("form({ ", " })", &BODY_KEYS, Self::string),
             _ => self.object("json({ ", " })", &BODY_KEYS, |generator| generator.value(1)),
         }
     }
 
     fn header_value(&mut self) -> Syntax {
-        if self.will_run && self.dice.one_in(8) {
+        if self.will_run && self.rng.one_in(8) {
             r#""v$missing""#
         } else {
-            self.dice.pick(&HEADER_VALUES)
+            self.rng.pick(&HEADER_VALUES)
         }
         .into()
     }

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::comparer::{Comparer, Comparison, Divergence};
 use super::input::Input;
-use super::oracle::{Comparison, Divergence, Oracle};
 use crate::error::Result;
 
 /// The most simpler inputs tried for one divergence.
@@ -13,7 +13,7 @@ const MAX_TRIES: usize = 300;
 type Edit = (Vec<u8>, Vec<u8>);
 
 /// Takes the smallest input that still goes wrong in one of the same places, until none does.
-pub(super) async fn shrink(mut best: Divergence, oracle: &Oracle) -> Result<Divergence> {
+pub(super) async fn shrink(mut best: Divergence, comparer: &Comparer) -> Result<Divergence> {
     // A step that did not help is tried again only when no other is left.
     let mut unhelpful = HashSet::new();
     let (mut tries, mut has_shrunk) = (0, false);
@@ -26,7 +26,7 @@ pub(super) async fn shrink(mut best: Divergence, oracle: &Oracle) -> Result<Dive
                 return Ok(best);
             }
             tries += 1;
-            if let Comparison::Diverges(smaller) = oracle.compare(candidate).await?
+            if let Comparison::Diverges(smaller) = comparer.compare(candidate).await?
                 && !smaller.places().is_disjoint(&best.places())
             {
                 (best, has_shrunk) = (*smaller, true);

@@ -18,7 +18,7 @@ pub(super) struct Subject {
 pub(super) enum Shape {
     Leaf { schema: Value, body: Value },
     Array(Box<Shape>),
-    Object(Vec<Field>, Vec<Twist>),
+    Object(Vec<Field>, Vec<Modifier>),
 }
 
 #[derive(Clone)]
@@ -29,7 +29,7 @@ pub(super) struct Field {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Twist {
+pub(super) enum Modifier {
     ExtraField,
     NothingRequired,
     Closed,
@@ -68,23 +68,23 @@ impl Subject {
 
 impl Shape {
     fn schema(&self) -> Value {
-        let (fields, twists) = match self {
+        let (fields, modifiers) = match self {
             Self::Leaf { schema, .. } => return schema.clone(),
             Self::Array(item) => return json!({ "type": "array", "items": item.schema() }),
-            Self::Object(fields, twists) => (fields, twists),
+            Self::Object(fields, modifiers) => (fields, modifiers),
         };
         let properties: Value = fields
             .iter()
             .map(|it| (it.name, it.shape.schema()))
             .collect();
         let mut schema = json!({ "type": "object", "properties": properties });
-        if !twists.contains(&Twist::NothingRequired) {
+        if !modifiers.contains(&Modifier::NothingRequired) {
             schema["required"] = fields.iter().map(|it| it.name).collect();
         }
-        if twists.contains(&Twist::Closed) {
+        if modifiers.contains(&Modifier::Closed) {
             schema["additionalProperties"] = false.into();
         }
-        match twists.contains(&Twist::UnderAllOf) {
+        match modifiers.contains(&Modifier::UnderAllOf) {
             true => json!({ "allOf": [schema] }),
             false => schema,
         }
@@ -94,14 +94,14 @@ impl Shape {
         match self {
             Self::Leaf { body, .. } => body.clone(),
             Self::Array(item) => json!([item.body()]),
-            Self::Object(fields, twists) => {
+            Self::Object(fields, modifiers) => {
                 let present = fields.iter().filter(|it| it.is_in_body);
                 let mut body: Map<_, _> = present
                     .map(|it| (it.name.to_owned(), it.shape.body()))
                     .collect();
                 body.extend(
-                    twists
-                        .contains(&Twist::ExtraField)
+                    modifiers
+                        .contains(&Modifier::ExtraField)
                         .then(|| ("z".to_owned(), json!(0))),
                 );
                 body.into()
@@ -124,13 +124,14 @@ impl Shape {
                 options.push((**item).clone());
                 options.extend(item.simpler().into_iter().map(Box::new).map(Self::Array));
             }
-            Self::Object(fields, twists) => {
+            Self::Object(fields, modifiers) => {
                 options.extend(fields.iter().map(|it| it.shape.clone()));
                 let smaller =
                     with_one_fewer(fields, 1).chain(with_one_simpler(fields, Field::simpler));
-                options.extend(smaller.map(|fields| Self::Object(fields, twists.clone())));
-                options
-                    .extend(with_one_fewer(twists, 0).map(|it| Self::Object(fields.clone(), it)));
+                options.extend(smaller.map(|fields| Self::Object(fields, modifiers.clone())));
+                options.extend(
+                    with_one_fewer(modifiers, 0).map(|it| Self::Object(fields.clone(), it)),
+                );
             }
         }
         options

@@ -15,7 +15,7 @@ pub(super) const AMPLE_TIME: &str = "ms: 8000";
 impl Generator<'_> {
     pub(super) fn timeout_input(&mut self) -> Input {
         let mut calls = self.several(2, |it, index, _| it.punctual_call(index));
-        let position = self.dice.below(calls.len() + 1);
+        let position = self.rng.below(calls.len() + 1);
         calls.insert(position, self.stalled_call(None));
         Input::run(Kind::Timeout, calls)
     }
@@ -24,12 +24,12 @@ impl Generator<'_> {
     pub(super) fn stalled_call(&mut self, notification: Option<Syntax>) -> Call {
         let mut stall = final_reply(200);
         stall["fault"] = self
-            .dice
+            .rng
             .pick(&["stall", "stall", "stall", "stall-body"])
             .into();
-        let (retries, stalls) = (self.dice.below(3), 1 + self.dice.below(2));
+        let (retries, stalls) = (self.rng.below(3), 1 + self.rng.below(2));
         let retried = |stalls| [vec![stall.clone(); stalls], vec![final_reply(200)]].concat();
-        let (action, mut replies) = match self.dice.below(7) {
+        let (action, mut replies) = match self.rng.below(7) {
             0 => (String::new(), vec![stall.clone()]),
             1 => (r#", action: "fail""#.to_owned(), vec![stall.clone()]),
             2 | 3 => (r#", action: "warn""#.to_owned(), vec![stall.clone()]),
@@ -39,8 +39,8 @@ impl Generator<'_> {
                 retried(stalls),
             ),
         };
-        let method = self.dice.pick(&["get", "get", "post"]);
-        if method == "get" && self.ventures(gap::TIME_ACROSS_REDIRECTS) {
+        let method = self.rng.pick(&["get", "get", "post"]);
+        if method == "get" && self.may_enter_gap(gap::TIME_ACROSS_REDIRECTS) {
             replies.insert(0, json!({ "status": 302, "location": "/next" }));
         }
         let chain =
@@ -69,7 +69,7 @@ impl Generator<'_> {
 
     /// Whatever goes wrong here is no timeout, so its `action` must not apply.
     fn punctual_call(&mut self, index: usize) -> Call {
-        let action = self.dice.pick(&[
+        let action = self.rng.pick(&[
             "",
             r#", action: "warn""#,
             r#", action: "retry", retries: 2"#,
@@ -79,11 +79,12 @@ impl Generator<'_> {
             Syntax::from(action).optional(),
             " }"
         ];
-        let mut reply = final_reply(self.dice.pick(&[200, 200, 200, 200, 404]));
-        if self.dice.one_in(3) {
+        let mut reply = final_reply(self.rng.pick(&[200, 200, 200, 200, 404]));
+        if self.rng.one_in(3) {
             reply["delay_ms"] = 20.into();
         }
-        let (url, replies) = match self.dice.one_in(2) && self.ventures(gap::FAILED_CONNECTION) {
+        let (url, replies) = match self.rng.one_in(2) && self.may_enter_gap(gap::FAILED_CONNECTION)
+        {
             true => (REFUSED_URL, Vec::new()),
             false => (r#""{origin}/a""#, vec![reply]),
         };

@@ -22,8 +22,8 @@ impl Generator<'_> {
     pub(super) fn tls_input(&mut self) -> Input {
         let mut input = Input::run(Kind::Tls, self.several(3, |it, _, _| it.secure_call()));
         for origin in ["tls", "other_tls"] {
-            if origin == "tls" || self.dice.one_in(2) {
-                let certificate = self.dice.pick(&CERTIFICATES);
+            if origin == "tls" || self.rng.one_in(2) {
+                let certificate = self.rng.pick(&CERTIFICATES);
                 input
                     .certificates
                     .insert(origin.to_owned(), certificate.into());
@@ -35,19 +35,17 @@ impl Generator<'_> {
     }
 
     fn secure_call(&mut self) -> Call {
-        let origin = self.dice.pick(&[ORIGINS[0], ORIGINS[0], ORIGINS[1]]);
-        let rejects = self
-            .dice
-            .pick(&[None, Some(true), Some(false), Some(false)]);
+        let origin = self.rng.pick(&[ORIGINS[0], ORIGINS[0], ORIGINS[1]]);
+        let rejects = self.rng.pick(&[None, Some(true), Some(false), Some(false)]);
         let security = rejects.map(|it| format!("security: {{ rejectInvalidCerts: {it} }}"));
         let mut fields: Vec<Syntax> = security.into_iter().map(Syntax::from).collect();
-        if self.dice.one_in(5) {
+        if self.rng.one_in(5) {
             fields.push(r#"timeout: { ms: 20000, action: "warn" }"#.into());
         }
         let mut replies = vec![final_reply(200)];
-        let has_hop = self.dice.one_in(4);
+        let has_hop = self.rng.one_in(4);
         if has_hop {
-            let location = format!("{}/next", self.dice.pick(&ORIGINS));
+            let location = format!("{}/next", self.rng.pick(&ORIGINS));
             replies.insert(0, json!({ "status": 302, "location": location }));
         }
         let mut chain = vec![".check(status: 200)".into()];

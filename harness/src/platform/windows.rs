@@ -63,7 +63,8 @@ pub(crate) fn is_tree_alive(tree: &mut dyn ChildWrapper, _: &TreeEntry) -> bool 
     matches!(tree.try_wait(), Ok(None))
 }
 
-/// An unhandled exception leaves its status as the exit code. `exit(-1)` lies above them all.
+/// An unhandled exception leaves its status as the exit code. The code of `exit(-1)` is higher than
+/// all of those.
 pub(crate) fn fatal_signal(status: ExitStatus) -> Option<i32> {
     let is_exception = |code: &i32| (0x8000_0000..0xF000_0000).contains(&code.cast_unsigned());
     status.code().filter(is_exception)

@@ -13,7 +13,7 @@ pub(super) struct Cause<'a> {
     pub(super) trials: Vec<&'a TrialReport>,
     pub(super) harm: Option<Harm>,
     /// Whether it makes the executor non-compliant.
-    pub(super) binds: bool,
+    pub(super) is_required: bool,
     /// How many trials it keeps from running.
     pub(super) blocks: usize,
 }
@@ -39,7 +39,7 @@ impl<'a> Cause<'a> {
     pub(super) fn extent(&self) -> usize {
         self.trials
             .iter()
-            .map(|it| it.breaches.as_ref().map_or(1, |it| it.count))
+            .map(|it| it.violations.as_ref().map_or(1, |it| it.count))
             .sum()
     }
 }
@@ -63,17 +63,17 @@ pub(super) fn of<'a>(
     let mut spread = HashMap::<_, BTreeSet<_>>::new();
     for trial in &failed {
         spread
-            .entry((report.binds(trial), symptom(trial)))
+            .entry((report.is_required(trial), symptom(trial)))
             .or_default()
             .insert(trial.cause());
     }
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for trial in failed {
-        let binds = report.binds(trial);
-        let shared = symptom(trial).filter(|&it| spread[&(binds, Some(it))].len() > 1);
+        let is_required = report.is_required(trial);
+        let shared = symptom(trial).filter(|&it| spread[&(is_required, Some(it))].len() > 1);
         groups
             .entry((
-                binds,
+                is_required,
                 shared.map_or(Key::Requirement(trial.cause()), Key::Symptom),
             ))
             .or_default()
@@ -81,11 +81,11 @@ pub(super) fn of<'a>(
     }
     let mut causes: Vec<_> = groups
         .into_iter()
-        .map(|((binds, _), trials)| cause(report, trials, binds))
+        .map(|((is_required, _), trials)| cause(report, trials, is_required))
         .collect();
     causes.sort_by_key(|it| {
         (
-            !it.binds,
+            !it.is_required,
             rank(it.harm),
             Reverse(it.extent() + it.blocks),
             &it.example().name,
@@ -99,7 +99,7 @@ fn rank(harm: Option<Harm>) -> Harm {
     harm.unwrap_or(Harm::Verdict)
 }
 
-fn cause<'a>(report: &'a Report, mut trials: Vec<&'a TrialReport>, binds: bool) -> Cause<'a> {
+fn cause<'a>(report: &'a Report, mut trials: Vec<&'a TrialReport>, is_required: bool) -> Cause<'a> {
     let harm = |trial: &TrialReport| report.requirements.get(trial.cause())?.harm;
     // Of several requirements, the one with most trials is the likeliest to name the fault.
     let mut counts = HashMap::<_, usize>::new();
@@ -120,7 +120,7 @@ fn cause<'a>(report: &'a Report, mut trials: Vec<&'a TrialReport>, binds: bool) 
         .count();
     Cause {
         harm: harm(trials[0]),
-        binds,
+        is_required,
         blocks,
         trials,
     }

@@ -27,7 +27,7 @@ pub(crate) fn publish(report: &Report, trials: &[Arc<Trial>]) -> Result<()> {
     }
     let (errors, warnings): (Vec<_>, Vec<_>) = causes::of(report, |trial| !trial.known)
         .into_iter()
-        .partition(|it| it.binds);
+        .partition(|it| it.is_required);
     let of_cause = |cause: &Cause| annotation(cause, report, trials);
     let titled =
         |title: &str, text: String| format!("title={title}::{}", message(&one_line(&text)));

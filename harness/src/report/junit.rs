@@ -7,7 +7,7 @@ use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestRerun, TestSuite
 use super::{evidence, summary};
 use crate::error::{At, Result};
 use crate::phrase::one_line;
-use crate::verdict::{Report, Standing, TrialReport, Verdict};
+use crate::verdict::{Impact, Report, TrialReport, Verdict};
 
 const NAME: &str = "lace-conformance";
 
@@ -27,10 +27,10 @@ pub(crate) fn render(report: &Report) -> Result<String> {
         suite.add_property(("spec_claimed", one_line(claimed).as_str()));
     }
     suite.add_test_cases(report.trials.iter().map(|trial| test_case(trial, report)));
-    for objection in &verdict.objections {
+    for problem in &verdict.problems {
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
-        status.set_message(one_line(&objection.reason));
-        suite.add_test_case(TestCase::new(one_line(&objection.name), status));
+        status.set_message(one_line(&problem.reason));
+        suite.add_test_case(TestCase::new(one_line(&problem.name), status));
     }
     let durations = report.trials.iter().map(|trial| trial.duration_ms);
     let time = Duration::from_millis(durations.fold(0, u64::saturating_add));
@@ -41,17 +41,17 @@ pub(crate) fn render(report: &Report) -> Result<String> {
 }
 
 fn test_case(trial: &TrialReport, report: &Report) -> TestCase {
-    let standing = report.standing(trial);
-    let mut status = match standing {
-        Standing::Passed => TestCaseStatus::success(),
-        _ if standing.fails_run() => TestCaseStatus::non_success(NonSuccessKind::Failure),
+    let impact = report.impact(trial);
+    let mut status = match impact {
+        Impact::Passed => TestCaseStatus::success(),
+        _ if impact.fails_run() => TestCaseStatus::non_success(NonSuccessKind::Failure),
         _ => TestCaseStatus::skipped(),
     };
-    let excuse = standing
-        .excuse()
+    let exemption = impact
+        .exemption()
         .map(|it| format!("{it}: "))
         .unwrap_or_default();
-    status.set_message(one_line(&format!("{excuse}{}", trial.headline())));
+    status.set_message(one_line(&format!("{exemption}{}", trial.headline())));
     let details = || evidence::in_plain_text(trial, &report.requirements);
     if trial.failure.is_some() {
         status.set_description(details());

@@ -130,7 +130,7 @@ fn open_points_table(reports: &[Report]) -> String {
 
 fn describe(cause: &Cause, report: &Report) -> String {
     let example = cause.example();
-    let weight = if cause.binds {
+    let weight = if cause.is_required {
         cause.harm.map(|harm| format!("harm: {}", harm.word()))
     } else {
         Some("advisory".to_owned())
@@ -143,7 +143,7 @@ fn describe(cause: &Cause, report: &Report) -> String {
         counted(cause.extent(), "trial"),
         code(
             example
-                .breaches
+                .violations
                 .as_ref()
                 .map_or(&example.name, |it| &it.example)
         ),

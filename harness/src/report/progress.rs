@@ -29,8 +29,8 @@ fn required(report: &Report) -> impl Iterator<Item = (&TrialReport, bool)> {
     let is_tried = |it: &&TrialReport| it.status.has_run() || it.status == Status::Blocked;
     let counted = report.own_trials().filter(is_tried);
     counted
-        .filter(|it| report.binds(it) || it.advice_only)
-        .map(|it| (it, !(it.status.is_failure() && report.binds(it))))
+        .filter(|it| report.is_required(it) || it.advice_only)
+        .map(|it| (it, !(it.status.is_failure() && report.is_required(it))))
 }
 
 pub(super) fn by_area(report: &Report) -> BTreeMap<&str, Score> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::phrase::{counted, one_line};
-use crate::verdict::{Report, Standing, Status, TrialReport};
+use crate::verdict::{Impact, Report, Status, TrialReport};
 
 /// Which cases were run, such as `the vectors in v/01_parsing`.
 pub(super) fn cases(report: &Report) -> &str {
@@ -47,9 +47,9 @@ pub(crate) fn tally(report: &Report) -> String {
             .own_trials()
             .filter(move |trial| trial.status == status)
     };
-    let excused = |standing| {
+    let count_with = |impact| {
         with(Status::Failed)
-            .filter(|it| report.standing(it) == standing)
+            .filter(|it| report.impact(it) == impact)
             .count()
     };
     let listed = |counts: &[(usize, &str)]| -> String {
@@ -58,11 +58,11 @@ pub(crate) fn tally(report: &Report) -> String {
             .map(|(count, word)| format!(", {count} {word}"))
             .collect()
     };
-    let excuses = listed(&[
-        (excused(Standing::Known), "known"),
-        (excused(Standing::Advisory), "advisory"),
+    let exemptions = listed(&[
+        (count_with(Impact::Known), "known"),
+        (count_with(Impact::Advisory), "advisory"),
     ]);
-    let excuses = excuses
+    let exemptions = exemptions
         .strip_prefix(", ")
         .map(|list| format!(" ({list})"))
         .unwrap_or_default();
@@ -96,7 +96,7 @@ pub(crate) fn tally(report: &Report) -> String {
     ]);
     let total = counted(report.own_trials().count(), "trial");
     format!(
-        "{total}: {} passed, {} failed{excuses}{others}",
+        "{total}: {} passed, {} failed{exemptions}{others}",
         with(Status::Passed).count(),
         with(Status::Failed).count()
     )
@@ -107,9 +107,9 @@ pub(crate) fn stale_known_failures(report: &Report) -> Vec<String> {
     let passing = report
         .trials
         .iter()
-        .filter(|it| report.standing(it) == Standing::Stale);
+        .filter(|it| report.impact(it) == Impact::Stale);
     let failed = report.trials.iter();
-    let failed = failed.filter(|it| report.standing(it) == Standing::Failed);
+    let failed = failed.filter(|it| report.impact(it) == Impact::Failed);
     let unmatched = report.unmatched_known_failures.iter();
     passing
         .map(|trial| format!("{} is listed as a known failure, and passes", trial.name))

@@ -2,7 +2,7 @@
 
 use super::{evidence, summary};
 use crate::phrase::one_line;
-use crate::verdict::{Report, Standing, Status, TrialReport, Verdict};
+use crate::verdict::{Impact, Report, Status, TrialReport, Verdict};
 
 pub(crate) fn render(report: &Report) -> String {
     let comment = |text: &str| format!("# {}", one_line(text));
@@ -11,8 +11,8 @@ pub(crate) fn render(report: &Report) -> String {
         format!("1..{}", report.trials.len()),
     ];
     for (number, trial) in (1..).zip(&report.trials) {
-        let standing = report.standing(trial);
-        let (word, directive) = result(trial, standing);
+        let impact = report.impact(trial);
+        let (word, directive) = result(trial, impact);
         lines.push(one_line(&format!(
             "{word} {number} - {}{directive}",
             trial.name
@@ -24,14 +24,14 @@ pub(crate) fn render(report: &Report) -> String {
                     .lines()
                     .map(comment),
             );
-        } else if standing.fails_run() {
+        } else if impact.fails_run() {
             lines.push(comment(&format!("  {}", trial.headline())));
         }
     }
     let verdict = Verdict::of(report);
     lines.extend(
         verdict
-            .objections
+            .problems
             .iter()
             .map(|it| format!("Bail out! {}", one_line(&it.reason))),
     );
@@ -46,12 +46,12 @@ pub(crate) fn render(report: &Report) -> String {
 }
 
 /// A consumer fails the run on `not ok` without a directive, and on nothing else.
-fn result(trial: &TrialReport, standing: Standing) -> (&'static str, String) {
-    match (standing, standing.excuse()) {
-        (Standing::Passed, _) => ("ok", String::new()),
-        (Standing::Failed | Standing::Stale, _) => ("not ok", String::new()),
-        (_, Some(excuse)) if trial.status == Status::Failed => {
-            ("not ok", format!(" # TODO {excuse}"))
+fn result(trial: &TrialReport, impact: Impact) -> (&'static str, String) {
+    match (impact, impact.exemption()) {
+        (Impact::Passed, _) => ("ok", String::new()),
+        (Impact::Failed | Impact::Stale, _) => ("not ok", String::new()),
+        (_, Some(exemption)) if trial.status == Status::Failed => {
+            ("not ok", format!(" # TODO {exemption}"))
         }
         _ => ("ok", format!(" # SKIP {}", trial.headline())),
     }

@@ -10,20 +10,20 @@ pub(crate) use super::style::plain;
 use super::style::{BOLD, DIM, GREEN, RED, YELLOW, paint};
 use super::summary;
 use crate::phrase::{counted, one_line};
-use crate::session::Movement;
-use crate::verdict::{INTERRUPTED, Label, Report, Standing, Status, TrialReport, Verdict};
+use crate::session::StatusChanges;
+use crate::verdict::{INTERRUPTED, Impact, Label, Report, Status, TrialReport, Verdict};
 
 /// A run of no more trials than this shows everything.
 pub(crate) const FEW_TRIALS: usize = 20;
 const MORE: &str = "More: --filter NAME or --verbose shows failures in full, `show NAME` \
                     describes a case, --last-failed reruns the failures.";
-const MAX_NAMED_MOVES: usize = 3;
+const MAX_NAMED_CHANGES: usize = 3;
 
 #[derive(Default)]
 pub(crate) struct Options {
     /// Whether every failure is shown in full.
     pub(crate) verbose: bool,
-    pub(crate) movement: Movement,
+    pub(crate) changes: StatusChanges,
 }
 
 pub(crate) fn render(report: &Report, options: &Options) -> String {
@@ -35,7 +35,7 @@ pub(crate) fn render(report: &Report, options: &Options) -> String {
             summary::subject(report)
         ),
     )];
-    let ending = ending(report, &options.movement);
+    let ending = ending(report, &options.changes);
     match options.verbose || report.own_trials().count() <= FEW_TRIALS {
         true => lines.extend(everything::render(report)),
         false => lines.extend(digest::render(report, ending.len(), MORE)),
@@ -64,9 +64,9 @@ pub(crate) fn in_full(report: &Report, is_wanted: impl Fn(&TrialReport) -> bool)
 }
 
 fn entry(report: &Report, trial: &TrialReport) -> Vec<String> {
-    let mark = match report.standing(trial) {
-        Standing::Known => paint(YELLOW.bold(), "KNOWN"),
-        _ => mark(report.binds(trial)),
+    let mark = match report.impact(trial) {
+        Impact::Known => paint(YELLOW.bold(), "KNOWN"),
+        _ => mark(report.is_required(trial)),
     };
     let heading = vec![
         String::new(),
@@ -75,7 +75,7 @@ fn entry(report: &Report, trial: &TrialReport) -> Vec<String> {
     [heading, evidence::in_full(trial, &report.requirements)].concat()
 }
 
-fn ending(report: &Report, movement: &Movement) -> Vec<String> {
+fn ending(report: &Report, changes: &StatusChanges) -> Vec<String> {
     let mut lines = Vec::new();
     if report.stopped.as_deref() == Some(INTERRUPTED) {
         for trial in report.trials.iter().filter(|trial| trial.was_running()) {
@@ -99,7 +99,7 @@ fn ending(report: &Report, movement: &Movement) -> Vec<String> {
         let why = paint(DIM, "[not selected, but the blocked trials need it]");
         let heading = format!(
             "{} {} {why}",
-            mark(report.binds(blocker)),
+            mark(report.is_required(blocker)),
             paint(BOLD, &blocker.name)
         );
         lines.extend([String::new(), heading]);
@@ -120,7 +120,7 @@ fn ending(report: &Report, movement: &Movement) -> Vec<String> {
             .into_iter()
             .map(|it| marked(RED.bold(), "STALE", it)),
     );
-    remarks.extend(since_last_run(movement));
+    remarks.extend(since_last_run(changes));
     let label = Verdict::of(report).label;
     if matches!(label, Label::Partial(_)) && report.selection.among.is_some() {
         remarks.push("For a full verdict, run once without --last-failed or --warm.".to_owned());
@@ -165,17 +165,17 @@ fn notes(report: &Report) -> Vec<String> {
     counts.into_iter().map(line).collect()
 }
 
-fn since_last_run(movement: &Movement) -> Option<String> {
-    let Movement {
+fn since_last_run(changes: &StatusChanges) -> Option<String> {
+    let StatusChanges {
         newly_passing,
         newly_failing,
-    } = movement;
+    } = changes;
     let part = |names: &[String], verb: &str| match names.len() {
         0 => format!("0 newly {verb}"),
-        count @ ..=MAX_NAMED_MOVES => format!("{count} newly {verb} ({})", names.join(", ")),
+        count @ ..=MAX_NAMED_CHANGES => format!("{count} newly {verb} ({})", names.join(", ")),
         count => format!(
             "{count} newly {verb} ({}, …)",
-            names[..MAX_NAMED_MOVES].join(", ")
+            names[..MAX_NAMED_CHANGES].join(", ")
         ),
     };
     (!newly_passing.is_empty() || !newly_failing.is_empty()).then(|| {
@@ -187,8 +187,8 @@ fn since_last_run(movement: &Movement) -> Option<String> {
     })
 }
 
-fn mark(binds: bool) -> String {
-    match binds {
+fn mark(is_required: bool) -> String {
+    match is_required {
         true => paint(RED.bold(), "FAIL"),
         false => paint(YELLOW.bold(), "ADVISORY"),
     }

@@ -72,7 +72,7 @@ impl Findings {
         };
         let mut reports = Vec::new();
         for check in self.checks.iter().filter(applies) {
-            let mismatches = checks::breaches(check, trial, observation, output)?;
+            let mismatches = checks::violations(check, trial, observation, output)?;
             let failure = (!mismatches.is_empty()).then(|| {
                 let judgement = Judgement {
                     mismatches,

@@ -23,7 +23,7 @@ type Failed = BTreeMap<String, bool>;
 
 /// What changed since the last run.
 #[derive(Default)]
-pub(crate) struct Movement {
+pub(crate) struct StatusChanges {
     pub(crate) newly_passing: Vec<String>,
     pub(crate) newly_failing: Vec<String>,
 }
@@ -82,7 +82,7 @@ impl History {
     }
 
     /// A trial that this run left out keeps its earlier outcome, for as long as it exists.
-    pub(crate) fn record(&self, report: &Report, run: &Run) -> Movement {
+    pub(crate) fn record(&self, report: &Report, run: &Run) -> StatusChanges {
         let before = self.read().unwrap_or_default();
         let existing = run.catalog.trials.iter().map(|trial| &trial.name);
         let mut now: Failed = match run.library.part() {
@@ -96,9 +96,9 @@ impl History {
             .iter()
             .filter(|trial| trial.status != Status::NotRun)
         {
-            match (&trial.breaches, trial.status) {
+            match (&trial.violations, trial.status) {
                 // A check is no trial, but its example shows it again.
-                (Some(breaches), Status::Failed) => now.insert(breaches.example.clone(), true),
+                (Some(violations), Status::Failed) => now.insert(violations.example.clone(), true),
                 (Some(_), _) => None,
                 (None, Status::Skipped) => now.remove(&trial.name),
                 (None, status) => now.insert(trial.name.clone(), status.is_failure()),
@@ -114,7 +114,7 @@ impl History {
                 .filter(|(name, it)| **it == has_failed && before.get(*name) == Some(&!has_failed));
             moved.map(|(name, _)| name.clone()).collect()
         };
-        Movement {
+        StatusChanges {
             newly_passing: moved_to(false),
             newly_failing: moved_to(true),
         }

@@ -8,7 +8,7 @@ use super::select::Filter;
 use super::settings::Settings;
 use crate::error::{Result, SetupError};
 use crate::files::{self, FileLock};
-use crate::verdict::{KnownFailures, Report, Standing, Status, TrialReport, Update};
+use crate::verdict::{Impact, KnownFailures, Report, Status, TrialReport, Update};
 
 impl Settings {
     /// For a run that will write a list, which need not exist yet.
@@ -31,7 +31,7 @@ impl Run {
     pub(crate) fn write_known_failures(&self, report: &mut Report, file: &Path) -> Result<()> {
         let mut prerequisites = self.runner.prerequisite_outcomes();
         // A glob that is dropped is replaced by names, also of the cases that were not loaded.
-        let drops = |it: &TrialReport| report.standing(it) == Standing::Stale;
+        let drops = |it: &TrialReport| report.impact(it) == Impact::Stale;
         let whole = (self.catalog.is_partial && report.trials.iter().any(drops))
             .then(|| self.library.load())
             .transpose()?;
@@ -63,7 +63,9 @@ impl Run {
                 mark(outcome);
             }
         }
-        report.trials.retain(|it| !(it.is_check() && it.has_held()));
+        report
+            .trials
+            .retain(|it| !(it.is_check() && it.passed_required_parts()));
         report.unmatched_known_failures.clear();
         Ok(())
     }

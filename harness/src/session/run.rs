@@ -75,8 +75,12 @@ impl Run {
         Self { shard, ..self }
     }
 
-    pub(crate) fn execute(&self, schedule: Schedule, tell: impl FnMut(Progress)) -> Result<Report> {
-        self.report(schedule.run(&self.runner, &self.trials, tell)?)
+    pub(crate) fn execute(
+        &self,
+        schedule: Schedule,
+        notify: impl FnMut(Progress),
+    ) -> Result<Report> {
+        self.report(schedule.run(&self.runner, &self.trials, notify)?)
     }
 
     pub(crate) fn unmatched_known_failures(&self) -> Result<Vec<String>> {
@@ -95,9 +99,13 @@ impl Run {
         let is_whole = self.filter.selects_all() && selection.part.is_none() && stopped.is_none();
         for check in self.runner.checks() {
             // Only a whole run shows that a listed check is no longer broken. A shard leaves that to the merge.
-            match (check.has_held(), check.known && is_whole, self.shard) {
+            match (
+                check.passed_required_parts(),
+                check.known && is_whole,
+                self.shard,
+            ) {
                 (false, ..) | (true, true, None) => trials.push(check),
-                (true, true, Some(_)) => trials.push(check.held_in_shard()),
+                (true, true, Some(_)) => trials.push(check.passed_in_shard()),
                 (true, false, _) => {}
             }
         }

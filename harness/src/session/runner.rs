@@ -213,7 +213,7 @@ impl Runner {
             .unwrap_or_default()
         {
             let report = Box::pin(self.report_on(needed, None)).await?;
-            if report.status.is_failure() && !report.has_held() {
+            if report.status.is_failure() && !report.passed_required_parts() {
                 return Ok(Some(report));
             }
         }
@@ -255,7 +255,7 @@ impl Runner {
             None if judgement.mismatches.is_empty() => TrialReport::new(trial, Status::Passed),
             None => TrialReport::failed(trial, failure(&judgement), judgement.is_advice),
         };
-        let checks = match report.has_held() {
+        let checks = match report.passed_required_parts() {
             true => self
                 .findings
                 .examine(trial, &observation, &judgement, rerun)?,

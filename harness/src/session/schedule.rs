@@ -13,7 +13,7 @@ use super::runtime;
 use crate::error::{At, Result};
 use crate::suite::Trial;
 use crate::trial::CpuPermit;
-use crate::verdict::{Failure, INTERRUPTED, Standing, Status, TrialReport};
+use crate::verdict::{Failure, INTERRUPTED, Impact, Status, TrialReport};
 
 /// How many trials may be waiting, beside those that hold a core.
 const MAX_WAITING: usize = 32;
@@ -67,7 +67,7 @@ impl Schedule {
         self,
         runner: &Arc<Runner>,
         trials: &[Arc<Trial>],
-        tell: impl FnMut(Progress),
+        notify: impl FnMut(Progress),
     ) -> Result<Vec<TrialReport>> {
         runtime::start()?.block_on(async {
             let (interruption, stopper) = (runtime::interruption()?, runner.clone());
@@ -75,7 +75,7 @@ impl Schedule {
                 interruption.await;
                 stopper.driver.stop(INTERRUPTED);
             });
-            self.drive(runner, trials, tell).await
+            self.drive(runner, trials, notify).await
         })
     }
 
@@ -83,7 +83,7 @@ impl Schedule {
         self,
         runner: &Arc<Runner>,
         trials: &[Arc<Trial>],
-        mut tell: impl FnMut(Progress),
+        mut notify: impl FnMut(Progress),
     ) -> Result<Vec<TrialReport>> {
         let working = self.working().min(trials.len().max(1));
         let at_once = if self.jobs.is_some() {
@@ -125,7 +125,7 @@ impl Schedule {
                         }
                     }
                     self.count(&reports[index], runner, &mut progress);
-                    tell(Progress { finished: Some(&reports[index]), ..progress });
+                    notify(Progress { finished: Some(&reports[index]), ..progress });
                 }
                 core = cores.clone().acquire_owned(), if !pending.is_empty() && running.len() < at_once => {
                     if let Some((index, step)) = pending.pop_front() {
@@ -133,14 +133,14 @@ impl Schedule {
                         running.spawn(async move { (index, step.take(&runner, &trial, core.ok()).await) });
                     }
                 }
-                _ = heartbeat.tick() => tell(progress),
+                _ = heartbeat.tick() => notify(progress),
             }
         }
         problem.map_or(Ok(reports), Err)
     }
 
     fn count(self, report: &TrialReport, runner: &Runner, progress: &mut Progress) {
-        let fails_run = |report: &TrialReport| Standing::of(report, runner.strict).fails_run();
+        let fails_run = |report: &TrialReport| Impact::of(report, runner.strict).fails_run();
         progress.done += 1;
         progress.failed += usize::from(fails_run(report));
         let has_failed = || {
@@ -148,7 +148,7 @@ impl Schedule {
                 || runner
                     .checks()
                     .iter()
-                    .any(|it| !it.has_held() && fails_run(it))
+                    .any(|it| !it.passed_required_parts() && fails_run(it))
         };
         if self.fail_fast && has_failed() {
             runner.driver.stop("fail-fast");

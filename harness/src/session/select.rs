@@ -134,7 +134,7 @@ pub(crate) fn skip_reason(trial: &Trial, executor: &Executor) -> Option<String> 
             "only for a manifest with `types` and no {} command",
             operation.name
         );
-        (!executor.disowns(operation, &trial.suite)).then_some(reason)
+        (!executor.declares_unsupported(operation, &trial.suite)).then_some(reason)
     } else if !executor.supports(operation) {
         Some(format!("the manifest has no {} command", operation.name))
     } else {

@@ -211,9 +211,9 @@ impl Parts {
         let others = files
             .keys()
             .filter(|name| !name.contains('/') && inputs().all(|it| it != *name));
-        let mut slips =
+        let mut typos =
             others.filter_map(|name| Some((name.as_str(), meant_by(name, files, suite)?)));
-        slips.find(|(name, _)| !is_named(name))
+        typos.find(|(name, _)| !is_named(name))
     }
 
     fn finish(&mut self, suite: &Suite) -> Checked {
@@ -246,7 +246,7 @@ fn meant_by(name: &str, files: &BTreeMap<String, Vec<u8>>, suite: &Suite) -> Opt
             .replace(|c: char| !c.is_alphanumeric(), "")
     };
     let squashed = squash(name);
-    let is_within = |meant: &&str, slips| strsim::osa_distance(&squashed, &squash(meant)) <= slips;
+    let is_within = |meant: &&str, typos| strsim::osa_distance(&squashed, &squash(meant)) <= typos;
     let mut checks = suite
         .operations
         .iter()

@@ -35,11 +35,11 @@ pub(crate) struct Request {
 }
 
 impl Request {
-    /// Says through `tell` what it does. Returns the run that the known failures come from, if the
-    /// list is new.
+    /// Reports each step through `notify`. Returns the run that the known failures come from, if
+    /// the list is new.
     pub(crate) fn carry_out(
         &self,
-        tell: impl Fn(&str),
+        notify: impl Fn(&str),
         progress: impl FnMut(Progress),
     ) -> Result<Option<Report>> {
         let (repository, library) = (Repository::around_here()?, Library::open(&self.sources)?);
@@ -48,12 +48,12 @@ impl Request {
         let is_new = |path: &str| {
             let exists = Path::new(path).symlink_metadata().is_ok();
             if exists {
-                tell(&format!("kept {path}, which already exists"));
+                notify(&format!("kept {path}, which already exists"));
             }
             !exists
         };
         let write = |path: &str, text: String| {
-            write_atomically(Path::new(path), &text).map(|()| tell(&format!("wrote {path}")))
+            write_atomically(Path::new(path), &text).map(|()| notify(&format!("wrote {path}")))
         };
 
         let mut can_run = true;
@@ -61,7 +61,7 @@ impl Request {
             let given = self.command.as_deref();
             let manifest = manifest::compose(given, &self.omit, &project, &library.suite)?;
             write(MANIFEST, manifest.text)?;
-            (manifest.notes.iter()).for_each(|note| tell(&format!("  {note}")));
+            (manifest.notes.iter()).for_each(|note| notify(&format!("  {note}")));
             can_run = manifest.can_run;
         }
         let path = workflow::path(&repository);
@@ -72,7 +72,7 @@ impl Request {
             let arguments = self.arguments(true);
             write(&path, workflow::text(&repository, &job, action, &arguments))?;
             if self.action.is_none() {
-                tell(&format!(
+                notify(&format!(
                     "  In it, replace {NO_ACTION} with the kit's repository and a release's tag."
                 ));
             }
@@ -82,15 +82,15 @@ impl Request {
         }
         if !can_run {
             write(KNOWN_FAILURES, String::new())?;
-            tell(&format!(
+            notify(&format!(
                 "  It is empty. Once the executor prints something on stdout, such as {{}}, \
                  fill it with --write-known-failures {KNOWN_FAILURES}."
             ));
             return Ok(None);
         }
-        tell("running every trial once, to list the ones that fail now");
+        notify("running every trial once, to list the ones that fail now");
         let report = self.write_known_failures(progress)?;
-        tell(&format!("wrote {KNOWN_FAILURES}"));
+        notify(&format!("wrote {KNOWN_FAILURES}"));
         Ok(Some(report))
     }
 

@@ -31,7 +31,7 @@ pub(crate) fn verify(suite: &Suite) -> Result<()> {
 }
 
 /// The ways in which an answer violates a check. Empty if the check passes.
-pub(crate) fn breaches(
+pub(crate) fn violations(
     check: &Check,
     trial: &Trial,
     observation: &Observation,

@@ -1,4 +1,4 @@
-//! Runs trials on an executor, and tells one that cannot start from one that fails.
+//! Runs trials on an executor, and distinguishes an executor that cannot start from one that fails.
 
 mod invoke;
 mod warm;
@@ -89,8 +89,8 @@ impl Driver {
             || self.executor.needs_its_mark() && self.suite.version_mark().is_some()
     }
 
-    /// Starts the executor once before any trial: a launcher may have to build it, and its
-    /// answer settles which of the versions that it claims it is judged by.
+    /// Starts the executor once before any trial, because a launcher may have to build it. Its
+    /// answer also decides which of the versions that it claims it is tested against.
     pub(crate) async fn first_start(&mut self) -> Result<()> {
         if !self.needs_first_start() {
             return Ok(());
@@ -156,7 +156,7 @@ impl Driver {
             && judgement.output.is_none()
             && !self.has_answered.load(Ordering::Relaxed)
         {
-            judgement.discredit_refusal();
+            judgement.fail_blanket_refusal();
         }
         Ok(judgement)
     }

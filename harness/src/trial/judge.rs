@@ -127,7 +127,7 @@ impl Comparison<'_> {
 
 impl Judgement {
     /// Fails a refusal on stderr, for an executor that has answered nothing at all.
-    pub(super) fn discredit_refusal(&mut self) {
+    pub(super) fn fail_blanket_refusal(&mut self) {
         self.mismatches.push(Mismatch::new(
             Subject::Process,
             "stdout",

@@ -14,7 +14,7 @@ pub(crate) struct Verdict {
     pub(crate) label: Label,
     pub(crate) exit_code: u8,
     /// Reasons why the run fails, other than the result of a trial.
-    pub(crate) objections: Vec<Objection>,
+    pub(crate) problems: Vec<RunProblem>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -28,7 +28,7 @@ pub(crate) enum Label {
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) struct Objection {
+pub(crate) struct RunProblem {
     /// For formats that need it to be a test.
     pub(crate) name: String,
     pub(crate) reason: String,
@@ -36,7 +36,7 @@ pub(crate) struct Objection {
 
 /// What one trial means for its run.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Standing {
+pub(crate) enum Impact {
     Passed,
     Skipped,
     NotRun,
@@ -50,7 +50,7 @@ pub(crate) enum Standing {
     Stale,
 }
 
-impl Standing {
+impl Impact {
     pub(crate) fn of(trial: &TrialReport, strict: bool) -> Self {
         match trial.status {
             Status::Passed if trial.known => Self::Stale,
@@ -58,7 +58,7 @@ impl Standing {
             Status::Skipped => Self::Skipped,
             Status::NotRun => Self::NotRun,
             Status::Failed | Status::Blocked if trial.known => Self::Known,
-            Status::Failed | Status::Blocked if binds(trial, strict) => Self::Failed,
+            Status::Failed | Status::Blocked if is_required(trial, strict) => Self::Failed,
             Status::Failed | Status::Blocked => Self::Advisory,
         }
     }
@@ -67,7 +67,7 @@ impl Standing {
         matches!(self, Self::Failed | Self::Stale)
     }
 
-    pub(crate) fn excuse(self) -> Option<&'static str> {
+    pub(crate) fn exemption(self) -> Option<&'static str> {
         match self {
             Self::Known => Some("known failure"),
             Self::Advisory => Some("advisory"),
@@ -76,30 +76,30 @@ impl Standing {
     }
 }
 
-fn binds(trial: &TrialReport, strict: bool) -> bool {
+fn is_required(trial: &TrialReport, strict: bool) -> bool {
     strict || trial.level == Level::Must
 }
 
 impl Report {
-    pub(crate) fn standing(&self, trial: &TrialReport) -> Standing {
-        Standing::of(trial, self.selection.strict)
+    pub(crate) fn impact(&self, trial: &TrialReport) -> Impact {
+        Impact::of(trial, self.selection.strict)
     }
 
     /// Whether a failure of this trial, known or not, makes the executor non-compliant.
-    pub(crate) fn binds(&self, trial: &TrialReport) -> bool {
-        binds(trial, self.selection.strict)
+    pub(crate) fn is_required(&self, trial: &TrialReport) -> bool {
+        is_required(trial, self.selection.strict)
     }
 }
 
 impl Verdict {
     pub(crate) fn of(report: &Report) -> Self {
         let unfinished = why_no_verdict(report);
-        let has_breach = report
+        let has_required_failure = report
             .trials
             .iter()
-            .any(|it| it.status.is_failure() && report.binds(it));
+            .any(|it| it.status.is_failure() && report.is_required(it));
         let label = match (&unfinished, left_out(report)) {
-            _ if has_breach => Label::NonCompliant,
+            _ if has_required_failure => Label::NonCompliant,
             (Some(reason), _) => Label::Incomplete(reason.clone()),
             (None, left_out) if left_out.is_empty() => Label::Compliant,
             (None, left_out) => Label::Partial(left_out.join("; ")),
@@ -107,7 +107,7 @@ impl Verdict {
         let has_failed = report
             .trials
             .iter()
-            .any(|trial| report.standing(trial).fails_run());
+            .any(|trial| report.impact(trial).fails_run());
         let exit_code = match unfinished.as_deref() {
             Some(INTERRUPTED) => INTERRUPTED_EXIT_CODE,
             _ if has_failed || !report.unmatched_known_failures.is_empty() => 1,
@@ -117,18 +117,18 @@ impl Verdict {
         let unmatched = report
             .unmatched_known_failures
             .iter()
-            .map(|entry| Objection {
+            .map(|entry| RunProblem {
                 name: entry.clone(),
                 reason: format!("the known failure {entry} matches no case"),
             });
-        let unfinished = unfinished.map(|reason| Objection {
+        let unfinished = unfinished.map(|reason| RunProblem {
             name: "the run is complete".to_owned(),
             reason,
         });
         Self {
             label,
             exit_code,
-            objections: unmatched.chain(unfinished).collect(),
+            problems: unmatched.chain(unfinished).collect(),
         }
     }
 }
@@ -136,7 +136,7 @@ impl Verdict {
 fn why_no_verdict(report: &Report) -> Option<String> {
     let trials = || report.trials.iter().filter(|trial| !trial.is_check());
     let is_tried = |trial: &&TrialReport| trial.status != Status::Skipped;
-    let shows_a_must = |trial: &TrialReport| report.binds(trial) || trial.advice_only;
+    let shows_a_must = |trial: &TrialReport| report.is_required(trial) || trial.advice_only;
     let reason = if let Some(reason) = &report.stopped {
         reason
     } else if trials().any(|trial| trial.status == Status::NotRun) {

@@ -94,7 +94,7 @@ impl KnownFailures {
             }
             Status::Failed => {
                 let kind = outcome.failure_kind();
-                outcome.known = entries.iter().any(|entry| entry.excuses(kind));
+                outcome.known = entries.iter().any(|entry| entry.covers(kind));
                 let listed = entries.iter().find_map(|entry| entry.kinds.first());
                 outcome.listed_as = listed.copied().filter(|_| !outcome.known);
             }

@@ -98,7 +98,7 @@ fn close(run: &mut Report) {
         if run.stopped.is_none() {
             run.trials
                 .iter_mut()
-                .for_each(TrialReport::settle_across_shards);
+                .for_each(TrialReport::pass_if_no_shard_failed);
         }
     }
     if names_digest(run.own_trials().map(|trial| trial.name.as_str())) != run.selection.digest {

@@ -44,8 +44,8 @@ pub(crate) struct TrialReport {
     pub(crate) first_try: Option<Failure>,
     /// Set if this is one of the suite's checks and not a trial. It records the trials in which the
     /// check failed.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) breaches: Option<Breaches>,
+    #[serde(rename = "breaches", default, skip_serializing_if = "Option::is_none")]
+    pub(crate) violations: Option<Violations>,
     /// For an open point, which neither passes nor fails and so has the status `skipped`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) reading: Option<TakenReading>,
@@ -60,7 +60,7 @@ pub(crate) struct TakenReading {
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Breaches {
+pub(crate) struct Violations {
     pub(crate) count: usize,
     /// The trial whose evidence is shown.
     pub(crate) example: String,
@@ -163,7 +163,7 @@ impl TrialReport {
             } else {
                 Status::Passed
             },
-            breaches: Some(Breaches {
+            violations: Some(Violations {
                 count: failure.iter().count(),
                 example: trial.name.clone(),
             }),
@@ -177,7 +177,7 @@ impl TrialReport {
     pub(crate) fn absorb(&mut self, other: Self) {
         let count = [&*self, &other]
             .iter()
-            .flat_map(|it| &it.breaches)
+            .flat_map(|it| &it.violations)
             .map(|it| it.count)
             .sum();
         let rank = |it: &Self| {
@@ -185,17 +185,17 @@ impl TrialReport {
                 it.failure.is_none(),
                 it.level,
                 it.size(),
-                it.breaches.clone().map(|it| it.example),
+                it.violations.clone().map(|it| it.example),
             )
         };
         if rank(&other) < rank(self) {
             *self = other;
         }
-        self.breaches.get_or_insert_default().count = count;
+        self.violations.get_or_insert_default().count = count;
     }
 
     /// For a listed check that no trial of a shard broke. Another shard's trials may.
-    pub(crate) fn held_in_shard(self) -> Self {
+    pub(crate) fn passed_in_shard(self) -> Self {
         Self {
             status: Status::Skipped,
             note: Some("a listed check that holds in this shard".to_owned()),
@@ -204,7 +204,7 @@ impl TrialReport {
     }
 
     /// The reverse, once all shards are in.
-    pub(super) fn settle_across_shards(&mut self) {
+    pub(super) fn pass_if_no_shard_failed(&mut self) {
         if self.is_check() && self.status == Status::Skipped {
             (self.status, self.note) = (Status::Passed, None);
         }
@@ -216,11 +216,11 @@ impl TrialReport {
     }
 
     pub(crate) fn is_check(&self) -> bool {
-        self.breaches.is_some()
+        self.violations.is_some()
     }
 
     /// Whether every required part of its case passed, so that trials that depend on it can run.
-    pub(crate) fn has_held(&self) -> bool {
+    pub(crate) fn passed_required_parts(&self) -> bool {
         self.status == Status::Passed || self.advice_only
     }
 
@@ -254,11 +254,11 @@ impl TrialReport {
 
     /// Such as `broken in 12 trials, such as a:run`.
     pub(crate) fn extent(&self) -> Option<String> {
-        let breaches = self.breaches.as_ref().filter(|it| it.count > 0)?;
+        let violations = self.violations.as_ref().filter(|it| it.count > 0)?;
         Some(format!(
             "broken in {}, such as {}",
-            counted(breaches.count, "trial"),
-            breaches.example
+            counted(violations.count, "trial"),
+            violations.example
         ))
     }
 

@@ -33,7 +33,7 @@ fn editing(project: &Project, expression: &str) {
 }
 
 #[test]
-fn each_kind_of_untruth_is_one_finding() {
+fn each_kind_of_false_record_is_one_finding() {
     let project = project();
     editing(&project, "");
     project.judge("").exits(0).never_says("every-trial");
@@ -67,7 +67,7 @@ fn each_kind_of_untruth_is_one_finding() {
 }
 
 #[test]
-fn a_broken_check_can_be_known_sharded_and_mended() {
+fn a_failed_check_can_be_listed_as_known_sharded_and_fixed() {
     let project = project();
     editing(&project, r#"s/"index":1/"index":0/"#);
     for shard in 1..=2 {
@@ -108,7 +108,7 @@ fn a_broken_check_can_be_known_sharded_and_mended() {
 }
 
 #[test]
-fn a_check_binds_no_more_than_the_trial_that_breaks_it() {
+fn a_check_that_fails_in_an_advisory_trial_is_advisory() {
     let project = project();
     project.write("cases/a/case.toml", "level = 'should'\nenv.FROM = '1'");
     project.executor(r#"reference "$@" | sed "s/\"index\":${FROM:-none}/\"index\":0/""#);
@@ -119,7 +119,7 @@ fn a_check_binds_no_more_than_the_trial_that_breaks_it() {
 }
 
 #[test]
-fn lint_refuses_a_must_that_rests_on_advice_or_a_gap() {
+fn lint_refuses_a_must_that_depends_on_an_advisory_rule_or_a_gap() {
     let requirement =
         |id, rest| format!("[[requirement]]\nid = '{id}'\ntext = 'T.'\nsection = '1'\n{rest}\n");
     let gap = |id, rest| {

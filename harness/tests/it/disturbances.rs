@@ -39,7 +39,7 @@ fn paused(first: &str, flags: &str, pause: Duration) -> (Project, Child) {
 }
 
 #[test]
-fn a_pause_counts_against_nobody_and_excuses_no_crash() {
+fn a_pause_fails_no_trial_and_hides_no_crash() {
     for (first, flags, seconds, code, text) in [
         (
             "sleep 600",

@@ -62,7 +62,7 @@ fn a_validators_manifest_runs() {
 }
 
 #[test]
-fn only_a_manifest_that_disowns_an_operation_is_asked_to_refuse_it() {
+fn only_an_operation_declared_unsupported_must_be_refused() {
     let project = Project::new();
     project
         .case("a", true, "")

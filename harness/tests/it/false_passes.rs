@@ -348,7 +348,7 @@ fn a_case_may_run_twice_and_be_fed_its_own_output() {
 }
 
 #[test]
-fn a_slip_in_a_case_switches_no_demand_off() {
+fn a_mistake_in_a_case_disables_no_expectation() {
     for path in [
         "{script_dir}/out/*",
         "out",

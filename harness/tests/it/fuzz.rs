@@ -192,7 +192,7 @@ fn a_timeout_that_goes_with_more_time_is_no_divergence() {
 }
 
 #[test]
-fn what_an_executor_lacks_is_told_once() {
+fn a_missing_feature_is_reported_once() {
     let project = Project::new();
     project.executor(r#"rm -f lace.config; unset SSL_CERT_FILE; reference "$@""#);
     let fuzz = |flags| project.run(&format!("fuzz -c 'sh executor.sh' --count 20 {flags}"));

@@ -40,7 +40,7 @@ fn the_next_stage_follows_once_one_passes() {
 }
 
 #[test]
-fn harm_decides_once_the_basics_pass() {
+fn severity_decides_the_order_once_the_basics_pass() {
     let project = Project::new();
     project.executor(r#"grep -q schema "$2" || reference "$@""#);
     project

@@ -91,7 +91,7 @@ fn the_bundled_cases_and_the_vectors_give_one_verdict() {
 }
 
 #[test]
-fn a_vector_runs_at_the_versions_that_it_holds_for() {
+fn a_vector_runs_at_the_versions_that_it_applies_to() {
     let project = small_suite();
     let (old, new) = (json!({ "version": "0.9.1" }), json!({ "version": "0.9.4" }));
     project.write("v/two.json", vector("two", &new, &old));

@@ -72,7 +72,7 @@ fn open_points_alone_give_no_verdict() {
 }
 
 #[test]
-fn a_reading_can_be_told_by_its_requests() {
+fn a_reading_can_be_recognised_by_its_requests() {
     let project = Project::new();
     let readings = "open_point = 'method'\n\
         [[reading]]\nname = 'none'\nmeans = 'No request.'\nrequests = []\n\

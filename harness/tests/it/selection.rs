@@ -95,7 +95,7 @@ fn fail_fast_stops_at_the_first_failure() {
 }
 
 #[test]
-fn shards_hold_each_trial_once_and_never_move_it() {
+fn each_trial_is_in_one_shard_and_stays_there() {
     let project = Project::new();
     for name in 'a'..='h' {
         project.case(&name.to_string(), true, "");

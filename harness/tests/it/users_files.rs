@@ -123,7 +123,7 @@ fn a_file_that_is_no_report_is_not_taken_for_one() {
 }
 
 #[test]
-fn bless_drops_no_demand_and_no_digit() {
+fn bless_keeps_every_expectation_and_digit() {
     for (expected, output) in [
         (
             r#"{"outcome": "success", "runVars": {"x": 1}}"#,

@@ -51,7 +51,7 @@ fn a_known_cause_is_not_confirmed_again_and_a_new_one_is() {
 }
 
 #[test]
-fn a_known_failure_does_not_stand_for_one_that_fails_the_run() {
+fn confirming_a_known_failure_does_not_confirm_an_unlisted_one() {
     let project = with_misleading_host();
     for number in 0..12 {
         project.case(&format!("a{number:02}"), false, "");
@@ -64,7 +64,7 @@ fn a_known_failure_does_not_stand_for_one_that_fails_the_run() {
 }
 
 #[test]
-fn a_host_that_misleads_often_is_given_up() {
+fn a_host_that_often_gives_wrong_results_is_no_longer_used() {
     let project = with_misleading_host();
     for number in 0..8 {
         fails_only_warm(&project, &format!("a{number}"));

@@ -267,7 +267,7 @@ mod tests {
     }
 
     #[test]
-    fn what_printing_would_mend_has_no_outline() {
+    fn a_script_that_printing_would_fix_has_no_outline() {
         for script in [
             "get(\"u\", {})",
             "get(\"u\",)",

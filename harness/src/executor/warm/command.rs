@@ -105,7 +105,7 @@ fn built_in(words: &[String], interpreter: Option<&[String]>, home: &Path) -> Op
     })
 }
 
-/// A host's arguments, and how many of the runtime's own they stand for.
+/// A host's arguments, and how many of the runtime's own arguments they replace.
 type Start = Option<(Vec<String>, usize)>;
 
 fn runtime(program: &str) -> Option<fn(&[String], &Path) -> Start> {

@@ -1,4 +1,5 @@
-//! The kit's side of the protocol: one host, which runs one trial at a time.
+//! The harness's side of the warm-host protocol. It controls one host process, which runs one trial
+//! at a time.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;

@@ -126,7 +126,7 @@ impl Author<'_, '_> {
         let mut literals = Vec::new();
         let variants = self.one_to(2, |it| {
             let tag = it.name("tag", "tag = \"%\"");
-            let count = 1 + usize::from(it.generator.ventures(gap::CONSTRUCTOR_ARGUMENTS));
+            let count = 1 + usize::from(it.generator.may_enter_gap(gap::CONSTRUCTOR_ARGUMENTS));
             let kinds: Vec<_> = (0..count).map(|_| it.pick(&BUILT_IN[..4])).collect();
             let fields = kinds
                 .iter()
@@ -138,7 +138,7 @@ impl Author<'_, '_> {
                 .map(|kind| it.pick(kind.1))
                 .collect::<Vec<_>>()
                 .join(", ");
-            if it.generator.ventures(gap::CONSTRUCTOR_STRINGS) {
+            if it.generator.may_enter_gap(gap::CONSTRUCTOR_STRINGS) {
                 arguments = arguments.replace("blue", "for $word");
             }
             literals.push(format!("{tag}({arguments})"));

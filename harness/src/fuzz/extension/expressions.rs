@@ -197,7 +197,7 @@ impl Author<'_, '_> {
     }
 
     pub(super) fn object(&mut self, keys: &[&str], depth: usize, scope: &Scope) -> Syntax {
-        let entries = self.generator.dice.some(keys, 3).into_iter().map(|key| {
+        let entries = self.generator.rng.some(keys, 3).into_iter().map(|key| {
             let kind = self.pick(&PARAMETER_TYPES[..4]);
             Syntax::field(key, self.expression(kind, depth, scope))
         });

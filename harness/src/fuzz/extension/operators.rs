@@ -81,7 +81,7 @@ impl Author<'_, '_> {
                 ordering,
                 Level::Ordering,
             ),
-            6 if self.generator.ventures(gap::RULE_VALUES) => {
+            6 if self.generator.may_enter_gap(gap::RULE_VALUES) => {
                 compared(self, &[(Int, Float)], equality, Level::Equality)
             }
             6 | 7 => {

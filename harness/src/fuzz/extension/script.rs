@@ -44,10 +44,7 @@ impl Author<'_, '_> {
         ];
         let has_both = self.generator.is_settled(gap::CONDITION_INDEX_IN_HOOK);
         let clauses = [("expect", may_stop), ("check", self.may_fail)];
-        let clauses = self
-            .generator
-            .dice
-            .some(&clauses, 1 + usize::from(has_both));
+        let clauses = self.generator.rng.some(&clauses, 1 + usize::from(has_both));
         let clauses = clauses
             .into_iter()
             .map(|(name, may_fail)| self.clause(name, may_fail));
@@ -58,7 +55,7 @@ impl Author<'_, '_> {
                 format!("plain{index}: this.body.items"),
                 "\"$n\": null".to_owned(),
             ];
-            let entries = self.generator.dice.some(&entries.each_ref(), 2);
+            let entries = self.generator.rng.some(&entries.each_ref(), 2);
             chain.push(Syntax::list(
                 ".store({ ",
                 entries.into_iter().map(Syntax::from).collect(),
@@ -84,7 +81,7 @@ impl Author<'_, '_> {
     fn scopes(&mut self, method: &str, may_fail: bool) -> Syntax {
         let scopes = self
             .generator
-            .dice
+            .rng
             .some(&SCOPES, 2)
             .into_iter()
             .map(|(name, values)| {
@@ -129,7 +126,7 @@ impl Author<'_, '_> {
             .iter()
             .find(|it| it.is_required)?
             .clone();
-        let is_left_out = self.one_in(3) && self.generator.ventures(gap::ERRORS_BEFORE_RUN);
+        let is_left_out = self.one_in(3) && self.generator.may_enter_gap(gap::ERRORS_BEFORE_RUN);
         (!is_left_out).then(|| self.field(&field))
     }
 
@@ -141,7 +138,7 @@ impl Author<'_, '_> {
         let value = match field.kind.name.as_str() {
             "string" if is_resolved && self.one_in(2) => r#""for $word""#.to_owned(),
             "int" if is_resolved && self.one_in(2) => "$n + 1".to_owned(),
-            "bool" if self.generator.ventures(gap::TYPES_OF_FIELDS) => "7".to_owned(),
+            "bool" if self.generator.may_enter_gap(gap::TYPES_OF_FIELDS) => "7".to_owned(),
             _ => self.pick(&field.kind.literals),
         };
         format!("{}: {value}", field.name).into()

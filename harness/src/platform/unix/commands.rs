@@ -1,4 +1,4 @@
-//! Commands as people write them, the programs that they name, and their variables.
+//! Splits and quotes command lines, finds programs, and handles environment variables on Unix.
 
 use std::ffi::{OsStr, OsString};
 use std::io::Read;

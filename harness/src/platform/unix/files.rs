@@ -1,4 +1,4 @@
-//! Files and their paths.
+//! File and path operations on Unix.
 
 use std::fs::Permissions;
 use std::io;
@@ -10,7 +10,7 @@ pub(crate) fn ordinary_permissions() -> Option<Permissions> {
     Some(Permissions::from_mode(0o666))
 }
 
-/// Whether a path names a stream by its spelling, whatever lies behind it.
+/// Whether a path names a stream, judging only by its text.
 pub(crate) fn is_device(path: &Path) -> bool {
     path.starts_with("/dev/fd") || path.starts_with("/proc")
 }

@@ -1,4 +1,4 @@
-//! What the machine has left to give: disk space, memory and open files.
+//! Measures the available disk space, memory and open files.
 
 use std::fs;
 use std::path::Path;

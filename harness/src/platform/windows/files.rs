@@ -1,4 +1,4 @@
-//! Files and their paths.
+//! File and path operations on Windows.
 
 use std::fs::Permissions;
 use std::io;

@@ -41,7 +41,7 @@ impl Mark {
     pub(super) fn of_trial(trial: &TrialReport, report: &Report) -> Self {
         match trial.status {
             Status::Passed => Self::Passed,
-            Status::Failed if report.binds(trial) => Self::Failed,
+            Status::Failed if report.is_required(trial) => Self::Failed,
             Status::Failed => Self::Advisory,
             Status::Blocked => Self::Blocked,
             Status::Skipped | Status::NotRun => Self::Skipped,

@@ -132,7 +132,7 @@ fn ranks(report: &Report) -> HashMap<&str, Rank> {
     let mut ranks = HashMap::new();
     for (position, cause) in causes::of(report, |_| true).iter().enumerate() {
         for (index, trial) in cause.trials.iter().enumerate() {
-            let rank = match cause.binds {
+            let rank = match cause.is_required {
                 true => Rank::Failed(cause.harm.unwrap_or(Harm::Verdict), position, index),
                 false => Rank::Advisory,
             };

@@ -30,7 +30,7 @@ pub(super) fn render(report: &Report, other_lines: usize, more: &str) -> Vec<Str
     }
     let mut spare = MAX_LINES.saturating_sub(other_lines + lines.len() + causes.len());
     let mut rest = &causes[..];
-    while let Some(cause) = rest.first().filter(|cause| cause.binds) {
+    while let Some(cause) = rest.first().filter(|cause| cause.is_required) {
         let mut evidence = evidence::in_brief(cause.example(), &report.requirements);
         evidence.extend(others(cause));
         if evidence.len() >= spare && causes.len() - rest.len() >= MIN_IN_FULL {
@@ -68,7 +68,7 @@ fn lead_with<'a>(step: &NextStep<'a>, causes: &mut Vec<Cause<'a>>, report: &Repo
     }
     let finder = StageFinder::new(&report.stages);
     let stage_of = |cause: &Cause| finder.index_of(&cause.example().name);
-    causes.sort_by_cached_key(|it| (!it.binds, stage_of(it).unwrap_or(usize::MAX)));
+    causes.sort_by_cached_key(|it| (!it.is_required, stage_of(it).unwrap_or(usize::MAX)));
     lines
 }
 
@@ -77,7 +77,7 @@ fn heading(cause: &Cause) -> String {
     let facts = [
         cause
             .harm
-            .filter(|_| cause.binds)
+            .filter(|_| cause.is_required)
             .map(|harm| format!("harm: {}", harm.word())),
         example.extent(),
         (cause.trials.len() > 1)
@@ -93,7 +93,7 @@ fn heading(cause: &Cause) -> String {
     };
     format!(
         "{} {}{}",
-        mark(cause.binds),
+        mark(cause.is_required),
         paint(BOLD, &example.name),
         paint(DIM, &facts)
     )

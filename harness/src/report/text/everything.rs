@@ -35,7 +35,11 @@ pub(super) fn render(report: &Report) -> Vec<String> {
         }
         lines.extend([
             String::new(),
-            format!("{} {}", mark(report.binds(trial)), paint(BOLD, &trial.name)),
+            format!(
+                "{} {}",
+                mark(report.is_required(trial)),
+                paint(BOLD, &trial.name)
+            ),
         ]);
         lines.extend(evidence::in_full(trial, &report.requirements));
     }
@@ -69,14 +73,14 @@ fn by_requirement(report: &Report) -> Vec<String> {
             evidence::statement_line(trials[0].cause(), &report.requirements)
         ));
         for trial in trials {
-            let excuse = report
-                .standing(trial)
-                .excuse()
+            let exemption = report
+                .impact(trial)
+                .exemption()
                 .map(|it| format!(" ({it})"))
                 .unwrap_or_default();
             lines.push(format!(
                 "      {}",
-                paint(DIM, &format!("{}{excuse}", trial.name))
+                paint(DIM, &format!("{}{exemption}", trial.name))
             ));
         }
     }

@@ -1,5 +1,6 @@
-//! Decides how often a trial runs. A warm failure is confirmed in a fresh process, and a failure
-//! that a slow machine could explain gets a second try with nothing else running.
+//! Decides how many times a trial runs. A failure in a reused (`--warm`) process is confirmed in a
+//! fresh one, and a failure that a slow machine could explain gets a second try with nothing else
+//! running.
 
 use std::collections::HashSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -157,8 +158,9 @@ impl Runner {
                 || !self.confirmed.covers(&self.causes(trial, attempt)))
     }
 
-    /// At least as fine as the causes that a report groups failures by, so each of those has a
-    /// trial that ran cold. A known failure does not stand for one that fails the run.
+    /// Groups failures at least as finely as a report groups them by cause, so each cause has a
+    /// trial that was confirmed in a fresh process. A known failure is never grouped with one that
+    /// fails the run.
     fn causes(&self, trial: &Trial, attempt: &Attempt) -> Vec<String> {
         let cause = |(report, failure): (&TrialReport, &Failure)| {
             let mut marked = report.clone();

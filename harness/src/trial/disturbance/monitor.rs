@@ -1,8 +1,8 @@
-//! A thread that looks at the clocks and the disk many times a second.
+//! A thread that samples the clocks and the disk many times a second.
 //!
-//! A long gap between two looks means that the kit, and so its mock servers, stood still: Ctrl-Z,
-//! a frozen container or heavy swapping. If the time of day moves against the monotonic clock, it
-//! was set, or the machine slept.
+//! A long gap between two samples means that the harness and its mock servers were paused, for
+//! example by Ctrl-Z, a frozen container or heavy swapping. If the time of day jumps relative to
+//! the monotonic clock, then the clock was set or the machine slept.
 
 use std::io;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,5 @@
-//! Runs a driver's trials in warm hosts, and stops doing so if they answer unlike a fresh process.
+//! Runs trials in warm hosts (reused processes), and stops doing so if their results differ from
+//! those of fresh processes.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -62,7 +63,7 @@ impl Driver {
         Ok(cold)
     }
 
-    /// Tells the user of a trial that had another result in a fresh process than in a host.
+    /// Warns the user that a trial had a different result in a fresh process than in a host.
     pub(crate) fn note_difference(&self, trial: &Trial) {
         let Some(warm) = self.warm.as_ref().filter(|_| self.stop_reason().is_none()) else {
             return;

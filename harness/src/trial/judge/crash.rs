@@ -82,7 +82,7 @@ mod tests {
     }
 
     #[test]
-    fn a_worded_refusal_is_no_trace() {
+    fn an_error_message_is_not_a_stack_trace() {
         for refusal in [
             "error: can't open file a.laceext",
             "Exception: unknown hook `on tea` at a.laceext line 3.",

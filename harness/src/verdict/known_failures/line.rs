@@ -66,7 +66,7 @@ impl Entry {
         Some(entry)
     }
 
-    pub(super) fn excuses(&self, kind: FailureKind) -> bool {
+    pub(super) fn covers(&self, kind: FailureKind) -> bool {
         self.kinds.is_empty() || self.kinds.contains(&kind)
     }
 }

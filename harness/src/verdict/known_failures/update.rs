@@ -8,7 +8,7 @@ use super::index::GlobIndex;
 use super::line::{Entry, Line};
 use super::{ELSEWHERE, KnownFailures, NOT_BUNDLED};
 use crate::suite::Trial;
-use crate::verdict::{Report, Standing, Status, TrialReport};
+use crate::verdict::{Impact, Report, Status, TrialReport};
 
 /// What a run has learned.
 pub(crate) struct Update<'a> {
@@ -90,7 +90,7 @@ impl<'a> Edit<'a> {
     fn new(list: &'a KnownFailures, report: &Report) -> Self {
         let trials = report.trials.iter();
         let dropped = trials
-            .filter(|it| report.standing(it) == Standing::Stale)
+            .filter(|it| report.impact(it) == Impact::Stale)
             .flat_map(|it| list.lines_naming(&it.name))
             .filter(|&at| list.lines[at].entry.iter().all(|it| !it.is_flaky));
         Self {
@@ -126,12 +126,12 @@ impl<'a> Edit<'a> {
                 .and_then(|it| prerequisites.get(it))
                 .unwrap_or(&outcome);
             let (kind, [dropped, kept]) = (root.failure_kind(), self.naming(&root.name));
-            let needs_entry = match update.report.standing(outcome) {
-                Standing::Failed => true,
-                Standing::Known => !dropped.is_empty(),
+            let needs_entry = match update.report.impact(outcome) {
+                Impact::Failed => true,
+                Impact::Known => !dropped.is_empty(),
                 _ => false,
             };
-            if !needs_entry || kept.iter().any(|(_, entry)| entry.excuses(kind)) {
+            if !needs_entry || kept.iter().any(|(_, entry)| entry.covers(kind)) {
                 continue;
             }
             let mut entry = Entry {

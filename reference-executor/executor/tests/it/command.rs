@@ -188,7 +188,7 @@ fn a_saved_body_has_an_ordinary_absolute_path() {
 }
 
 #[test]
-fn a_slip_in_a_json_file_is_named() {
+fn a_mistake_in_a_json_file_is_named() {
     for (text, words) in [
         ("", "The file is empty"),
         ("{\n  // é\n}", "no comments"),

@@ -144,7 +144,7 @@ fn a_trusted_leaf_is_accepted_with_or_without_the_ca_flag_and_is_still_checked()
 }
 
 #[test]
-fn the_ca_flag_earns_no_trust() {
+fn the_ca_flag_does_not_make_a_certificate_trusted() {
     let (root, namesake) = (authority("root", None), authority("root", None));
     assert_says(
         &verdict(&root, &[&authority("own", None)]),

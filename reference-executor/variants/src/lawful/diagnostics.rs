@@ -1,4 +1,4 @@
-//! Freedoms in errors and warnings of validation.
+//! Allowed variations in the errors and warnings of validation.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,5 @@
-//! Freedoms in flags, settings and files, and the honest omissions.
+//! Allowed variations in flags, settings and files, and executors that correctly declare an omitted
+//! feature.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! Freedoms in requests, TLS, cookies and sizes.
+//! Allowed variations in requests, TLS, cookies and sizes.
 
 use serde_json::{Value, json};
 

@@ -1,4 +1,4 @@
-//! Freedoms in how the output is printed.
+//! Allowed variations in how the output is printed.
 
 use serde_json::Value;
 

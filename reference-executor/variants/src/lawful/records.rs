@@ -1,4 +1,4 @@
-//! Freedoms in what a result records.
+//! Allowed variations in what a result records.
 
 use serde_json::Value;
 

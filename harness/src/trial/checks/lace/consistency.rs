@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::result::{breach, calls_made, items};
+use super::result::{calls_made, items, violation};
 use crate::suite::Scope;
 use crate::trial::Mismatch;
 
@@ -10,7 +10,7 @@ pub(super) fn indexes(result: &Value) -> Vec<Mismatch> {
     let calls = items(&result["calls"]).iter().enumerate();
     calls
         .filter(|(index, call)| call["index"].as_f64().is_some_and(|it| it != *index as f64))
-        .map(|(index, call)| breach(format_args!("calls[{index}].index"), index, &call["index"]))
+        .map(|(index, call)| violation(format_args!("calls[{index}].index"), index, &call["index"]))
         .collect()
 }
 
@@ -21,11 +21,12 @@ pub(super) fn outcomes(result: &Value) -> Vec<Mismatch> {
     for (index, call) in calls.iter().enumerate() {
         let wanted = call_outcome_wanted(call, calls[..index].last());
         found.extend(
-            wanted.map(|it| breach(format_args!("calls[{index}].outcome"), it, &call["outcome"])),
+            wanted
+                .map(|it| violation(format_args!("calls[{index}].outcome"), it, &call["outcome"])),
         );
     }
     let wanted = run_outcome_wanted(&result["outcome"], calls);
-    found.extend(wanted.map(|it| breach("outcome", it, &result["outcome"])));
+    found.extend(wanted.map(|it| violation("outcome", it, &result["outcome"])));
     found
 }
 
@@ -87,7 +88,7 @@ pub(super) fn scope_records(result: &Value, scopes: &[Scope]) -> Vec<Mismatch> {
         for (position, record) in items(&call["assertions"]).iter().enumerate() {
             let wrong = scope_record_fault(record, &call["response"], scopes);
             found.extend(wrong.map(|(key, wanted)| {
-                breach(
+                violation(
                     format_args!("calls[{index}].assertions[{position}].{key}"),
                     wanted,
                     &record[key],

@@ -18,7 +18,11 @@ pub(super) fn calls_made(result: &Value) -> impl Iterator<Item = (usize, &Value)
         .filter(|(_, call)| call["outcome"] != "skipped")
 }
 
-pub(super) fn breach(path: impl Display, expected: impl Display, actual: impl Display) -> Mismatch {
+pub(super) fn violation(
+    path: impl Display,
+    expected: impl Display,
+    actual: impl Display,
+) -> Mismatch {
     Mismatch::new(
         Subject::Output,
         format!("$.{path}"),

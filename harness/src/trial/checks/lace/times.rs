@@ -7,7 +7,7 @@ use chrono::DateTime;
 use lace_mock_server::Request;
 use serde_json::Value;
 
-use super::result::{breach, calls_made, items};
+use super::result::{calls_made, items, violation};
 use crate::trial::{Mismatch, Observation};
 
 /// For rounding, and for clocks that tick every 16 ms.
@@ -89,7 +89,7 @@ impl Bounds {
     fn check(&mut self, field: Field, excess: Option<f64>, relations: [&str; 2], what: &str) {
         if let Some(excess) = excess.filter(|excess| *excess > SLACK_MS) {
             let relation = relations[usize::from(field.value.is_number())];
-            self.0.push(breach(
+            self.0.push(violation(
                 field.path(),
                 format_args!("{relation} {what}"),
                 format_args!("{}, which is at least {excess:.0} ms off", field.value),

@@ -10,11 +10,11 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use url::{Position, Url};
 
-use super::result::{breach, calls_made, items};
+use super::result::{calls_made, items, violation};
 use crate::trial::{Mismatch, Observation, Subject};
 
 /// Headers that an HTTP library may add, rewrite or hide.
-const STACKS_OWN: [&str; 8] = [
+const HTTP_LIBRARY_HEADERS: [&str; 8] = [
     "connection",
     "keep-alive",
     "content-length",
@@ -73,7 +73,7 @@ pub(super) fn requests(result: &Value, observation: &Observation) -> Vec<Mismatc
             _ => fault_at(0),
         };
         found.extend(fault.map(|(key, expected, actual)| {
-            breach(
+            violation(
                 format_args!("calls[{index}].request.{key}"),
                 expected,
                 actual,
@@ -136,7 +136,7 @@ fn headers_fault(record: &Value, hops: &[Request]) -> Option<Fault> {
             let text = value
                 .as_str()
                 .map(str::trim)
-                .filter(|text| is_plain(text) && !STACKS_OWN.contains(&lower.as_str()))?;
+                .filter(|text| is_plain(text) && !HTTP_LIBRARY_HEADERS.contains(&lower.as_str()))?;
             let sent = |hop: &Request| hop.header_values(name).collect::<Vec<_>>().join(", ");
             // A stack may add a charset to a type.
             let is_it =
@@ -177,7 +177,7 @@ pub(super) fn responses(result: &Value, observation: &Observation) -> Vec<Mismat
         let at = wire.iter().position(|request| fault(request).is_none());
         let first = wire.first().filter(|_| at.is_none()).and_then(fault);
         found.extend(first.map(|(key, expected, actual)| {
-            breach(
+            violation(
                 format_args!("calls[{index}].response.{key}"),
                 format_args!("{expected}, as served"),
                 actual,
@@ -234,7 +234,7 @@ fn response_headers_fault(
         .chain(recorded.keys());
     let mut names = names
         .map(|name| name.to_ascii_lowercase())
-        .filter(|name| !STACKS_OWN.contains(&name.as_str()));
+        .filter(|name| !HTTP_LIBRARY_HEADERS.contains(&name.as_str()));
     names.find_map(|name| {
         let value = recorded
             .iter()

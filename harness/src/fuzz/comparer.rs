@@ -21,7 +21,7 @@ use crate::trial::{Driver, Mismatch, Subject, judge};
 /// The reference's exit code for a file that it cannot load.
 const NOT_LOADED: Ending = Ending::Exited(3);
 
-pub(super) struct Oracle {
+pub(super) struct Comparer {
     pub(super) dialect: Dialect,
     reference: Driver,
     subject: Driver,
@@ -75,7 +75,7 @@ impl Comparison {
     }
 }
 
-impl Oracle {
+impl Comparer {
     pub(super) async fn new(settings: &Settings) -> Result<Self> {
         let given = Library::open(&settings.sources)?;
         let folder = crate::files::temporary_folder()?;

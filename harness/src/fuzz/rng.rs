@@ -2,9 +2,9 @@
 
 /// SplitMix64. It is written out because a crate's stream may change between releases, and a
 /// seed must always give the same inputs.
-pub(super) struct Dice(u64);
+pub(super) struct Rng(u64);
 
-impl Dice {
+impl Rng {
     pub(super) fn new(seed: u64, index: u64) -> Self {
         Self(Self(seed).next() ^ Self(!index).next())
     }
