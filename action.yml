@@ -3,7 +3,7 @@ description: Tests a Lace executor, or gates a change to the cases, and writes t
 
 inputs:
   command:
-    description: "`run` tests an executor, `gate` checks a change to the cases, and `install` only puts the kit on the PATH."
+    description: "`run` tests an executor, `gate` checks a change to the spec or the cases, and `install` only puts the kit on the PATH."
     default: run
   args:
     description: The flags. Quotes group words, and nothing is expanded.
@@ -49,3 +49,4 @@ runs:
         KIT_BINARY: ${{ steps.install.outputs.binary }}
         KIT_COMMAND: ${{ inputs.command }}
         KIT_ARGS: ${{ inputs.args }}
+        KIT_PULL_REQUEST_BODY: ${{ github.event.pull_request.body }}

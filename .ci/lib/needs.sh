@@ -17,6 +17,15 @@ need_programs() {
 
 need_java() { need_programs javac:default-jdk-headless; }
 
+# Also sets $ANTLR_CLASSPATH, unless that names ANTLR's jars already.
+need_antlr() {
+  need_java
+  [ -z "${ANTLR_CLASSPATH:-}" ] || return 0
+  need_programs antlr4:antlr4
+  local jars=(/usr/share/java/{antlr4,antlr4-runtime,antlr3-runtime,stringtemplate4}.jar) IFS=:
+  export ANTLR_CLASSPATH="${jars[*]}"
+}
+
 # need_rust_component SUBCOMMAND COMPONENT
 need_rust_component() { cargo "$1" --version > /dev/null || rustup component add "$2"; }
 

@@ -86,7 +86,8 @@ def javac(paths: list[str], _: argparse.Namespace) -> bool:
     passed = True
     for folder, group in by_folder(paths).items():
         with tempfile.TemporaryDirectory() as classes:
-            command = ["javac", "-d", classes, "-cp", classes]
+            class_path = os.pathsep.join([classes, os.environ.get("ANTLR_CLASSPATH", classes)])
+            command = ["javac", "-d", classes, "-cp", class_path]
             # The whole folder comes first, since a new class may use an exempt one.
             passed &= succeeds(*command, "-nowarn", *folder.glob("*.java")) and succeeds(
                 *command, "-Xlint:all", "-Werror", *group

@@ -3,7 +3,9 @@
 mod base;
 mod changes;
 mod comment;
+mod consistency;
 mod documents;
+mod effect;
 mod finding;
 mod git;
 mod outcome;
@@ -14,8 +16,9 @@ mod sameness;
 mod side;
 mod spec_folder;
 mod suite_changes;
+mod version_marks;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use semver::Version;
 
@@ -25,8 +28,10 @@ use crate::error::{At, Result, SetupError};
 use crate::executor::{ExecutorSource, Overrides};
 use crate::session::{Filter, Schedule};
 use crate::suite::documents::Documents;
+use crate::suite::{Suite, Tree};
 use base::Base;
 use changes::Changes;
+use consistency::Consistency;
 use documents::{Evidence, SpecFiles};
 use finding::{Finding, Findings, Kind};
 use outcome::Outcome;
@@ -36,9 +41,10 @@ use side::{Side, Sides};
 use spec_folder::SpecFolder;
 
 pub(crate) struct Request {
-    /// A folder, or a git revision of the head's folder.
-    pub(crate) base: String,
-    pub(crate) head: PathBuf,
+    /// A folder, or a git revision of the head's folder. By default, where the branch began.
+    pub(crate) base: Option<String>,
+    /// By default, the vectors among the documents.
+    pub(crate) head: Option<PathBuf>,
     pub(crate) documents: Option<PathBuf>,
     pub(crate) base_documents: Option<PathBuf>,
     pub(crate) suite: Option<String>,
@@ -52,14 +58,28 @@ pub(crate) struct Request {
 impl Request {
     pub(crate) fn judge(&self, mut reasons: Reasons) -> Result<Outcome> {
         let mut findings = Findings::default();
-        let head = Side::head(&self.head, self.suite.as_deref())?;
-        let origin = Base::find(&self.base, &self.head, &mut findings)?;
+        let head_folder = match &self.head {
+            Some(folder) => folder.clone(),
+            None => self.vectors_in(self.documents.as_deref())?,
+        };
+        let head = Side::head(&head_folder, self.suite.as_deref())?;
+        let origin = match (&self.base, &self.base_documents) {
+            (Some(name), _) => Base::find(name, &head_folder, &mut findings)?,
+            (None, Some(folder)) => Base::find(
+                &self.vectors_in(Some(folder))?.to_string_lossy(),
+                &head_folder,
+                &mut findings,
+            )?,
+            (None, None) => Base::of_the_branch(&head_folder, &mut findings)?,
+        };
         for (commit, message) in origin.commit_messages()? {
             reasons.add_lines(&message, &format!("commit {commit}"));
         }
         let mut sides = Sides {
             base: Side::base(&origin.folder, &head, &mut findings)?,
             head,
+            is_mid_release: false,
+            reference: None,
         };
         if sides.base.is_empty() && sides.head.is_empty() {
             Filter::default().apply(&[])?;
@@ -70,12 +90,27 @@ impl Request {
 
         let declared = sides.declared_documents()?;
         let spec_folders = self.spec_folders(&origin, declared.as_ref())?;
-        let versions = self.versions(&origin, spec_folders.as_ref(), declared.as_ref(), &sides)?;
+        let folders = [origin.folder.as_path(), &head_folder];
+        let versions = self.read_versions(
+            folders,
+            spec_folders.as_ref(),
+            declared.as_ref(),
+            &mut sides,
+        )?;
         sides.date_vectors(&versions, &mut findings);
+        version_marks::check(&sides, &mut findings);
 
         let runner = self.runner(&sides)?;
+        sides.reference = runner.newest_of_the_reference();
         let changes = Changes::between(&sides, &mut findings)?;
         let runs = Runs::execute(&runner, &sides, &changes, &mut findings)?;
+        Consistency {
+            runner: &runner,
+            sides: &sides,
+            changes: &changes,
+            runs: &runs,
+        }
+        .check(&mut findings)?;
         let mut passages = Vec::new();
         if let Some((spec_folders, declared)) = spec_folders.as_ref().zip(declared.as_ref()) {
             let evidence = Evidence::new(&runner, &sides, &changes, &runs);
@@ -93,6 +128,15 @@ impl Request {
             runs.effects,
             passages,
         ))
+    }
+
+    /// The official vectors in the spec's repository, for a run that names no cases.
+    fn vectors_in(&self, folder: Option<&Path>) -> Result<PathBuf> {
+        let suite = Suite::read(&Tree::bundled(self.suite.as_deref().unwrap_or("lace"))?)?;
+        let missing = || SetupError::at("--head", "name the folder of cases or vectors");
+        let (folder, declared) = folder.zip(suite.documents.as_ref()).ok_or_else(missing)?;
+        let vectors = declared.vectors.as_ref().ok_or_else(missing)?;
+        Ok(SpecFolder::find(folder, declared)?.path(vectors))
     }
 
     /// The specification's files, before and after.
@@ -119,19 +163,30 @@ impl Request {
     }
 
     /// The specification's version before and after. One that a side does not state has not moved.
-    fn versions(
+    /// Also notes in `sides` whether the base is in the middle of a release.
+    fn read_versions(
         &self,
-        origin: &Base,
+        folders: [&Path; 2],
         spec_folders: Option<&[SpecFolder; 2]>,
         declared: Option<&Documents>,
-        sides: &Sides,
+        sides: &mut Sides,
     ) -> Result<[Version; 2]> {
         let (mut before, mut after) = (None, None);
         if let Some(declared) = declared {
-            let around = [&origin.folder, &self.head].map(|it| SpecFolder::around(it, declared));
+            let around = folders.map(|it| SpecFolder::around(it, declared));
             let spec_folder =
                 |side: usize| spec_folders.map(|it| &it[side]).or(around[side].as_ref());
             before = spec_folder(0).and_then(|it| it.version(declared).ok()?);
+            if let Some(version) = before
+                .as_ref()
+                .filter(|_| sides.base.sources.vectors.is_some())
+            {
+                let changelog = declared.changelog.as_ref().zip(spec_folder(0));
+                let changelog = changelog.and_then(|(file, folder)| folder.read(file).ok()?);
+                let released = documents::released(&changelog.unwrap_or_default());
+                sides.is_mid_release = version_marks::are_behind(&sides.base, version)
+                    || !released.is_empty() && !released.contains(version);
+            }
             after = spec_folder(1).map_or(Ok(None), |it| it.version(declared))?;
         }
         let asked = self.overrides.spec.as_deref().map(Version::parse);

@@ -6,7 +6,10 @@ fail() { echo "::error title=lace-conformance::$1"; exit 2; }
 
 case "$KIT_COMMAND" in
   run) set -- ;;
-  gate) set -- gate ;;
+  gate)
+    printf '%s\n' "${KIT_PULL_REQUEST_BODY:-}" > "$RUNNER_TEMP/pull-request-body"
+    set -- gate --reasons-from "$RUNNER_TEMP/pull-request-body"
+    ;;
   install) exit 0 ;;
   *) fail "the input 'command' must be run, gate or install" ;;
 esac

@@ -43,7 +43,7 @@ class Job:
     def read(self, name):
         return (self.folder / name).read_text()
 
-    def use(self, ref="v1", **inputs):
+    def use(self, ref="v1", body="", **inputs):
         action = yaml.safe_load((ROOT / "action.yml").read_text())
         context = {
             f"inputs.{name}": inputs.get(name, it["default"])
@@ -52,6 +52,7 @@ class Job:
         context.update(
             {"github.action_repository": "owner/kit" if ref else "", "github.action_ref": ref}
         )
+        context["github.event.pull_request.body"] = body
 
         def fill(text):
             return re.sub(r"\$\{\{ (\S+) \}\}", lambda it: context[it[1]], text)
@@ -120,6 +121,9 @@ def test_it_gates(job):
     done = job.use(command="gate", args="--base cases/good --head head")
     assert done.returncode == 1, done.stdout
     assert "second:run" in job.read("GITHUB_STEP_SUMMARY")
+    body = "Hello.\r\nGate-Reason: second: it was `wrong` $(exit 1)"
+    done = job.use(command="gate", args="--base cases/good --head head", body=body)
+    assert done.returncode == 0, done.stdout
 
 
 def test_it_installs_once_and_for_later_steps(job):

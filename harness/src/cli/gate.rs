@@ -12,16 +12,17 @@ use crate::files::{self, is_same_file, is_stream};
 use crate::gate::{Reasons, Request};
 use crate::report::{destination, github};
 
-/// Say whether a change to the cases or the spec may land, and what it does to each executor
+/// Check a change to the spec, its vectors or the cases, and show its effect on each executor
 #[derive(Args)]
 pub(super) struct Gate {
-    /// The cases or vectors before: a folder, or a git revision of the head's folder
+    /// The cases or vectors before the change: a folder or a git revision [default: where the
+    /// branch left main]
     #[arg(long, value_name = "DIR_OR_GIT_REV")]
-    base: String,
-    /// The cases or vectors after
-    #[arg(long, value_name = "DIR")]
-    head: PathBuf,
-    /// Also compare the spec's own files in this folder, at --base and now
+    base: Option<String>,
+    /// The cases or vectors after the change [default: the vectors under --documents]
+    #[arg(long, value_name = "DIR", required_unless_present = "documents")]
+    head: Option<PathBuf>,
+    /// The spec's repository. Its prose, grammars, schemas and examples are checked too
     #[arg(long, value_name = "DIR")]
     documents: Option<PathBuf>,
     /// The spec's files before [default: where --base has them]
@@ -80,14 +81,14 @@ impl Gate {
             schedule: self.jobs.schedule(),
             reference: build.require_reference("gate"),
         };
-        let ruling = request.judge(reasons)?;
-        let markdown = ruling.markdown();
+        let outcome = request.judge(reasons)?;
+        let markdown = outcome.markdown();
         github::add_to_summary(&markdown)?;
         if let Some(path) = json {
-            destination::write(path, &ruling.json()?)?;
+            destination::write(path, &outcome.json()?)?;
         }
         console::write_or_print(output, &markdown)?;
-        Ok((!ruling.has_passed()).into())
+        Ok((!outcome.has_passed()).into())
     }
 
     fn claim(&self, output: &Path) -> Result<()> {
@@ -96,7 +97,9 @@ impl Gate {
         let inputs = named.chain(documents).map(PathBuf::as_path);
         destination::claim(
             output,
-            inputs.chain([self.head.as_path(), self.base.as_ref()]),
+            inputs
+                .chain(self.head.as_deref())
+                .chain(self.base.as_ref().map(Path::new)),
         )
     }
 }

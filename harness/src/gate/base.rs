@@ -49,6 +49,19 @@ impl Base {
         }
     }
 
+    /// For a run without `--base`.
+    pub(super) fn of_the_branch(head: &Path, findings: &mut Findings) -> Result<Self> {
+        let head = canonical(head).at(head.display())?;
+        let (revision, name) = Revision::branch_point(&head).map_err(|cause| {
+            SetupError::at(
+                "--base",
+                format!("name the folder or git revision to compare with: {cause}"),
+            )
+        })?;
+        findings.note("base", "is", name);
+        Self::check_out(revision, head, findings)
+    }
+
     fn check_out(revision: Revision, head: PathBuf, findings: &mut Findings) -> Result<Self> {
         let scratch = crate::files::temporary_folder()?;
         let top = revision.check_out(&scratch, &head)?;

@@ -7,11 +7,11 @@ use semver::Version;
 use serde::Serialize;
 
 use super::finding::{Finding, Findings, Kind, span};
-use super::sameness::{EXPECTATION, difference, has_same_inputs, loosens};
+use super::sameness::{EXPECTATION, difference, has_same_inputs, loosens, tightens};
 use super::side::Sides;
 use super::suite_changes::Affected;
+use super::version_marks::unmarked;
 use crate::error::Result;
-use crate::pattern;
 use crate::suite::Trial;
 
 #[derive(Default)]
@@ -23,6 +23,8 @@ pub(super) struct Changes {
     pub(super) novel: Vec<Arc<Trial>>,
     /// The base's trials that are gone, changed or given an end.
     pub(super) retired: Vec<Arc<Trial>>,
+    /// The base's trials that a released version loses, each with the objection to that.
+    pub(super) losses: Vec<(Arc<Trial>, Finding)>,
 }
 
 #[derive(Default, Serialize)]
@@ -36,7 +38,7 @@ pub(super) struct Lists {
 
 impl Changes {
     pub(super) fn between(sides: &Sides, findings: &mut Findings) -> Result<Self> {
-        let Sides { base, head } = sides;
+        let Sides { base, head, .. } = sides;
         report_faults(sides, findings);
         let affected = Affected::of_changes(sides, findings)?;
         let is_same = |old: &Trial, new: &Trial| {
@@ -52,7 +54,7 @@ impl Changes {
             let (name, namesake) = (old.name.clone(), by_name.get(&old.name).copied());
             if let Some(new) = namesake {
                 let is_edited = !is_same(old, new);
-                if is_edited || affected.holds(new) {
+                if is_edited || affected.includes(new) {
                     changes.lists.changed.push(name);
                     changes.to_run.push(new.clone());
                 }
@@ -64,7 +66,7 @@ impl Changes {
                 let new = added.remove(index);
                 changes
                     .to_run
-                    .extend(affected.holds(new).then(|| new.clone()));
+                    .extend(affected.includes(new).then(|| new.clone()));
                 changes.lists.renamed.push((name, new.name.clone()));
                 continue;
             } else if sides.has_broken(&old.case.name) {
@@ -72,9 +74,8 @@ impl Changes {
             } else {
                 changes.lists.removed.push(name);
             }
-            findings
-                .objections
-                .extend(breach(sides, old, namesake.map(Arc::as_ref)));
+            let loss = loss(sides, old, namesake);
+            changes.losses.extend(loss.map(|it| (old.clone(), it)));
             let goes_on = |new: &Arc<Trial>| {
                 let mut end = new.case.until.iter();
                 let ends = end.any(|it| !sides.is_unreleased(it)) && old.case.until.is_none();
@@ -100,7 +101,7 @@ impl Changes {
     }
 }
 
-fn report_faults(Sides { base, head }: &Sides, findings: &mut Findings) {
+fn report_faults(Sides { base, head, .. }: &Sides, findings: &mut Findings) {
     for (file, cause) in &head.unreadable {
         findings.broken(file, cause, base.unreadable.contains_key(file));
     }
@@ -112,24 +113,18 @@ fn report_faults(Sides { base, head }: &Sides, findings: &mut Findings) {
 }
 
 /// A copy of an old trial is not, nor one that differs only in its range or in the version that it prints.
-fn is_novel(sides: &Sides, new: &Trial) -> bool {
-    let versions = sides.base.version.as_ref().zip(sides.head.version.as_ref());
-    let brought_forward = |text: &str| match versions {
-        Some((before, after)) if text == before.to_string() => after.to_string().into(),
-        _ => text.into(),
-    };
-    let forward = |trial: &Trial| pattern::map_strings(&trial.expected, &brought_forward);
+fn is_novel(sides: &Sides, new: &Arc<Trial>) -> bool {
     let asks_it = |old: &Arc<Trial>| {
         has_same_inputs(old, new)
             && old.case.checks.files == new.case.checks.files
             && old.case.checks.exit == new.case.checks.exit
-            && forward(old) == forward(new)
+            && unmarked(old).expected == unmarked(new).expected
     };
     !sides.base.trials().iter().any(asks_it)
 }
 
 /// The objection, if some released version no longer has a trial like `old`.
-fn breach(sides: &Sides, old: &Trial, namesake: Option<&Trial>) -> Option<Finding> {
+fn loss(sides: &Sides, old: &Trial, namesake: Option<&Arc<Trial>>) -> Option<Finding> {
     let successors = sides.head.trials().iter();
     let successors: Vec<_> = successors.filter(|new| has_same_inputs(old, new)).collect();
     let is_kept = |version: &Version| {
@@ -143,24 +138,28 @@ fn breach(sides: &Sides, old: &Trial, namesake: Option<&Trial>) -> Option<Findin
         .collect();
     let (first, versions) = (lost.first()?, span(&lost));
     let part = namesake.and_then(|new| difference(sides, old, new, Some(first)));
+    let is_vector = sides.head.version.is_some();
     let message = match (namesake, part) {
         (None, _) => format!("is gone for the released {versions}"),
-        // The base's vectors stay with their version, and the head's are judged at the new one.
-        (Some(new), Some(EXPECTATION)) if sides.is_release() => {
-            loosens(&old.expected, &new.expected)
-                .then_some("leaves open what it used to pin")?
-                .to_owned()
+        // A stricter vector is like an added one.
+        (Some(new), Some(EXPECTATION)) if is_vector && tightens(&old.expected, &new.expected) => {
+            return None;
         }
+        (Some(new), Some(EXPECTATION)) if is_vector && loosens(&old.expected, &new.expected) => {
+            "no longer checks a value that it used to check".to_owned()
+        }
+        // The base's vectors stay with their version, and the head's are judged at the new one.
+        (_, Some(EXPECTATION)) if sides.has_unreleased_vectors() => return None,
         (_, Some(EXPECTATION)) => format!("expects something else of the released {versions}"),
         (_, Some(part)) => format!("changes {part} for the released {versions}"),
-        (_, None) => format!("no longer holds for the released {versions}"),
+        (_, None) => format!("no longer applies to the released {versions}"),
     };
     let aliases = old.case.alias.iter().chain([&old.case.name]);
     Some(Finding::new(Kind::Released, &old.name, message).also_called(aliases))
 }
 
 fn guard_requirements(sides: &Sides, findings: &mut Findings) {
-    let Sides { base, head } = sides;
+    let Sides { base, head, .. } = sides;
     let ids =
         |trial: &Trial| [trial.case.requirements.clone(), trial.case.advisory.clone()].concat();
     let kept: HashSet<_> = head.trials().iter().flat_map(|it| ids(it)).collect();

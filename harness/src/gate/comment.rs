@@ -1,19 +1,21 @@
 //! The outcome as a pull request's comment. Users' text appears only in code spans.
 
-use super::documents::Passage;
+use super::documents::ChangedPassage;
+use super::effect::Effect;
 use super::finding::{Finding, Kind};
 use super::outcome::Outcome;
 use super::reasons::Reason;
-use super::runs::Effect;
 use crate::phrase::counted;
 use crate::report::markdown::{cell, code};
 
 /// GitHub takes 65,536 characters, and a character is at least a byte.
 const MAX_BYTES: usize = 65_000;
 /// How many items a list shows. Each is tried until the comment fits.
-const LIST_LENGTHS: [usize; 6] = [60, 30, 15, 7, 3, 1];
+const LIST_LENGTHS: [usize; 8] = [500, 150, 60, 30, 15, 7, 3, 1];
 /// How many names a line shows.
 const MAX_NAMED: usize = 4;
+const MAX_SPAN_CHARS: usize = 230;
+const MAX_DETAIL_CHARS: usize = 5 * MAX_SPAN_CHARS;
 
 struct Comment {
     text: String,
@@ -72,8 +74,12 @@ impl Comment {
         self.open_list("Reasons given", outcome.reasons.iter().map(reason));
         let awaiting = outcome.awaiting_the_reference.iter();
         self.open_list("Awaiting the reference", awaiting.map(finding));
+        let unimplemented = outcome.awaiting_an_executor.iter();
+        self.open_list("Awaiting an executor", unimplemented.map(|it| code(it)));
         self.table(&outcome.executors);
-        self.list("Changes to the spec", outcome.documents.iter().map(passage));
+        let (rules, others): (Vec<_>, Vec<_>) = outcome.documents.iter().partition(|it| it.binds);
+        self.open_list("Changes to rules", rules.into_iter().map(passage));
+        self.list("Other changes to the spec", others.into_iter().map(passage));
         let excused: Vec<_> = outcome.reasons.iter().flat_map(|it| &it.excuses).collect();
         self.list("Excused", excused.into_iter().map(finding));
         let trials = &outcome.trials;
@@ -140,8 +146,17 @@ impl Comment {
 fn after_colon(text: &str) -> String {
     match text {
         "" => String::new(),
-        _ => format!(": {}", code(text)),
+        _ => format!(": {}", long_code(text)),
     }
+}
+
+/// A code span has a limit, and a word diff must not lose its end to that.
+fn long_code(text: &str) -> String {
+    let letters: Vec<_> = text.chars().take(MAX_DETAIL_CHARS).collect();
+    let spans = letters
+        .chunks(MAX_SPAN_CHARS)
+        .map(|it| code(&String::from_iter(it)));
+    spans.collect::<Vec<_>>().join(" ")
 }
 
 fn some_of(names: &[String]) -> String {
@@ -174,11 +189,18 @@ fn reason(reason: &Reason) -> String {
     )
 }
 
-fn passage(passage: &Passage) -> String {
-    let mut text = format!("{} is {}", code(&passage.name), passage.change.word());
-    text += &after_colon(&passage.excerpt);
+fn passage(passage: &ChangedPassage) -> String {
+    let (name, place) = (
+        code(&passage.name),
+        code(&format!("{}:{}", passage.file, passage.line)),
+    );
+    let mut text = format!(
+        "{name} ({place}) {}{}",
+        passage.judgement,
+        after_colon(&passage.excerpt)
+    );
     for (title, names) in [
-        ("Covered by", &passage.covered_by),
+        ("Shown by", &passage.covered_by),
         ("Requirements that cite it", &passage.requirements),
         ("Cases", &passage.cases),
         ("Vectors", &passage.vectors),

@@ -1,4 +1,4 @@
-//! What the gate has to say of one trial, section or file.
+//! An objection or a note about one trial, passage or file.
 
 use semver::Version;
 use serde::Serialize;
@@ -11,12 +11,17 @@ pub(super) enum Kind {
     Rules,
     ReferenceFails,
     NobodyPasses,
+    Contradiction,
     Released,
     Requirement,
     Uncovered,
+    Unspecified,
+    Grammar,
     Schema,
     Example,
     Extension,
+    Citation,
+    Version,
     /// Only of notes.
     Remark,
 }
@@ -45,35 +50,48 @@ pub(super) struct Findings {
 }
 
 impl Kind {
-    /// A reason says that a change is meant. It cannot make a file readable or a trial pass.
+    /// A reason says that a change is intended. It cannot make a file readable, or make a wrong
+    /// trial right for a released version.
     pub(super) fn is_excusable(self) -> bool {
-        !matches!(
-            self,
-            Self::BrokenFile | Self::ReferenceFails | Self::NobodyPasses
-        )
+        !matches!(self, Self::BrokenFile | Self::ReferenceFails)
     }
 
     pub(super) fn remedy(self) -> Option<&'static str> {
         Some(match self {
-            Self::BrokenFile => "Mend the files that cannot be read.",
+            Self::BrokenFile => "Fix the files that cannot be read.",
             Self::EmptyBase => "Check `--base`. If these are the first cases, give a reason.",
-            Self::Rules => "Restore the rules that released versions are judged by.",
+            Self::Rules => "Restore the settings that released versions are judged by.",
             Self::ReferenceFails => {
                 "Correct the trials that the reference fails. A new rule belongs to a new version: \
-                 give a case a `since`, or for a vector raise the spec's version."
+                 for a vector raise the spec's version, and give a case a `since`."
             }
             Self::NobodyPasses => {
-                "Name with `-m` an executor that passes the new version's trials."
+                "Name with `-m` an executor that passes the new version's trials. If none has the \
+                 feature yet, give a reason that names the trials, and they will await an executor."
             }
+            Self::Contradiction => "Update the older trials that the new ones contradict.",
             Self::Released => {
-                "Keep what released versions ask. Give the old case an `until` and add one with a \
-                 `since`, or for a vector raise the spec's version."
+                "Keep what released versions require. For a vector raise the spec's version. For a \
+                 case, give the old one an `until` and add one with a `since`."
             }
             Self::Requirement => "Keep each requirement at its level, with a case.",
-            Self::Uncovered => "Add or change a trial that cites each changed part of the spec.",
-            Self::Schema => "Keep the schemas true to what the reference prints.",
-            Self::Example => "Mend the examples.",
-            Self::Extension => "Bring each extension's file and its cases back in step.",
+            Self::Uncovered => {
+                "For each new or changed rule, add a trial that uses what the rule is about. If an \
+                 existing rule changes, the old behaviour must fail that trial."
+            }
+            Self::Unspecified => "Describe the new behaviour in the spec.",
+            Self::Grammar => {
+                "Keep the ANTLR grammar, the EBNF and the trials in agreement. Add a trial for each \
+                 kind of script that is newly accepted or refused."
+            }
+            Self::Schema => {
+                "Make the schemas accept what the trials expect, and loosen one only with a trial \
+                 that needs it."
+            }
+            Self::Example => "Fix the examples.",
+            Self::Extension => "Make each extension's file pass its trials.",
+            Self::Citation => "Cite sections and error codes that exist.",
+            Self::Version => "Make the documents and the vectors agree with the spec's version.",
             Self::Remark => return None,
         })
     }

@@ -50,6 +50,51 @@ impl Revision {
         Err(SetupError::new("fetch it, if it is a remote's"))
     }
 
+    /// Where the current branch left the main one, and that place in words. On the main branch
+    /// itself, the change is what is not committed or pushed, or else the last commit.
+    pub(super) fn branch_point(folder: &Path) -> Result<(Self, String)> {
+        let git = |arguments: &[&str]| git(folder, None, arguments);
+        let (head, branch) = (
+            git(&["rev-parse", "HEAD"])?,
+            git(&["branch", "--show-current"])?,
+        );
+        let target = std::env::var("GITHUB_BASE_REF").map(|it| format!("origin/{it}"));
+        let usual = [
+            "main",
+            "master",
+            "origin/HEAD",
+            "origin/main",
+            "origin/master",
+            "upstream/main",
+        ];
+        let point = |name: &str| {
+            let id = git(&["merge-base", "HEAD", "--end-of-options", name])
+                .ok()
+                .filter(|_| name != branch)?;
+            let commits: usize = git(&["rev-list", "--count", &format!("{id}..HEAD")])
+                .ok()?
+                .parse()
+                .ok()?;
+            Some((commits, id, name.to_owned()))
+        };
+        let nearest = || usual.into_iter().filter_map(point).min();
+        let is_on_main = branch.is_empty() || usual.contains(&branch.as_str());
+        let is_clean = git(&["--no-optional-locks", "status", "--porcelain"])?.is_empty();
+        let (id, place) = match target.ok().and_then(|it| point(&it)).or_else(nearest) {
+            Some((commits, id, name)) if commits > 0 || !is_on_main => {
+                (id, format!("where this branch left {name}"))
+            }
+            None if !is_on_main => {
+                return Err(SetupError::new("this repository has no main branch"));
+            }
+            _ if is_clean => ("HEAD^".to_owned(), "the commit before the last".to_owned()),
+            _ => (head, "the last commit".to_owned()),
+        };
+        let revision = Self::find(&id, folder)?;
+        let name = format!("{}, {place}", &revision.id[..7]);
+        Ok((revision, name))
+    }
+
     /// Writes out the whole revision, since a suite's description and extensions' vectors lie
     /// outside the folder of cases. Gives the path of its top.
     pub(super) fn check_out(&self, scratch: &TempDir, needed: &Path) -> Result<PathBuf> {

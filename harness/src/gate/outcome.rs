@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::changes::Lists;
-use super::documents::Passage;
-use super::finding::{Finding, Findings};
+use super::documents::ChangedPassage;
+use super::effect::Effect;
+use super::finding::{Finding, Findings, Kind};
 use super::reasons::{Reason, Reasons};
-use super::runs::Effect;
 use crate::error::{At, Result};
 
 const FORMAT_VERSION: u32 = 1;
@@ -23,9 +23,11 @@ pub(crate) struct Outcome {
     pub(super) objections: Vec<Finding>,
     pub(super) reasons: Vec<Reason>,
     pub(super) awaiting_the_reference: Vec<Finding>,
+    /// The trials that no executor passes yet, and that a reason excuses.
+    pub(super) awaiting_an_executor: Vec<String>,
     pub(super) executors: Vec<Effect>,
     pub(super) trials: Lists,
-    pub(super) documents: Vec<Passage>,
+    pub(super) documents: Vec<ChangedPassage>,
     pub(super) notes: Vec<Finding>,
 }
 
@@ -35,14 +37,17 @@ impl Outcome {
         reasons: Reasons,
         trials: Lists,
         executors: Vec<Effect>,
-        documents: Vec<Passage>,
+        documents: Vec<ChangedPassage>,
     ) -> Self {
         let reasons = reasons.excuse(&mut findings);
         findings.objections.sort_by_key(|it| it.kind);
         let kinds: BTreeSet<_> = findings.objections.iter().map(|it| it.kind).collect();
         let remedies = kinds.iter().filter_map(|kind| kind.remedy());
         let is_excusable = kinds.iter().any(|kind| kind.is_excusable());
+        let excused = reasons.iter().flat_map(|it| &it.excuses);
+        let unimplemented = excused.filter(|it| it.kind == Kind::NobodyPasses);
         Self {
+            awaiting_an_executor: unimplemented.map(|it| it.subject.clone()).collect(),
             format_version: FORMAT_VERSION,
             verdict: if kinds.is_empty() { "passed" } else { "failed" },
             what_to_do: remedies

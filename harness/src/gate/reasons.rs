@@ -1,4 +1,4 @@
-//! A maintainer's word that a change is meant.
+//! Reasons: lines in which a maintainer says that a change is intended.
 
 use serde::Serialize;
 use wildmatch::WildMatch;

@@ -1,5 +1,6 @@
 //! Runs chosen trials on the reference or on a given executor, at any version.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use semver::Version;
@@ -7,6 +8,7 @@ use serde_json::Value;
 use tokio::task::JoinSet;
 
 use super::side::Side;
+use super::version_marks::unmarked;
 use crate::error::{At, Result, SetupError};
 use crate::executor::{Executor, ExecutorSource, Overrides};
 use crate::session::{Filter, Run, Schedule, Settings, runtime, skip_reason};
@@ -22,7 +24,7 @@ pub(super) struct TrialRunner {
     schedule: Schedule,
 }
 
-/// Who is tried, and on what terms.
+/// An executor, with the version and the omission that it is judged by.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate<'a> {
     pub(super) executor: &'a ExecutorSource,
@@ -62,7 +64,7 @@ impl TrialRunner {
         };
         let suite = knowing(head, head.all_versions())?;
         if let Some(text) = &runner.overrides.spec {
-            suite.version(text).at("--spec")?;
+            suite.version_or_later(text).at("--spec")?;
         }
         for executor in &runner.executors {
             Executor::resolve(executor, &runner.overrides, &suite)?;
@@ -72,6 +74,10 @@ impl TrialRunner {
 
     pub(super) fn has_reference(&self) -> bool {
         self.reference.is_some()
+    }
+
+    pub(super) fn newest_of_the_reference(&self) -> Option<Version> {
+        self.reference.as_ref().map(|it| it.newest().clone())
     }
 
     pub(super) fn is_version_asked(&self) -> bool {
@@ -97,6 +103,27 @@ impl TrialRunner {
             Some(INTERRUPTED) => Err(SetupError::interrupted()),
             _ => Ok(report),
         }
+    }
+
+    /// How each trial fails, whatever versions it is meant for and whatever version is printed.
+    pub(super) fn failures(
+        &self,
+        candidate: Candidate,
+        side: &Side,
+        trials: &[Arc<Trial>],
+    ) -> Result<BTreeMap<String, String>> {
+        if trials.is_empty() {
+            return Ok(BTreeMap::new());
+        }
+        let at_any_version = |trial| {
+            let mut trial = unmarked(trial);
+            let case = Arc::make_mut(&mut Arc::make_mut(&mut trial).case);
+            (case.since, case.until) = (None, None);
+            trial
+        };
+        let report = self.judge(candidate, side, trials.iter().map(at_any_version).collect())?;
+        let failed = report.own_trials().filter(|it| it.status.is_failure());
+        Ok(failed.map(|it| (it.name.clone(), it.headline())).collect())
     }
 
     /// What is printed in each trial, where that applies and is JSON.

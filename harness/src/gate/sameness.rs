@@ -4,7 +4,7 @@ use semver::Version;
 use serde_json::Value;
 
 use super::side::Sides;
-use crate::pattern::{EXACT, IGNORED};
+use crate::pattern::{EXACT, IGNORED, REGEX};
 use crate::suite::Trial;
 
 pub(super) const EXPECTATION: &str = "what it expects";
@@ -91,4 +91,45 @@ pub(super) fn loosens(old: &Value, new: &Value) -> bool {
         Value::Array(items) => (0..).zip(items).any(|(at, item)| loosens(&old[at], item)),
         _ => false,
     }
+}
+
+/// Whether a vector's pattern still pins all that it pinned, and differs only where it was open.
+pub(super) fn tightens(old: &Value, new: &Value) -> bool {
+    match (old, new) {
+        (Value::Object(olds), Value::Object(news)) => {
+            news.keys().all(|key| olds.contains_key(key))
+                && olds.iter().all(|(key, old)| match news.get(key) {
+                    Some(new) => tightens(old, new),
+                    None => old == IGNORED,
+                })
+        }
+        (Value::Array(olds), Value::Array(news)) => {
+            olds.len() == news.len() && olds.iter().zip(news).all(|(old, new)| tightens(old, new))
+        }
+        _ if old == "@non-null" => !new.is_null() && new != IGNORED && new != "@any",
+        _ => old == new || old == IGNORED || old == "@any" && new != IGNORED,
+    }
+}
+
+/// Whether two vectors' patterns pin different values at one place.
+pub(super) fn conflicts(a: &Value, b: &Value) -> bool {
+    let is_open =
+        |it: &Value| it.as_str().is_some_and(|it| it.starts_with('@')) || it.get(REGEX).is_some();
+    match (a, b) {
+        _ if is_open(a) || is_open(b) => false,
+        (Value::Object(fields), Value::Object(others)) => fields
+            .iter()
+            .any(|(key, it)| others.get(key).is_some_and(|other| conflicts(it, other))),
+        (Value::Array(items), Value::Array(others)) => {
+            items.len() != others.len() || items.iter().zip(others).any(|(a, b)| conflicts(a, b))
+        }
+        _ => a != b,
+    }
+}
+
+/// Whether two trials name the same requirement or section.
+pub(super) fn shares_a_citation(a: &Trial, b: &Trial) -> bool {
+    let (a, b) = (&a.case, &b.case);
+    a.requirements.iter().any(|it| b.requirements.contains(it))
+        || a.citations.iter().any(|it| b.citations.contains(it))
 }

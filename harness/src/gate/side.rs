@@ -18,6 +18,10 @@ use crate::suite::{
 pub(super) struct Sides {
     pub(super) base: Side,
     pub(super) head: Side,
+    /// Whether the base has raised its version for a release that is not finished.
+    pub(super) is_mid_release: bool,
+    /// The newest version that the reference knows.
+    pub(super) reference: Option<Version>,
 }
 
 pub(super) struct Side {
@@ -36,7 +40,7 @@ pub(super) struct Side {
 }
 
 impl Sides {
-    /// The base's word counts first, so that a change cannot take its own files out of view.
+    /// The base's declaration comes first, so that a change cannot exempt its own files.
     pub(super) fn declared_documents(&self) -> Result<Option<Documents>> {
         let mut own = [&self.base, &self.head].into_iter();
         if let Some(documents) = own.find_map(|side| side.suite.documents.clone()) {
@@ -76,10 +80,36 @@ impl Sides {
         self.base.version.is_some() && self.base.version < self.head.version
     }
 
-    /// Whether the reference may not have caught up with a version.
+    /// Whether a version's rules may still change. The kit cannot tell when a version later than
+    /// its own is finished, so for vectors that one always may.
     pub(super) fn is_unreleased(&self, version: &Version) -> bool {
         let released = self.base.version.iter().chain([self.base.suite.newest()]);
-        released.min().is_some_and(|newest| version > newest)
+        let is_open = |newest| version > newest || self.is_mid_release && version == newest;
+        released.min().is_some_and(is_open)
+    }
+
+    /// Whether the reference can be wrong about a version.
+    pub(super) fn is_beyond_the_reference(&self, version: &Version) -> bool {
+        self.is_unreleased(version) || self.reference.as_ref().is_some_and(|it| version > it)
+    }
+
+    /// Whether the head is vectors, and for an unreleased version.
+    pub(super) fn has_unreleased_vectors(&self) -> bool {
+        self.head
+            .version
+            .as_ref()
+            .is_some_and(|it| self.is_unreleased(it))
+    }
+
+    /// The last version before the one that a trial of the head is written for.
+    pub(super) fn version_before(&self, trial: &Trial) -> Option<&Version> {
+        let first = match &self.head.version {
+            Some(version) => Some(version).filter(|it| self.is_unreleased(it)),
+            None => trial.case.since.as_ref(),
+        }?;
+        let mut known = self.base.suite.versions.iter();
+        let of_base = self.base.version.as_ref().filter(|it| *it < first);
+        of_base.or_else(|| known.rfind(|it| *it < first))
     }
 }
 
@@ -99,7 +129,7 @@ impl Side {
         Ok(side)
     }
 
-    /// Takes what can be read, so that a fault in the base does not stop its own mending.
+    /// Takes what can be read, so that a fault in the base does not block its own fix.
     pub(super) fn base(folder: &Path, head: &Self, findings: &mut Findings) -> Result<Self> {
         let is_cases = head.sources.cases.is_some();
         let sources = sources(folder, head.sources.suite.clone(), is_cases);

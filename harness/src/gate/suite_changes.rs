@@ -50,7 +50,7 @@ impl Affected {
         Ok(comparison.affected)
     }
 
-    pub(super) fn holds(&self, trial: &Trial) -> bool {
+    pub(super) fn includes(&self, trial: &Trial) -> bool {
         self.is_total
             || self.operations.contains(&trial.operation().name)
             || self.placeholders.iter().any(|it| mentions(trial, it))
@@ -72,7 +72,7 @@ impl Comparison<'_> {
                 self.affected.is_total |= key != "documents";
             }
         }
-        let Sides { base, head } = self.sides;
+        let Sides { base, head, .. } = self.sides;
         if head.is_loose && !base.is_loose && !base.borrows_its_suite() {
             let message = "is gone, so its checks no longer apply";
             self.findings

@@ -10,7 +10,11 @@ pub(crate) struct Documents {
     pub(crate) version: Option<String>,
     /// The folder of official vectors.
     pub(crate) vectors: Option<String>,
-    /// The titles of sections that place no requirement on executors.
+    /// A Markdown file with a heading for each released version.
+    pub(crate) changelog: Option<String>,
+    /// A glob for ANTLR's complete jar.
+    pub(crate) antlr: Option<String>,
+    /// The titles of sections that state no rules.
     pub(crate) informative: Vec<String>,
     pub(crate) prose: Vec<Page>,
     pub(crate) checklists: Vec<Page>,
@@ -38,6 +42,11 @@ pub(crate) struct Grammar {
     pub(crate) file: String,
     /// The section that it restates.
     pub(crate) section: String,
+    /// The rule that matches a script. Without one, the grammar is loaded and not run.
+    pub(crate) start: Option<String>,
+    /// Scripts that use `{keyword}` as a name, to be tried with every keyword.
+    #[serde(default)]
+    pub(crate) probes: Vec<String>,
 }
 
 /// A JSON file of error codes.
@@ -55,7 +64,8 @@ pub(crate) struct Codes {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Schema {
     pub(crate) file: String,
-    pub(crate) operation: String,
+    /// The operation whose output it describes, if any.
+    pub(crate) operation: Option<String>,
     /// A JSON pointer to the part of the output that it describes.
     #[serde(default)]
     pub(crate) at: String,
@@ -69,12 +79,26 @@ pub(crate) struct Examples {
     /// Globs of those among them that are wrong on purpose.
     #[serde(default)]
     pub(crate) refused: Vec<String>,
+    /// Globs of those that only have to get through the first operation.
+    #[serde(default)]
+    pub(crate) syntax_only: Vec<String>,
+    pub(crate) fragment: Option<Fragment>,
     /// The word that opens a fenced block of script.
     pub(crate) language: String,
     /// A regular expression that distinguishes a whole script from a fragment.
     pub(crate) whole: String,
     /// What a script must get through, in order.
     pub(crate) operations: Vec<String>,
+}
+
+/// A block that is the end of a script.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Fragment {
+    /// A regular expression for how it starts.
+    pub(crate) start: String,
+    /// The text that it is parsed after.
+    pub(crate) after: String,
 }
 
 /// The extensions that ship with the specification. `{name}` is the stem of one's file.

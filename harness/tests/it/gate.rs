@@ -3,8 +3,13 @@
 mod cases;
 mod comment;
 mod examples;
+mod grammar;
+mod passages;
 mod prose;
+mod references;
+mod releases;
 mod revisions;
+mod small_spec;
 mod vectors;
 
 use std::fs;

@@ -1,209 +1,191 @@
-//! Who cites each changed passage, and whether a changed trial covers it.
+//! Which requirements, cases and vectors cite each part of the spec.
 
-use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
+mod resolution;
 
-use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::evidence::Evidence;
-use super::extensions::is_used_in;
-use super::shifts::{Change, Shift, Tie, checklist_name};
+use super::pages::{Place, PlacedPassage, checklist_name};
 use super::spec_files::SpecFiles;
+use super::text::words::Wording;
 use crate::error::Result;
-use crate::gate::finding::{Finding, Findings, Kind};
 use crate::gate::side::Side;
 use crate::suite::documents::Documents;
 use crate::suite::{Sources, Trial};
+pub(super) use resolution::check;
 
-/// A part of the specification that changed.
-#[derive(Serialize)]
-pub(in crate::gate) struct Passage {
-    pub(in crate::gate) name: String,
-    file: String,
-    pub(in crate::gate) change: Change,
-    pub(in crate::gate) excerpt: String,
-    /// The changed trials that cite it.
-    pub(in crate::gate) covered_by: Vec<String>,
-    pub(in crate::gate) requirements: Vec<String>,
-    pub(in crate::gate) cases: Vec<String>,
-    pub(in crate::gate) vectors: Vec<String>,
-}
+/// How alike a passage and a requirement's text must be to state the same rule.
+const SAME_RULE: f64 = 0.5;
 
-struct Index<'a> {
+pub(crate) struct Index<'a> {
     declared: &'a Documents,
-    /// What each requirement cites.
-    requirements: HashMap<&'a str, Vec<String>>,
+    /// Each requirement's text, and what it cites.
+    requirements: BTreeMap<&'a str, (&'a str, Vec<String>)>,
+    collections: Vec<&'a Side>,
+    /// The spec's vectors, when the head is cases.
+    vectors: Option<Side>,
 }
 
-pub(super) fn weigh(
-    shifts: Vec<Shift>,
-    spec_files: &SpecFiles,
-    evidence: &Evidence,
-    findings: &mut Findings,
-) -> Result<Vec<Passage>> {
-    if shifts.is_empty() {
-        return Ok(Vec::new());
-    }
-    let (vectors, mut collections) = (other_vectors(spec_files, evidence), evidence.collections()?);
-    collections.extend(&vectors);
-    let now = Index::of(spec_files.declared, &collections);
-    let then = Index::of(
-        spec_files.declared,
-        &[&[&evidence.sides.base], &collections[..]].concat(),
-    );
-    let mut passages = Vec::new();
-    for shift in shifts {
-        let ([old_ties, new_ties], changes) = (&shift.ties, evidence.changes);
-        let covering = match shift.change {
-            Change::Removed => then.tied(&changes.retired, old_ties),
-            _ => now.tied(&changes.novel, new_ties),
-        };
-        let names = covering.iter().map(|it| it.name.clone());
-        let covered_by: Vec<_> = names
-            .filter(|it| !evidence.runs.untried.contains(it))
-            .collect();
-        if covered_by.is_empty() {
-            findings.object(uncovered(&shift));
+#[derive(Default)]
+pub(super) struct Citing {
+    pub(super) requirements: Vec<String>,
+    pub(super) cases: Vec<String>,
+    pub(super) vectors: Vec<String>,
+}
+
+impl<'a> Index<'a> {
+    pub(super) fn of(spec_files: &SpecFiles<'a>, evidence: &'a Evidence) -> Result<Self> {
+        let (declared, collections) = (spec_files.declared, evidence.collections()?);
+        let mut requirements = BTreeMap::new();
+        // Of two requirements with one id, the head's counts.
+        let sides = [&evidence.sides.base]
+            .into_iter()
+            .chain(collections.iter().rev().copied());
+        for requirement in sides.flat_map(|it| &it.registry.requirements) {
+            let mut cited = sections_in(declared, &requirement.section);
+            cited.extend(requirement.checklist.iter().cloned());
+            requirements.insert(requirement.id.as_str(), (requirement.text.as_str(), cited));
         }
-        let ties = shift.ties.concat();
-        let citing = |of_vectors: bool| {
-            let sides = collections.iter();
-            let sides = sides.filter(|it| it.sources.vectors.is_some() == of_vectors);
-            let trials = sides.flat_map(|side| now.tied(side.trials(), &ties));
-            Vec::from_iter(BTreeSet::from_iter(trials.map(|it| it.case.name.clone())))
-        };
-        passages.push(Passage {
-            requirements: now.requirements_citing(&ties),
-            cases: citing(false),
-            vectors: citing(true),
-            covered_by,
-            name: shift.name,
-            file: shift.file,
-            change: shift.change,
-            excerpt: shift.excerpt,
+        let head = &evidence.sides.head;
+        let folder = declared
+            .vectors
+            .as_ref()
+            .filter(|_| head.sources.vectors.is_none());
+        let vectors = folder.and_then(|folder| {
+            let sources = Sources {
+                suite: Some(head.suite.name.clone()),
+                vectors: Some(spec_files.spec_folders[1].path(folder)),
+                ..Sources::default()
+            };
+            Side::whole(sources).ok()
         });
+        Ok(Self {
+            declared,
+            requirements,
+            collections,
+            vectors,
+        })
     }
-    Ok(passages)
+
+    fn requirements_of<'t>(
+        &'t self,
+        trial: &'t Trial,
+    ) -> impl Iterator<Item = &'t (&'a str, Vec<String>)> {
+        let ids = trial.case.requirements.iter().chain(&trial.case.advisory);
+        ids.filter_map(|id| self.requirements.get(id.as_str()))
+    }
+
+    pub(super) fn requirement_texts<'t>(
+        &'t self,
+        trial: &'t Trial,
+    ) -> impl Iterator<Item = &'t str> {
+        self.requirements_of(trial).map(|it| it.0)
+    }
+
+    pub(super) fn cites(&self, trial: &Trial, place: &Place) -> bool {
+        let by_vector = trial
+            .case
+            .citations
+            .iter()
+            .flat_map(|it| sections_in(self.declared, it));
+        let mut by_vector = by_vector
+            .flat_map(|it| [as_checklist_section(self.declared, &it), Some(it)])
+            .flatten();
+        self.requirements_of(trial)
+            .any(|(_, cited)| cited.iter().any(|it| names(it, place)))
+            || by_vector.any(|it| names(&it, place))
+    }
+
+    fn requirements_citing<'t>(
+        &'t self,
+        place: &'t Place,
+    ) -> impl Iterator<Item = (&'a str, &'a str)> + 't {
+        let all = self.requirements.iter();
+        let citing = all.filter(|(_, (_, cited))| cited.iter().any(|it| names(it, place)));
+        citing.map(|(id, (text, _))| (*id, *text))
+    }
+
+    pub(super) fn is_cited(&self, place: &Place) -> bool {
+        self.requirements_citing(place).next().is_some()
+    }
+
+    /// Whether a requirement that cites a passage's section says much the same as the passage.
+    pub(super) fn restates(&self, it: &PlacedPassage) -> bool {
+        let mut citing = self.requirements_citing(&it.place);
+        citing.any(|(_, text)| Wording::of(text).likeness(it.wording()) >= SAME_RULE)
+    }
+
+    pub(super) fn citing(&self, place: &Place) -> Citing {
+        let trials = |of_vectors: bool| {
+            let sides = self.collections.iter().copied().chain(&self.vectors);
+            let sides = sides.filter(|it| it.sources.vectors.is_some() == of_vectors);
+            let citing = sides
+                .flat_map(Side::trials)
+                .filter(|it| self.cites(it, place));
+            Vec::from_iter(BTreeSet::from_iter(citing.map(|it| it.case.name.clone())))
+        };
+        Citing {
+            requirements: self
+                .requirements_citing(place)
+                .map(|(id, _)| id.to_owned())
+                .collect(),
+            cases: trials(false),
+            vectors: trials(true),
+        }
+    }
 }
 
-fn uncovered(shift: &Shift) -> Finding {
-    let message = format!("is {}, and no changed trial covers it", shift.change.word());
-    let file_name = file_name(&shift.file);
-    let by_file = shift
-        .name
-        .split_once('§')
-        .map(|(_, it)| format!("{file_name} §{it}"));
-    Finding::new(Kind::Uncovered, &shift.name, message)
-        .showing(&shift.excerpt)
-        .also_called([&shift.file, file_name])
-        .also_called(by_file)
+fn names(citation: &str, place: &Place) -> bool {
+    citation == place.name || citation == place.section
 }
 
-/// The specification's vectors, when the head is cases.
-fn other_vectors(spec_files: &SpecFiles, evidence: &Evidence) -> Option<Side> {
-    let head = &evidence.sides.head;
-    let folder = spec_files.declared.vectors.as_ref();
-    let folder = folder.filter(|_| head.sources.vectors.is_none())?;
-    let sources = Sources {
-        suite: Some(head.suite.name.clone()),
-        vectors: Some(spec_files.spec_folders[1].path(folder)),
-        ..Sources::default()
-    };
-    Side::whole(sources).ok()
+/// Reads `spec §3.2, §7`, `lace-spec.md §7` and `spec: A heading`.
+fn sections_in(declared: &Documents, citation: &str) -> Vec<String> {
+    if let Some((source, heading)) = citation.split_once(": ").filter(|it| !it.0.contains('§')) {
+        return vec![format!(
+            "{} §{}",
+            page_name(declared, source),
+            heading.replace([':', ','], "")
+        )];
+    }
+    let (mut page, mut sections) = (String::new(), Vec::new());
+    for (source, section) in citation.split(',').filter_map(|it| it.split_once('§')) {
+        // A `§` that was encoded twice has a letter before it.
+        let source = source.trim_end_matches('Â').trim();
+        if !source.is_empty() {
+            page = page_name(declared, source);
+        }
+        let number = section.split_whitespace().next().unwrap_or_default();
+        sections.push(format!(
+            "{page} §{}",
+            number.trim_end_matches(['.', ':', ')'])
+        ));
+    }
+    sections
+}
+
+fn page_name(declared: &Documents, source: &str) -> String {
+    let prose = declared.prose.iter().map(|it| (&it.file, it.name.clone()));
+    let checklists = declared
+        .checklists
+        .iter()
+        .map(|it| (&it.file, checklist_name(&it.name)));
+    let found = prose
+        .chain(checklists)
+        .find(|(file, _)| file_name(file) == file_name(source));
+    found.map_or(source.to_owned(), |(_, name)| name)
+}
+
+/// Vectors still cite a checklist by the section that it was cut from.
+fn as_checklist_section(declared: &Documents, section: &str) -> Option<String> {
+    declared.checklists.iter().find_map(|list| {
+        let number = section
+            .strip_prefix(list.formerly.as_ref()?)?
+            .strip_prefix('.')?;
+        Some(format!("{} §{number}", checklist_name(&list.name)))
+    })
 }
 
 fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
-}
-
-impl<'a> Index<'a> {
-    /// Of two requirements with one id, the earlier side's counts.
-    fn of(declared: &'a Documents, sides: &[&'a Side]) -> Self {
-        let mut index = Self {
-            declared,
-            requirements: HashMap::new(),
-        };
-        for requirement in sides.iter().rev().flat_map(|it| &it.registry.requirements) {
-            let mut cited = index.sections_in(&requirement.section);
-            cited.extend(requirement.checklist.iter().cloned());
-            index.requirements.insert(&requirement.id, cited);
-        }
-        index
-    }
-
-    /// Reads `spec §3.2, §7`, `lace-spec.md §7` and `spec: A heading`.
-    fn sections_in(&self, citation: &str) -> Vec<String> {
-        if let Some((source, heading)) = citation.split_once(": ") {
-            let heading = heading.replace([':', ','], "");
-            return vec![format!("{} §{heading}", self.page_name(source))];
-        }
-        let (mut page, mut sections) = (String::new(), Vec::new());
-        for (source, section) in citation.split(',').filter_map(|it| it.split_once('§')) {
-            // A `§` that was encoded twice has a letter before it.
-            let source = source.trim_end_matches('Â').trim();
-            if !source.is_empty() {
-                page = self.page_name(source);
-            }
-            let number = section.split_whitespace().next().unwrap_or_default();
-            sections.push(format!("{page} §{number}"));
-        }
-        sections
-    }
-
-    fn page_name(&self, source: &str) -> String {
-        let (prose, checklists) = (self.declared.prose.iter(), self.declared.checklists.iter());
-        let prose = prose.map(|it| (&it.file, it.name.clone()));
-        let mut pages = prose.chain(checklists.map(|it| (&it.file, checklist_name(&it.name))));
-        let found = pages.find(|(file, _)| file_name(file) == file_name(source));
-        found.map_or(source.to_owned(), |(_, name)| name)
-    }
-
-    fn cited_by_vector(&self, citation: &str) -> impl Iterator<Item = String> {
-        self.sections_in(citation).into_iter().map(|section| {
-            let moved = self.declared.checklists.iter().find_map(|list| {
-                let number = section
-                    .strip_prefix(list.formerly.as_ref()?)?
-                    .strip_prefix('.')?;
-                Some(format!("{} §{number}", checklist_name(&list.name)))
-            });
-            moved.unwrap_or(section)
-        })
-    }
-
-    fn tied<'t>(&self, trials: &'t [Arc<Trial>], ties: &[Tie]) -> Vec<&'t Arc<Trial>> {
-        let is_tied = |trial: &&Arc<Trial>| ties.iter().any(|tie| self.holds(tie, trial));
-        trials.iter().filter(is_tied).collect()
-    }
-
-    fn holds(&self, tie: &Tie, trial: &Trial) -> bool {
-        let case = &trial.case;
-        match tie {
-            Tie::Cites(place) => {
-                let ids = case.requirements.iter().chain(&case.advisory);
-                let mut cited = ids.filter_map(|id| self.requirements.get(id.as_str()));
-                let mut by_vector = case
-                    .citations
-                    .iter()
-                    .flat_map(|it| self.cited_by_vector(it));
-                cited.any(|it| it.contains(place)) || by_vector.any(|it| it == *place)
-            }
-            Tie::ExpectsCode(code) => trial.expected.to_string().contains(&format!("\"{code}\"")),
-            Tie::UsesExtension(name) => {
-                let mut declared = self.declared.extensions.iter();
-                declared.any(|it| is_used_in(name, trial, it))
-            }
-        }
-    }
-
-    fn requirements_citing(&self, ties: &[Tie]) -> Vec<String> {
-        let is_among = |cited: &[String]| {
-            let mut ties = ties.iter();
-            ties.any(|tie| matches!(tie, Tie::Cites(place) if cited.contains(place)))
-        };
-        let citing = self
-            .requirements
-            .iter()
-            .filter(|(_, cited)| is_among(cited));
-        Vec::from_iter(BTreeSet::from_iter(citing.map(|(id, _)| (*id).to_owned())))
-    }
 }

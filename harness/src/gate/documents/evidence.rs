@@ -1,4 +1,4 @@
-//! The trials that the specification's files are held against.
+//! The trials that the spec's files are checked against.
 
 use std::cell::OnceCell;
 

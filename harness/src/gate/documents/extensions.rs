@@ -26,6 +26,10 @@ struct Outcome {
     count: usize,
     old_faults: Failures,
     new_faults: Failures,
+    /// The trials of a new rule that the head's file passes.
+    implemented: Vec<String>,
+    /// The kit's own cases that it then fails, which are for the old rule.
+    outdated: Failures,
 }
 
 struct ExtensionCheck<'a> {
@@ -104,7 +108,28 @@ impl ExtensionCheck<'_> {
             count,
             old_faults,
             new_faults,
+            implemented,
+            outdated,
         } = outcome;
+        // The spec's own file, loaded into the reference, is an executor that has the new rule.
+        let is_implemented =
+            |it: &mut Finding| it.kind == Kind::NobodyPasses && implemented.contains(&it.subject);
+        let message = "is awaiting the reference; it is passed with the spec's own";
+        let awaiting = findings.objections.extract_if(.., is_implemented);
+        findings.awaiting.extend(
+            awaiting.map(|it| Finding::new(Kind::Remark, &it.subject, message).showing(file)),
+        );
+        if !outdated.is_empty() {
+            let message = format!(
+                "has a new rule, and fails {} of the kit",
+                counted(outdated.len(), "case")
+            );
+            findings.note(
+                file,
+                &message,
+                Vec::from_iter(outdated.into_keys()).join(", "),
+            );
+        }
         let of_all = |faults: &Failures| {
             format!("fails {} of its {}", faults.len(), counted(count, "trial"))
         };
@@ -133,10 +158,29 @@ impl ExtensionCheck<'_> {
         let [then, now] = spec_files.versions;
         // The file must keep up with a coming version's cases, though the reference's own copy need not.
         let now = self.evidence.runs.awaited.iter().fold(now, Ord::max);
-        trials.retain(|it| it.case.holds_for(now) && self.fit(it, new).is_some());
+        // The kit's cases for a later version may be about changes that this release does not make.
+        let is_own = std::ptr::eq(side, &self.evidence.sides.head);
+        trials.retain(|it| {
+            it.case.holds_for(now)
+                && (is_own || it.case.holds_for(then))
+                && self.fit(it, new).is_some()
+        });
         outcome.count += trials.len();
         let mut failures = self.failures(side, &trials, new, now)?;
-        let novel = &self.evidence.changes.novel;
+        let (novel, runs) = (&self.evidence.changes.novel, self.evidence.runs);
+        let passed = trials
+            .iter()
+            .map(|it| &it.name)
+            .filter(|it| is_own && !failures.contains_key(*it));
+        outcome.implemented.extend(
+            passed
+                .filter(|it| runs.new_behaviour.contains(*it))
+                .cloned(),
+        );
+        if !is_own && !outcome.implemented.is_empty() {
+            outcome.outdated.extend(failures);
+            return Ok(());
+        }
         trials.retain(|it| {
             failures.contains_key(&it.name) && !novel.iter().any(|new| Arc::ptr_eq(new, it))
         });

@@ -1,7 +1,7 @@
 //! The specification's files on both sides.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use semver::Version;
 use serde_json::Value;
@@ -48,6 +48,24 @@ impl SpecFiles<'_> {
         spec_folders
             .flat_map(|spec_folder| spec_folder.matching(glob))
             .collect()
+    }
+
+    /// Whether the head has a file of this name in any folder.
+    pub(super) fn has_file_named(&self, name: &str) -> bool {
+        let files = self.spec_folders[1].matching(&format!("*{name}"));
+        files.iter().any(|it| Path::new(it).ends_with(name))
+    }
+
+    /// Always the base's, because a pull request must not choose the code that judges it.
+    pub(super) fn antlr_jar(&self) -> std::result::Result<PathBuf, String> {
+        let glob = self
+            .declared
+            .antlr
+            .as_ref()
+            .ok_or("suite.toml names no `antlr` jar under [documents]")?;
+        let jar = self.spec_folders[0].matching(glob).pop_last();
+        jar.map(|it| self.spec_folders[0].path(&it))
+            .ok_or_else(|| format!("the base has no ANTLR jar at {glob}"))
     }
 
     pub(super) fn extensions(&self) -> Vec<Extension> {

@@ -52,13 +52,13 @@ fn any_other_change_to_what_a_case_asks_is_an_objection() {
             A,
             "",
             "since = '9.9.9'",
-            "no longer holds for the released 0.9.3 to 0.9.7",
+            "no longer applies to the released 0.9.3 to 0.9.7",
         ),
         (
             A,
             "",
             "until = '0.9.6'",
-            "no longer holds for the released 0.9.7",
+            "no longer applies to the released 0.9.7",
         ),
         (A, "", "level = 'should'", "changes its level"),
         (A, "", "requires = ['actions']", "changes which executors"),
@@ -227,7 +227,7 @@ fn the_reference_is_run_at_every_version_of_a_changed_trial() {
         .add_case("c", "until = '0.1.0'", NONSENSE)
         .gate("")
         .exits(1)
-        .says("holds for no version");
+        .says("applies to no version");
 }
 
 #[test]

@@ -58,14 +58,14 @@ fn the_spec_s_text_stays_text() {
     project()
         .edit(SPEC, "no step runs", r"@everyone \`x\` &lt;/details&gt;")
         .gate_documents("--reason 'other: <img> @all'")
-        .says("`` a hard fail, [-no step runs.-]{+@everyone `x` </details>.+} This holds since ``")
+        .says("`After a hard fail, [-no step runs.-]{+@everyone 'x' </details>.+}`")
         .says("`<img> @all`");
 }
 
 #[test]
 fn no_stale_comment_stays_and_no_input_is_overwritten() {
     let project = project();
-    for fault in ["-m nowhere.toml", "--spec 7.0.0", "--no-such-flag"] {
+    for fault in ["-m nowhere.toml", "--spec seven", "--no-such-flag"] {
         let outputs = "-o gate.md --json gate.json";
         project.gate(outputs).exits(0);
         project.gate(&format!("{outputs} {fault}")).exits(2);

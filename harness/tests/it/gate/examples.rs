@@ -10,17 +10,17 @@ fn a_schema_still_accepts_what_the_reference_prints() {
         .edit(AST, "\"array\"", "\"string\"")
         .gate_documents("")
         .exits(1)
-        .says("`specs/schemas/ast.json` newly refuses 1 of the reference's 1 output")
+        .says("`specs/schemas/ast.json` refuses the reference's output in 1 trial")
         .says("tree:parse: at /calls");
     project()
         .edit(AST, "[\"calls\"]", "[\"calls\", \"version\"]")
         .gate_documents("")
         .exits(0)
-        .says("refuses nothing new in the reference's 1 output");
+        .says("is tightened");
     let emptied = project()
         .write(&format!("head/{AST}"), "{}")
         .gate_documents("");
-    emptied.exits(1).says("now accepts an empty object");
+    emptied.exits(1).says("is loosened");
     let gone = project().remove(&format!("head/{AST}")).gate_documents("");
     gone.exits(1).says("is gone");
 
@@ -29,9 +29,7 @@ fn a_schema_still_accepts_what_the_reference_prints() {
         AST,
         r#"{"required": ["never"], "properties": {"calls": {}}}"#,
     );
-    project.edit(AST, "never", "nor-this");
-    project.gate_documents("").exits(0);
-    project.edit(AST, "{}", "false");
+    project.edit(AST, "{}", r#"{"type": "null"}"#);
     project.gate_documents("").exits(1).says("at /calls");
 }
 
@@ -101,7 +99,7 @@ fn an_extension_s_file_is_held_to_its_cases() {
     let project = project();
     project
         .on_both_sides(file, &source)
-        .on_both_sides(readme, "# Alerts\n\n## When\n\nOn a miss.\n")
+        .on_both_sides(readme, "# Alerts\n\n## When\n\nIt emits on a miss.\n")
         .on_both_sides(
             "cases/b/case.toml",
             "args = ['--enable-extension', 'laceNotifications']",
@@ -126,7 +124,7 @@ fn an_extension_s_file_is_held_to_its_cases() {
         .on_both_sides(file, idle)
         .edit(readme, "a miss", "a hit");
     let ran = project.gate_documents("").exits(1).says("1 objection\n");
-    ran.says("`laceNotifications §When` is changed")
+    ran.says("`laceNotifications §When` changes a rule")
         .says("fails 1 of its 1 trial, as in the base");
 }
 

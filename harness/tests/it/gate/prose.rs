@@ -6,85 +6,84 @@ const LIST: &str = "specs/checklist-core.md";
 const CODES: &str = "specs/error-codes.json";
 
 #[test]
-fn a_changed_section_needs_a_changed_trial_that_cites_it() {
+fn a_changed_rule_is_listed_with_all_that_cites_its_section() {
     let project = project();
-    project.edit(SPEC, "hard fail", "soft fail").write(
+    project.edit(SPEC, "After a hard", "After a soft").write(
         "head/testkit/vectors/v.json",
         r#"{"id": "v", "type": "validate", "spec_refs": ["lace-spec.md §2"], "input": {"source": ""}, "expected": {}}"#,
     );
+    // A case that only cites the section does not show the new rule.
+    project.add_case("c", "requirements = ['s']", STRICTER);
     for documents in ["head", "head/specs"] {
         project
             .gate(&format!("--documents {documents}"))
             .exits(1)
-            .says("2 objections")
-            .says("`spec §2` is changed, and no changed trial covers it: `Misses After a [-hard-]{+soft+} fail")
-            .says("cite it: `s`\n  - Cases: `b`\n  - Vectors: `v`");
+            .says("1 objection\n")
+            .says("`spec §2` changes a rule, and no changed trial uses what it is about: `After a [-hard-]{+soft+} fail")
+            .says("cite it: `s`\n  - Cases: `b`, `c`\n  - Vectors: `v`");
     }
-
-    // Neither an idle edit nor a copy shows the new rule.
-    project
-        .edit("cases/b/case.toml", "", "since = '0.9.0'")
-        .add_case("copy", "requirements = ['r', 's']", VALID)
-        .edit("cases/copy/script.lace", "copy", "a");
-    project.gate_documents("").exits(1).says("2 objections");
-    project.add_case("c", "requirements = ['s']", STRICTER);
-    let ran = project.gate_documents("").exits(1).says("1 objection\n");
-    ran.says("`spec §1` is changed, and no")
-        .says("Covered by: `c:validate`");
 }
 
 #[test]
 fn each_kind_of_rule_is_watched() {
     for (file, old, new, objection) in [
-        (SPEC, "| ms |", "| s |", "`spec §1.1` is changed"),
-        (SPEC, "no step", "~~no~~ step", "`spec §2` is changed"),
-        (SPEC, "no step", "<!-- no --> step", "`spec §2` is changed"),
-        (SPEC, "since 0.9.3", "since 0.9.4", "`spec §2` is changed"),
-        (SPEC, "see §2", "see §3", "`spec §1` is changed"),
-        (SPEC, "2. Misses", "2. Rationale", "`spec §2` is changed"),
+        (SPEC, "| ms |", "| s |", "`spec §1.1` changes a rule"),
+        (
+            SPEC,
+            "no step",
+            "<!-- no --> step",
+            "`spec §2` changes a rule",
+        ),
+        (
+            SPEC,
+            "since 0.9.3",
+            "since 0.9.4",
+            "`spec §2` changes a rule",
+        ),
+        (SPEC, "2. Misses", "2. Rationale", "`spec §2` loses a rule"),
         (
             SPEC,
             "## 3.",
             "### Also\n\nOne step runs.\n\n## 3.",
-            "`spec §2` is changed",
+            "`spec §2` has a new rule",
         ),
         (
             SPEC,
             "",
             "\n## 4. Naps\n\nA step may nap.\n",
-            "`spec §4` is new",
+            "`spec §4` has a new rule",
         ),
         (
-            SPEC,
-            "### 1.1 Waiting\n\n| Step | Unit |\n|---|---|\n| `wait` | ms |",
-            "",
-            "`spec §1.1` is removed",
+            LIST,
+            "as told",
+            "as told, or less",
+            "`core 1.1` adds to a rule",
         ),
-        (LIST, "as told", "as told, or less", "`core 1.1` is changed"),
         (
             LIST,
             "- [ ] Waits",
             "- [ ] Naps\n- [ ] Waits",
-            "`core 1.1` is new",
+            "`core 1.1` has a new rule",
         ),
-        (LIST, "- [ ] Waits as told\n", "", "`core 1.1` is removed"),
-        (CODES, "\"error\"", "\"warning\"", "`OLD` is changed"),
-        (CODES, "}]", r#"}, {"code": "NEW"}]"#, "`NEW` is new"),
+        (LIST, "- [ ] Waits as told\n", "", "`core 1.1` loses a rule"),
+        (
+            CODES,
+            "}]",
+            r#"}, {"code": "NEW"}]"#,
+            "`NEW` has a new rule",
+        ),
         (
             CODES,
             "}]",
             "},]",
             "`specs/error-codes.json` cannot be read",
         ),
-        (
-            "specs/lacelang.g4",
-            "+",
-            "*",
-            "`specs/lacelang.g4` is changed",
-        ),
     ] {
-        let ran = project().edit(file, old, new).gate_documents("");
-        ran.exits(1).says("1 objection\n").says(objection);
+        project()
+            .edit(file, old, new)
+            .gate_documents("")
+            .exits(1)
+            .says(objection);
     }
 }
 
@@ -109,12 +108,14 @@ fn reflowing_renumbering_and_version_marks_are_no_changes() {
     for file in [SPEC, LIST, CODES] {
         project.edit(file, "§2", "§7").edit(file, "0.9.7", "0.10.0");
     }
-    project.edit(SPEC, "\n", "\r\n");
+    project
+        .edit(SPEC, "\n", "\r\n")
+        .edit("VERSION", "0.9.7", "0.10.0");
+    project.edit("cases/requirements/all.toml", "§2", "§7");
     let ran = project.gate_documents("").exits(0);
-    ran.never_says("Changes to the spec");
+    ran.never_says("Changes to rules");
 }
 
-/// The steps of docs/gating-spec-changes.md.
 #[test]
 fn a_new_feature_is_stopped_as_prose_and_passes_with_a_case_and_an_executor() {
     let project = project();
@@ -126,12 +127,13 @@ fn a_new_feature_is_stopped_as_prose_and_passes_with_a_case_and_an_executor() {
     project
         .gate_documents("-m m.toml")
         .exits(1)
-        .says("`spec §4` is new")
-        .says("`core 1.3` is new")
-        .says("`NEW` is new")
+        .says("`spec §4` has a new rule")
+        .says("`core 1.3` has a new rule")
+        .says("`NEW` has a new rule")
         .says("is a new script that is refused");
 
     project.add_case("nap", "requirements = ['naps']\nsince = '0.9.8'", NONSENSE);
+    project.edit("cases/nap/script.lace", "wait", "nap");
     let ran = project.gate_documents("-m m.toml").exits(1);
     ran.says("is passed by no executor")
         .never_says("no changed trial");
@@ -151,11 +153,11 @@ fn a_change_cannot_take_a_document_out_of_view() {
     let declared = "[documents]\nprose = [{ name = 'rules', file = 'rules.md' }]";
     project
         .write("base/cases/suite.toml", suite + declared)
-        .write("base/rules.md", "## 1. One\n\nYes.")
-        .write("head/rules.md", "## 1. One\n\nNo.");
+        .write("base/rules.md", "## 1. One\n\nIt may stop.")
+        .write("head/rules.md", "## 1. One\n\nIt may not stop.");
     let ran = project.gate_documents("").exits(1);
     ran.says("`suite.toml documents` changes")
-        .says("`rules §1` is changed");
+        .says("`rules §1` changes a rule");
 }
 
 #[test]

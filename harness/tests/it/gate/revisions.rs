@@ -1,5 +1,6 @@
 //! A base that is a git revision.
 
+use super::small_spec::small_spec;
 use super::{SPEC, STRICTER, VALID, project};
 use crate::project::{Project, Ran};
 
@@ -101,4 +102,27 @@ fn a_shallow_clone_is_told_to_fetch() {
         &format!("{clone}; {}", GATE.replace("main", "HEAD~1")),
     )
     .refuses(&["shallow", "git fetch --unshallow"]);
+}
+
+#[test]
+#[ignore = "needs git; .ci/run runs it"]
+fn in_the_spec_s_repository_no_other_flag_is_needed() {
+    let (project, gate) = (small_spec(), "\"$KIT\" gate --documents .");
+    shell(&project, "start").exits(0);
+    project.edit(SPEC, "hard fail", "soft fail");
+    shell(&project, gate).exits(1).says(", the last commit`");
+    // The main branch has moved on, and its later changes are not this branch's.
+    let branch = "git switch -qc change; git commit -qam soft; git switch -q main
+        git rm -q testkit/vectors/ok.json; git commit -qm later; git switch -q change";
+    let ran = shell(&project, &format!("{branch}; {gate}")).exits(1);
+    ran.says("1 objection\n")
+        .says("0 added")
+        .says("where this branch left main");
+    let ran = shell(
+        &project,
+        &format!("git switch -q main; git branch -qD change; {gate}"),
+    );
+    ran.exits(1)
+        .says("`ok` is gone")
+        .says("the commit before the last");
 }

@@ -56,17 +56,17 @@ fn a_release_excuses_nothing_else() {
             VECTOR,
             "{\"ast\"",
             "{\"ignore\": [\"version\"], \"ast\"",
-            "leaves open",
+            "no longer checks",
         ),
-        (VECTOR, "0.9.2", "MATCH:/./", "leaves open"),
-        (VECTOR, "0.9.2", "nonsense", "is passed by no executor"),
+        (VECTOR, "0.9.2", "MATCH:/./", "no longer checks"),
+        (VECTOR, "0.9.2", "nonsense", "expects a version that is not"),
         (VECTOR, "wait(1)", "wait(2)", "changes its script"),
         ("VERSION", "0.9.2", "0.9.0", "goes back from 0.9.1 to 0.9.0"),
         (
             SPEC,
             "list of steps",
             "set of steps",
-            "`spec §1` is changed, and no changed trial",
+            "`spec §1` changes a rule, and no changed trial",
         ),
     ] {
         let ran = gate(release().edit(file, old, new), "--documents head");
@@ -85,15 +85,17 @@ fn a_vector_covers_what_it_cites_and_may_await_the_reference() {
     );
     project
         .write("head/testkit/vectors/nap.json", vector)
-        .edit(SPEC, "no step runs", "a nap is an error")
+        .edit(SPEC, "no step runs", "no step runs. A `nap` is an error")
+        .edit("specs/error-codes.json", "}]", r#"}, {"code": "NEW"}]"#)
         .edit("specs/checklist-core.md", "", "- [ ] Refuses naps\n")
-        .executor(r#"echo '{"errors": [{"code": "NEW"}], "warnings": []}'"#);
+        .executor(r#"grep -q nap "$2" && echo '{"errors": [{"code": "NEW"}], "warnings": []}' || reference "$@""#)
+        .write("m.toml", "[adapter]\nparse = 'sh executor.sh parse {script}'\nvalidate = 'sh executor.sh validate {script}'");
     let flags = "--documents head -m m.toml";
     gate(&project, flags)
         .exits(1)
         .says("The reference fails `nap` at 0.9.1");
     project.edit("VERSION", "0.9.1", "0.10.0");
-    let ran = gate(&project, flags).exits(0).says("Covered by: `nap`");
+    let ran = gate(&project, flags).exits(0).says("Shown by: `nap`");
     ran.says("`nap` is awaiting the reference at 0.10.0")
         .says("Requirements that cite it");
 }
