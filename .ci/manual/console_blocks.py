@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from pages import Prose, parts, place
+from pages import ROOT, Prose, parts, place
 
 DIRECTIVE = re.compile(r"\s*<!-- (run|file|append|not run): (.*) -->")
 #: The keys of an executor's output whose values are up to the clock or to its author.
@@ -81,7 +81,7 @@ class Terminal:
         done = subprocess.run(
             ["bash", "-c", f"(exit {self.exit_code}); {command}"],
             cwd=self.folder,
-            env=env,
+            env={**env, "CLONE": str(ROOT)},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
