@@ -1,4 +1,6 @@
-//! Whether a change to the cases or the specification may land, and what it does to each executor.
+//! Decides whether a change to the cases or the specification is safe to merge, and finds its
+//! effect on each executor. The base is the state before the change, and the head is the state
+//! after it.
 
 mod base;
 mod changes;

@@ -1,4 +1,4 @@
-//! `gate`
+//! The `gate` subcommand, which checks a proposed change to the spec or the cases.
 
 use std::path::{Path, PathBuf};
 
@@ -12,42 +12,53 @@ use crate::files::{self, is_same_file, is_stream};
 use crate::gate::{Reasons, Request};
 use crate::report::{destination, github};
 
-/// Check a change to the spec, its vectors or the cases, and show its effect on each executor
+/// Check whether a change to the spec, its official test vectors or the test cases is safe to merge
+///
+/// The gate objects to a change that, for example, alters what a released version of the spec
+/// requires or adds a rule without a test. It also shows how the change affects each executor. The
+/// exit code is 1 if any objection has not been accepted with a reason.
 #[derive(Args)]
 pub(super) struct Gate {
-    /// The cases or vectors before the change: a folder or a git revision [default: where the
-    /// branch left main]
+    /// Name the folder or git revision that has the cases or vectors as they were before the change
+    /// [default: the commit at which this branch left main]
     #[arg(long, value_name = "DIR_OR_GIT_REV")]
     base: Option<String>,
-    /// The cases or vectors after the change [default: the vectors under --documents]
+    /// Name the folder that has the cases or vectors as they are after the change [default: the
+    /// folder of vectors inside --documents]
     #[arg(long, value_name = "DIR", required_unless_present = "documents")]
     head: Option<PathBuf>,
-    /// The spec's repository. Its prose, grammars, schemas and examples are checked too
+    /// Also check the text, grammars, schemas and examples of the spec, whose repository is in DIR
     #[arg(long, value_name = "DIR")]
     documents: Option<PathBuf>,
-    /// The spec's files before [default: where --base has them]
+    /// Name the folder that has the spec's files as they were before the change [default: found
+    /// from --base]
     #[arg(long, value_name = "DIR", requires = "documents")]
     base_documents: Option<PathBuf>,
-    /// Excuse the objections to a trial, case or section, as `NAME: WHY`; may be repeated
+    /// Accept the gate's objections to one trial, case or section of the spec. Write REASON as
+    /// `NAME: WHY`, where WHY explains why the change is intended. You can repeat this flag
     #[arg(long = "reason", value_name = "REASON")]
     reasons: Vec<String>,
-    /// Take the `Gate-Reason: NAME: WHY` lines of this file, such as a pull request's body
+    /// Read reasons from the lines of FILE that have the form `Gate-Reason: NAME: WHY`. FILE can be
+    /// the description of a pull request, for example
     #[arg(long, value_name = "FILE")]
     reasons_from: Vec<PathBuf>,
-    /// An executor to run the changed trials on, beside the reference; may be repeated
+    /// Run the changed trials on the executor that this manifest file describes, as well as on the
+    /// built-in reference executor. You can repeat this flag
     #[arg(short = 'm', long = "manifest", value_name = "MANIFEST")]
     manifests: Vec<PathBuf>,
-    /// The suite that loose cases belong to [default: lace]
+    /// Choose the built-in test suite, lace or jempl. Its settings apply to cases that have no
+    /// suite.toml file of their own [default: lace]
     #[arg(long, value_name = "NAME")]
     suite: Option<String>,
     #[command(flatten)]
     terms: TermsFlags,
     #[command(flatten)]
     jobs: JobsFlag,
-    /// Write the Markdown here, and not to stdout
+    /// Write the Markdown report to FILE instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Also write it as JSON, with no list cut short
+    /// Also write the report to FILE as JSON. Unlike the Markdown report, it never shortens long
+    /// lists
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
 }

@@ -1,4 +1,5 @@
-//! The rule for cases: at each released version, the head still asks all that the base asked.
+//! Checks that, for each released version, the cases after the change still require everything that
+//! they required before it.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! The outcome as a pull request's comment. Users' text appears only in code spans.
+//! Formats the outcome as a comment for a pull request. Untrusted text appears only in code spans.
 
 use super::documents::ChangedPassage;
 use super::effect::Effect;

@@ -1,4 +1,5 @@
-//! Checks that the head's trials can all be passed at once, and which of the base's may go.
+//! Checks that the trials after the change do not contradict each other, and finds which of the
+//! earlier trials may be removed.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

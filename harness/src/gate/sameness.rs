@@ -1,4 +1,4 @@
-//! Whether two trials ask the same of the same inputs.
+//! Decides whether two trials have the same inputs and the same expected results.
 
 use semver::Version;
 use serde_json::Value;

@@ -1,4 +1,4 @@
-//! Changes to a suite's description, under which unchanged trials would ask something else.
+//! Finds changes to `suite.toml` that would alter what unchanged trials require.
 
 use std::collections::BTreeSet;
 

@@ -1,5 +1,5 @@
-//! Judges the spec's text passage by passage. A change that binds executors needs a trial that
-//! shows it, and any other change is only listed.
+//! Checks the spec's text passage by passage. A change to what executors must do needs a trial that
+//! tests it. Any other change is only listed.
 
 mod binding;
 mod relevance;

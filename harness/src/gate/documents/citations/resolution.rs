@@ -1,4 +1,4 @@
-//! Objects to citations and error codes that newly lead nowhere.
+//! Reports citations and error codes that the change leaves pointing at nothing.
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;

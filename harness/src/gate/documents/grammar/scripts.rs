@@ -1,4 +1,5 @@
-//! Chooses the scripts that two grammars are compared on, and holds each difference to the trials.
+//! Chooses the scripts on which two grammars are compared, and checks that a trial expects each
+//! difference.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

@@ -11,7 +11,7 @@ use crate::gate::documents::text::passage::Form;
 use crate::gate::documents::text::rewording::Spellings;
 use crate::gate::documents::text::words::{Word, Wording, parts};
 
-/// One trial, held against one passage.
+/// The comparison of one trial with one passage.
 pub(crate) struct Relevance<'a> {
     pub(crate) pages: &'a Pages,
     pub(crate) spellings: &'a Spellings,

@@ -1,4 +1,4 @@
-//! Tells a change of spelling or style from a change of meaning.
+//! Distinguishes a change of spelling or style from a change of meaning.
 
 use std::collections::HashSet;
 
