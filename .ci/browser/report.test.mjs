@@ -107,16 +107,15 @@ test("the address keeps the view and the open row, also through Back", async () 
 test("a filter shows just the rows where two executors differ, and marks them", async () => {
   const [newer, older] = reports.slice(1).map((report) => new Map(judged(report).map((it) => [it.name, it])));
   const outcome = (trial) => `${trial.status} ${trial.status === "failed" ? trial.level : ""}`;
-  const expected = new Set();
-  for (const [name, trial] of newer) {
-    if (!trial.breaches && outcome(trial) !== outcome(older.get(name))) {
-      trial.requirements.forEach((id) => expected.add(`${area(trial)} ${id}`));
-    }
-  }
+  const differs = (trial) => !trial.breaches && outcome(trial) !== outcome(older.get(trial.name));
+  const expected = new Set([...newer.values()].filter(differs).map((it) => it.name));
   await view("show=2-3");
-  const shown = (await visibleIds(".requirement")).filter((id) => !/^(open points|every-trial) /.test(id));
-  assert.ok(expected.size > 10 && shown.length < expected.size * 1.2);
-  assert.deepEqual([...expected].filter((id) => !shown.includes(id)), []);
+  const rows = await page.$$eval(".requirement:not([hidden]):has(.trial):not([data-id^=every-trial])", (all) =>
+    all.map((it) => [...it.querySelectorAll(".trial")].map((trial) => trial.dataset.id)),
+  );
+  assert.ok(expected.size > 10);
+  assert.deepEqual([...expected].filter((name) => !rows.flat().includes(name)), []);
+  assert.deepEqual(rows.filter((names) => !names.some((name) => expected.has(name))), []);
   assert.deepEqual(await visibleIds(".requirement:not(:has(> summary .differs))"), []);
 });
 
@@ -145,9 +144,9 @@ test("failures come first, and a blocked trial links to its blocker", async () =
   const blocked = reports[1].trials.find((it) => it.blocked_by);
   const count = Math.max(...reports.map((report) => report.trials.filter((it) => it.blocked_by === blocked.blocked_by).length));
   await view(open(blocked.name));
-  await page.click(`[data-id^="${blocked.name} "][open] .failure[open] a`);
+  await page.click(`[data-id="${blocked.name}"][open] .failure[open] a`);
   await settled();
-  const blocker = `[data-id^="${blocked.blocked_by} "]`;
+  const blocker = `[data-id="${blocked.blocked_by}"]`;
   assert.ok((await text(`${blocker} > summary`)).includes(`blocks ${count} trials`));
   const { top, height } = await box(blocker);
   assert.ok(top > 0 && top < 400 && height > 100, `the blocker is at ${top}`);
@@ -168,7 +167,7 @@ test("a long requirement shows its first failure and folds the rest", async () =
 test("the repeat command wraps, and is copied with the keyboard", async () => {
   const failed = reports[1].trials.find((it) => it.status === "failed");
   await view(open(failed.name), 390);
-  const repeat = `[data-id^="${failed.name} "][open] .failure[open] .repeat`;
+  const repeat = `[data-id="${failed.name}"][open] .failure[open] .repeat`;
   assert.ok(await page.$eval(`${repeat} pre`, (it) => it.scrollWidth <= it.clientWidth));
   await page.evaluate(() => {
     navigator.clipboard.writeText = async (text) => void (window.copied = text);
@@ -221,7 +220,7 @@ test("code is set as code, and both sides of a difference are labelled", async (
   const sentences = await page.$$eval(".statement", (all) => all.map((it) => [it.textContent.includes("`"), it.querySelector("code") !== null]));
   assert.ok(sentences.filter(([, hasCode]) => hasCode).length > 100);
   assert.equal(sentences.filter(([hasBacktick]) => hasBacktick).length, 0);
-  const failure = `[data-id^="${failed.name} "][open] .failure[open]`;
+  const failure = `[data-id="${failed.name}"][open] .failure[open]`;
   assert.match(await text(`${failure} .mismatches tr`), /Where\s+Expected\s+Actual/);
   const side = (name) => page.$eval(`${failure} .diff.${name}`, (it) => {
     it.closest("details").open = true;

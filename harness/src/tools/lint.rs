@@ -51,7 +51,6 @@ pub(crate) fn lint(library: &Library) -> Result<Linted> {
             problems.extend(gaps::gap_problems(&registry));
             if !library.is_loose() {
                 problems.extend(check_problems(&library.suite, &registry));
-                problems.extend(stage_problems(library, &trials));
             }
         }
         (Err(error), _) | (_, Err(error)) => drop(problems.insert(error.to_string())),
@@ -107,22 +106,6 @@ fn check_problems(suite: &Suite, registry: &Registry) -> Vec<String> {
         .iter()
         .filter_map(problem)
         .chain(unknown_rule)
-        .collect()
-}
-
-/// A stage may only start with a trial that exists.
-fn stage_problems(library: &Library, trials: &[Arc<Trial>]) -> Vec<String> {
-    let stages = library
-        .suite
-        .stages
-        .iter()
-        .filter(|_| library.part().is_none());
-    let starts = stages.flat_map(|stage| stage.start.iter().map(move |name| (&stage.name, name)));
-    starts
-        .filter(|(_, name)| trials.iter().all(|it| it.name != **name))
-        .map(|(stage, name)| {
-            format!("suite.toml: the stage `{stage}` starts with `{name}`, which is not a trial")
-        })
         .collect()
 }
 

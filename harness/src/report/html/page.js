@@ -93,9 +93,7 @@ function followAddress() {
   show.value = view.get("show") ?? "";
   if (show.selectedIndex < 0) show.value = "";
   filterRows();
-  // A trial has a row under each of its requirements, and a link may name only the trial.
-  const id = view.get("open");
-  const row = namedRows.find((it) => it.dataset.id === id) ?? namedRows.find((it) => it.dataset.id?.startsWith(`${id} `));
+  const row = namedRows.find((it) => it.dataset.id === view.get("open"));
   for (let it = row; it; it = it.parentElement?.closest("details") ?? undefined) it.open = true;
   if (row) row.scrollIntoView();
   else returnToFirstRow();

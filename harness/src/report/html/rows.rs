@@ -13,9 +13,9 @@ use crate::phrase::counted;
 use crate::report::open_points::{self, Row};
 use crate::verdict::{Report, Statement, TrialReport};
 
+const FAILURES_IN_VIEW: usize = 6;
 const OPEN_POINTS: &str = "open points";
 
-/// The script opens the first row of that trial.
 pub(super) fn link_to(trial_name: &str, text: &str) -> Markup {
     let id: String = byte_serialize(trial_name.as_bytes()).collect();
     html! { a href=(format!("#open={id}")) { (printable(text)) } }
@@ -57,12 +57,16 @@ fn requirement(area: &Area, requirement: &Requirement, reports: &[Report]) -> Ma
         }
     };
     let (failing, others) = trials.split_at(trials.partition_point(|it| it.rank != Rank::Fine));
-    let rest = html! { @for row in others { (trial(id, row, false, reports)) } };
+    let (first, later) = failing.split_at(failing.len().min(FAILURES_IN_VIEW));
+    let rest = html! { @for row in others { (trial(row, false, reports)) } };
     html! {
         details.requirement.failing[!failing.is_empty()] data-id=(format!("{} {id}", area.name)) {
             (line(title, trials, reports))
             @if let Some(statement) = statement { (sources(statement)) }
-            @for (index, row) in failing.iter().enumerate() { (trial(id, row, index == 0, reports)) }
+            @for (index, row) in first.iter().enumerate() { (trial(row, index == 0, reports)) }
+            @if !later.is_empty() {
+                details.others { summary { (later.len()) " more that fail" } @for row in later { (trial(row, false, reports)) } }
+            }
             @if failing.is_empty() { (rest) }
             @else if !others.is_empty() {
                 details.others { summary { (counted(others.len(), "trial")) " that no executor fails" } (rest) }
@@ -81,7 +85,7 @@ fn sources(statement: &Statement) -> Markup {
     }
 }
 
-fn trial(requirement: &str, row: &TrialRow, is_open: bool, reports: &[Report]) -> Markup {
+fn trial(row: &TrialRow, is_open: bool, reports: &[Report]) -> Markup {
     let TrialReport { name, proves, .. } = row.sample;
     let title = html! { code { (printable(name)) } span.statement.quiet { (sentence(proves)) } };
     let outcomes = (1..).zip(reports).zip(&row.outcomes);
@@ -91,13 +95,26 @@ fn trial(requirement: &str, row: &TrialRow, is_open: bool, reports: &[Report]) -
         .collect();
     failures.sort_by_key(|(_, report, trial)| Mark::of_trial(trial, report));
     html! {
-        details.trial.plain[failures.is_empty()] open[is_open] data-id=(format!("{name} {requirement}")) {
+        details.trial open[is_open] data-id=(name) {
             (line(title, std::slice::from_ref(row), reports))
             @for (index, (number, report, trial)) in failures.iter().enumerate() {
                 (failure(*number, report, trial, index == 0))
             }
+            @if failures.iter().any(|(.., trial)| trial.failure.is_some()) { (other_requirements(row.sample, reports)) }
             @if failures.is_empty() {
                 p.note { "No executor fails it. " code { "lace-conformance show " (printable(name)) } " prints its files." }
+            }
+        }
+    }
+}
+
+fn other_requirements(trial: &TrialReport, reports: &[Report]) -> Markup {
+    let statement = |id| Some((id, reports.iter().find_map(|it| it.requirements.get(id))?));
+    html! {
+        @for (id, statement) in trial.requirements.iter().skip(1).filter_map(statement) {
+            p.note.quiet {
+                "Also relies on " code { (printable(id)) } " (" (printable(&statement.source())) "): " (sentence(&statement.text))
+                @if let Some(note) = &statement.prose_note { " " (sentence(note)) }
             }
         }
     }

@@ -12,7 +12,7 @@ pub(super) struct Area<'a> {
     pub(super) trials: Vec<TrialRow<'a>>,
 }
 
-/// A requirement with its trials in one area.
+/// A requirement, with the trials of one area that are mainly about it.
 pub(super) struct Requirement<'a> {
     pub(super) id: &'a str,
     pub(super) trials: Vec<TrialRow<'a>>,
@@ -20,7 +20,7 @@ pub(super) struct Requirement<'a> {
 
 #[derive(Clone)]
 pub(super) struct TrialRow<'a> {
-    /// Its outcome in the first report that has it, for what all of them share.
+    /// Its worst outcome, which decides the requirement that it is listed under.
     pub(super) sample: &'a TrialReport,
     /// One for each report.
     pub(super) outcomes: Vec<Option<&'a TrialReport>>,
@@ -56,31 +56,16 @@ pub(super) fn areas(reports: &[Report]) -> Vec<Area<'_>> {
 fn area<'a>(name: &'a str, trials: Vec<TrialRow<'a>>) -> Area<'a> {
     let mut by_id = BTreeMap::<_, Vec<_>>::new();
     for row in &trials {
-        let outcomes = row.outcomes.iter().flatten();
-        let mut ids: Vec<_> = outcomes
-            .flat_map(|it| {
-                [it.cause()]
-                    .into_iter()
-                    .chain(it.requirements.iter().map(String::as_str))
-            })
-            .collect();
-        ids.sort_unstable();
-        ids.dedup();
-        for id in ids {
-            by_id.entry(id).or_default().push(row.clone());
-        }
+        by_id
+            .entry(row.sample.cause())
+            .or_default()
+            .push(row.clone());
     }
     let mut requirements: Vec<_> = by_id
         .into_iter()
         .map(|(id, trials)| Requirement { id, trials })
         .collect();
-    // A trial's main requirement comes before the others that it relies on.
-    requirements.sort_by_key(|Requirement { id, trials }| {
-        (
-            trials[0].rank,
-            trials[0].rank != Rank::Fine && trials[0].sample.cause() != *id,
-        )
-    });
+    requirements.sort_by_key(|it| it.trials[0].rank);
     Area {
         name,
         requirements,
@@ -111,7 +96,9 @@ fn trial_rows(reports: &[Report]) -> Vec<TrialRow<'_>> {
                 _ => Rank::Fine,
             };
             row.outcomes[column] = Some(trial);
-            row.rank = row.rank.min(rank);
+            if rank < row.rank {
+                (row.rank, row.sample) = (rank, trial);
+            }
         }
         for root in report
             .trials
