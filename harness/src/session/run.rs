@@ -80,7 +80,15 @@ impl Run {
         schedule: Schedule,
         notify: impl FnMut(Progress),
     ) -> Result<Report> {
-        self.report(schedule.run(&self.runner, &self.trials, notify)?)
+        let mut reports = schedule.run(&self.runner, &self.trials, notify)?;
+        let doubtful = self.runner.doubtful_failures();
+        if !doubtful.is_empty() {
+            let trials = self.trials.iter().filter(|it| doubtful.contains(&it.name));
+            let again = schedule.run(&self.runner, &Vec::from_iter(trials.cloned()), |_| {})?;
+            let earlier = reports.iter_mut().filter(|it| doubtful.contains(&it.name));
+            earlier.zip(again).for_each(|(report, new)| *report = new);
+        }
+        self.report(reports)
     }
 
     pub(crate) fn unmatched_known_failures(&self) -> Result<Vec<String>> {

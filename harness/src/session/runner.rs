@@ -3,7 +3,7 @@
 mod tries;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use tokio::sync::{OnceCell, RwLock};
@@ -30,6 +30,8 @@ pub(crate) struct Runner {
     pub(crate) strict: bool,
     findings: Findings,
     confirmed: Confirmed,
+    /// The trials whose warm failure was accepted without a cold run.
+    unconfirmed: Mutex<HashSet<String>>,
     rerun: Vec<String>,
     name_prefix: String,
     prerequisites: BTreeMap<String, Vec<Arc<Trial>>>,
@@ -74,6 +76,7 @@ impl Runner {
                 .unwrap_or_default(),
             strict: settings.strict,
             confirmed: Confirmed::default(),
+            unconfirmed: Mutex::default(),
             rerun: settings.rerun.clone(),
             name_prefix: settings.name_prefix.clone(),
             prerequisites: catalog.prerequisites.clone(),

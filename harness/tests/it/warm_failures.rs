@@ -38,6 +38,23 @@ fn a_trial_that_fails_only_in_the_host_passes_and_is_named() {
 }
 
 #[test]
+fn once_a_host_has_misled_the_failures_accepted_earlier_run_again() {
+    let project = with_misleading_host();
+    for number in 0..10 {
+        project.case(&format!("a{number}"), false, "");
+    }
+    // `b` looks like the real failures before it. `c` does not, and so exposes the host.
+    fails_only_warm(&project, "b");
+    project
+        .case("c", true, "")
+        .write("cases/c/script.lace", "{\"ast\":\t3}")
+        .write("cases/c/expected.ast.json", r#"{"ast": 3}"#);
+    project
+        .run("--cases cases --warm -j 1")
+        .says("2 passed, 10 failed");
+}
+
+#[test]
 fn a_known_cause_is_not_confirmed_again_and_a_new_one_is() {
     let project = hosted();
     for number in 0..20 {

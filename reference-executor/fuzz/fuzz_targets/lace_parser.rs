@@ -3,8 +3,8 @@
 
 #![no_main]
 
-use lace_language::version::SpecVersion;
 use lace_extensions::registry::Registry;
+use lace_language::version::SpecVersion;
 use lace_validate::ast::{Call, Expr, Link, ToJson};
 use lace_validate::checks::{Context, check};
 use lace_validate::config::Limits;
@@ -13,7 +13,9 @@ use lace_validate::printer::{Parentheses, print};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let version = SpecVersion::NEWEST;
-    let Ok(calls) = parse(text, version) else { return };
+    let Ok(calls) = parse(text, version) else {
+        return;
+    };
     let limits = Limits {
         max_redirects: 10,
         max_timeout_ms: 300_000,

@@ -89,6 +89,9 @@ impl Runner {
             return Ok(FirstTry::NeedsSecondTry(first.report.failure.into()));
         }
         if !first.may_be_slowness && !self.needs_confirming(trial, &first) {
+            if first.is_warm && first.report.status == Status::Failed {
+                self.unconfirmed_names().insert(trial.name.clone());
+            }
             return Ok(FirstTry::Final(self.accept(trial, first).into()));
         }
         // Every permit may be with a trial that is waiting for this prerequisite.
@@ -109,6 +112,20 @@ impl Runner {
             cold.report.first_try = first.report.failure;
         }
         Ok(FirstTry::Final(self.accept(trial, cold).into()))
+    }
+
+    /// The trials that failed only in a host, if that host has since given a wrong result.
+    pub(in crate::session) fn doubtful_failures(&self) -> HashSet<String> {
+        match self.driver.has_warm_differed() && self.driver.stop_reason().is_none() {
+            true => std::mem::take(&mut self.unconfirmed_names()),
+            false => HashSet::new(),
+        }
+    }
+
+    fn unconfirmed_names(&self) -> MutexGuard<'_, HashSet<String>> {
+        self.unconfirmed
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// It is cold, so it needs no confirmation.
