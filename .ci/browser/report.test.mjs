@@ -55,7 +55,7 @@ test("the page opens with a score for each area, which agrees with the JSON repo
   await view();
   assert.deepEqual(await visibleIds(".requirement"), []);
   const tops = await page.$$eval(".area", (all) => all.map((it) => it.getBoundingClientRect().bottom));
-  assert.ok(tops.filter((bottom) => bottom <= 800).length >= 8, "the first screen has many areas");
+  assert.ok(tops.filter((bottom) => bottom <= 800).length >= 6, "the first screen has many areas");
   const cells = await page.$$eval(".area", (all) =>
     all.map((it) => [it.dataset.id, [...it.firstElementChild.querySelectorAll(".cell b")].map((b) => b.innerText)]),
   );

@@ -19,8 +19,9 @@ const HEADING: Style = Style::new().bold();
 /// the output of every trial) or a gap (a point that the spec leaves undecided).
 #[derive(Args)]
 pub(super) struct Show {
-    /// The item to describe, such as contract, cookies, cookies.fresh, result-shape, 3.3 or
-    /// PARSE_ERROR. Part of a case's name is enough if it matches only one case
+    /// What to describe: `contract` (the commands that an executor must have), an area (cookies),
+    /// a requirement (cookies.fresh), a check (result-shape), a section of the spec (3.3), an error
+    /// code (PARSE_ERROR) or a case. Part of a case's name is enough if it matches only one case
     name: String,
     #[command(flatten)]
     sources: SourceFlags,

@@ -87,7 +87,7 @@ fn sources(statement: &Statement) -> Markup {
 
 fn trial(row: &TrialRow, is_open: bool, reports: &[Report]) -> Markup {
     let TrialReport { name, proves, .. } = row.sample;
-    let title = html! { code { (printable(name)) } span.statement.quiet { (sentence(proves)) } };
+    let title = html! { span.statement.quiet { (sentence(proves)) } code { (printable(name)) } };
     let outcomes = (1..).zip(reports).zip(&row.outcomes);
     let mut failures: Vec<_> = outcomes
         .filter_map(|((number, report), trial)| Some((number, report, (*trial)?)))
