@@ -140,6 +140,8 @@ show.addEventListener("change", () => {
   returnToFirstRow();
 });
 document.addEventListener("click", onClick);
+// Firefox does not scroll to a focused row that is only partly under the bar.
+document.addEventListener("focusin", () => document.querySelector("main :focus-visible")?.scrollIntoView({ block: "nearest" }));
 window.addEventListener("popstate", followAddress);
 new ResizeObserver(measureBar).observe(bar);
 history.scrollRestoration = "manual";
