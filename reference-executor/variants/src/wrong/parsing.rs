@@ -51,12 +51,9 @@ pub(super) const VARIANTS: &[Variant] = &[
         |run| {
             run.edit_script(|script| {
                 let whole = |rest: &str| match rest.split_once(')') {
-                    Some((ms, after))
-                        if ms.contains('.')
-                            && let Ok(ms) = ms.parse::<f64>() =>
-                    {
-                        format!("{}){after}", ms.trunc())
-                    }
+                    Some((ms, after)) if ms.contains('.') => ms
+                        .parse::<f64>()
+                        .map_or_else(|_| rest.into(), |ms| format!("{}){after}", ms.trunc())),
                     _ => rest.into(),
                 };
                 script
