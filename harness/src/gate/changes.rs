@@ -152,6 +152,9 @@ fn loss(sides: &Sides, old: &Trial, namesake: Option<&Arc<Trial>>) -> Option<Fin
         // The base's vectors stay with their version, and the head's are judged at the new one.
         (_, Some(EXPECTATION)) if sides.has_unreleased_vectors() => return None,
         (_, Some(EXPECTATION)) => format!("expects something else of the released {versions}"),
+        (_, Some(part)) if sides.has_unreleased_vectors() => {
+            format!("changes {part}, and no executor of the new version fails it as it was")
+        }
         (_, Some(part)) => format!("changes {part} for the released {versions}"),
         (_, None) => format!("no longer applies to the released {versions}"),
     };

@@ -45,7 +45,15 @@ impl Outcome {
     }
 
     fn opening(&self) -> String {
+        let excused = self.reasons.iter().map(|it| it.excuses.len()).sum();
         let (objections, steps) = match self.objections.len() {
+            0 if excused > 0 => {
+                let excused = counted(excused, "objection");
+                let advice = format!(
+                    "This change may land, because reasons excuse {excused}. Read them under \"Excused\" first.\n"
+                );
+                (String::new(), advice)
+            }
             0 => (
                 String::new(),
                 "Nothing to do: this change may land.\n".into(),

@@ -53,7 +53,7 @@ impl Consistency<'_> {
         for (old, objection) in &self.changes.losses {
             match self.why_it_may_go(old, &implementations)? {
                 Some(why) => findings.note(&old.name, why, ""),
-                None => findings.object(objection.clone()),
+                None => findings.object(objection.clone().also_called(self.awaited_with(old))),
             }
         }
         Ok(())
@@ -153,6 +153,26 @@ impl Consistency<'_> {
             }
         }
         Ok(found)
+    }
+
+    /// When a limit moves, the vector for the old limit needs another input, and no executor can
+    /// show that yet. So the reason for the section's awaited trials also covers that vector.
+    fn awaited_with(&self, old: &Trial) -> Vec<&String> {
+        let keeps_its_expectation = |new: &Arc<Trial>| {
+            new.name == old.name
+                && new.expected == old.expected
+                && new.case.checks == old.case.checks
+        };
+        let Sides { head, .. } = self.sides;
+        if !self.sides.has_unreleased_vectors() || !head.trials().iter().any(keeps_its_expectation)
+        {
+            return Vec::new();
+        }
+        let awaited = self.changes.novel.iter();
+        awaited
+            .filter(|it| self.runs.unimplemented.contains(&it.name) && shares_a_citation(it, old))
+            .flat_map(|it| it.case.alias.iter().chain([&it.name]))
+            .collect()
     }
 
     /// A vector has no `until`, so it has to change or go when it is wrong or its rule changes.

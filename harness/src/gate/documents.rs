@@ -31,7 +31,9 @@ pub(super) fn review(
 ) -> Result<Vec<ChangedPassage>> {
     let pages = Pages::read(spec_files, findings);
     let grammars = Grammars::review(spec_files, evidence, findings)?;
-    let passages = passages::review(&pages, &grammars, spec_files, evidence, findings)?;
+    let mut passages = passages::review(&pages, &grammars, spec_files, evidence, findings)?;
+    let explanations = Pages::of_explanations(spec_files, findings);
+    passages.extend(passages::list_explanations(&explanations));
     citations::check(&pages, spec_files, evidence, findings);
     versions::check(spec_files, findings);
     let is_schema_changed = schemas::review(spec_files, evidence, findings)?;

@@ -81,6 +81,13 @@ impl Runs {
         tally.sort_failures(&mut runs, findings)?;
         (runs.effects, runs.passes) = (tally.effects, tally.passes);
         for trial in &changes.to_run {
+            let is_unlisted = |it: &&Version| *it > sides.head.suite.newest();
+            if let Some(since) = trial.case.since.as_ref().filter(is_unlisted) {
+                let message = format!(
+                    "is for {since}, and runs only in the gate until `versions` in suite.toml lists that"
+                );
+                findings.note(&trial.name, &message, "");
+            }
             if !versions.iter().any(|it| trial.case.holds_for(it)) {
                 let message = "applies to no version, so it would never run";
                 findings.object(Finding::new(Kind::BrokenFile, &trial.name, message));

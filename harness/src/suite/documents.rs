@@ -18,6 +18,8 @@ pub(crate) struct Documents {
     pub(crate) informative: Vec<String>,
     pub(crate) prose: Vec<Page>,
     pub(crate) checklists: Vec<Page>,
+    /// Globs of Markdown pages that explain the specification and have no authority of their own.
+    pub(crate) explanations: Vec<String>,
     pub(crate) grammars: Vec<Grammar>,
     pub(crate) codes: Option<Codes>,
     pub(crate) schemas: Vec<Schema>,

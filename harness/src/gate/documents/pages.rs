@@ -116,6 +116,28 @@ impl Pages {
         pages
     }
 
+    /// The changed pages that only explain the specification.
+    pub(crate) fn of_explanations(spec_files: &SpecFiles, findings: &mut Findings) -> Self {
+        let (declared, mut pages) = (spec_files.declared, Self::default());
+        let globs = declared.explanations.iter();
+        let mut files: BTreeSet<_> = globs.flat_map(|it| spec_files.matching(it)).collect();
+        for page in declared.prose.iter().chain(&declared.checklists) {
+            files.remove(&page.file);
+        }
+        for file in files {
+            let texts = spec_files.texts(&file, findings).unwrap_or_default();
+            if texts[0] != texts[1] {
+                let sections = texts.map(|it| markdown::sections(&it.unwrap_or_default(), &[]));
+                let place = Place {
+                    file,
+                    ..Place::default()
+                };
+                pages.add_page(&sections, &place.file, None, &place);
+            }
+        }
+        pages
+    }
+
     fn add_page(
         &mut self,
         sections: &[Vec<Section>; 2],

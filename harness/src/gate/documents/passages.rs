@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::citations::{Citing, Index};
+use super::citations::Index;
 use super::edits::{self, Edit};
 use super::evidence::Evidence;
 use super::extensions::is_used_in;
@@ -29,7 +29,7 @@ use relevance::Relevance;
 use usage::{Keys, TrialWords, Usage};
 
 /// One entry of the JSON's `documents`.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub(in crate::gate) struct ChangedPassage {
     pub(in crate::gate) name: String,
     pub(in crate::gate) file: String,
@@ -111,47 +111,24 @@ pub(super) fn review(
     Ok(passages)
 }
 
-impl Judge<'_> {
-    fn judge(&self, edit: &Edit, all: &[Edit], findings: &mut Findings) -> ChangedPassage {
+/// Such a page binds no executor, and only a reader can tell whether it is still true.
+pub(super) fn list_explanations(pages: &Pages) -> Vec<ChangedPassage> {
+    let judgement = "is not part of the spec, so check that it agrees with the spec";
+    let listed = |edit| ChangedPassage::of(edit, judgement.to_owned());
+    edits::find(&pages.passages).iter().map(listed).collect()
+}
+
+impl ChangedPassage {
+    /// An entry for an edit that changes no rule.
+    fn of(edit: &Edit, judgement: String) -> Self {
         let (place, passage) = (&edit.latest().place, &edit.latest().passage);
         let [old, new] =
             [&edit.old, &edit.new].map(|it| it.as_ref().map_or("", |it| &it.passage.text));
-        let mut effect = self.binding.effect(edit);
-        let is_production = passage.form == Form::Production;
-        if is_production && let Some(why) = self.grammars.needs_no_trial(edit, all) {
-            effect = Effect::None(why);
-        }
-        let (about, mut shown) = self.trials_for(edit, effect);
-        let binds = !matches!(effect, Effect::None(_));
         let mut excerpt = word_diff(old, new);
-        let mut unshown = why_unshown(effect, &about);
-        if is_production && binds {
-            shown = self.grammars.trials_for(edit, shown, findings);
-            unshown = self.grammars.why_unshown(edit).unwrap_or(unshown);
-        }
         if edit.is_reordered {
             excerpt += " (moved within its numbered list)";
         }
-        let judgement = match effect {
-            Effect::None(why) => why.to_owned(),
-            _ if shown.is_empty() => format!("{}, {unshown}", effect_in_words(effect)),
-            _ => effect_in_words(effect).to_owned(),
-        };
-        if binds && shown.is_empty() {
-            let finding = Finding::new(Kind::Uncovered, &place.name, &judgement);
-            findings.object(
-                finding
-                    .showing(&excerpt)
-                    .also_called(other_names(place, passage.line)),
-            );
-        }
-        let index = self.binding.index;
-        let citing = if binds {
-            index.citing(place)
-        } else {
-            Citing::default()
-        };
-        ChangedPassage {
+        Self {
             name: place.name.clone(),
             file: place.file.clone(),
             line: passage.line,
@@ -160,13 +137,53 @@ impl Judge<'_> {
                 (_, None) => "removed",
                 _ => "changed",
             },
-            binds,
             judgement,
             excerpt,
+            ..Self::default()
+        }
+    }
+}
+
+impl Judge<'_> {
+    fn judge(&self, edit: &Edit, all: &[Edit], findings: &mut Findings) -> ChangedPassage {
+        let (place, passage) = (&edit.latest().place, &edit.latest().passage);
+        let mut effect = self.binding.effect(edit);
+        let is_production = passage.form == Form::Production;
+        if is_production && let Some(why) = self.grammars.needs_no_trial(edit, all) {
+            effect = Effect::None(why);
+        }
+        let (about, mut shown) = self.trials_for(edit, effect);
+        let binds = !matches!(effect, Effect::None(_));
+        let mut unshown = why_unshown(effect, &about);
+        if is_production && binds {
+            shown = self.grammars.trials_for(edit, shown, findings);
+            unshown = self.grammars.why_unshown(edit).unwrap_or(unshown);
+        }
+        let judgement = match effect {
+            Effect::None(why) => why.to_owned(),
+            _ if shown.is_empty() => format!("{}, {unshown}", effect_in_words(effect)),
+            _ => effect_in_words(effect).to_owned(),
+        };
+        let entry = ChangedPassage::of(edit, judgement);
+        if !binds {
+            return entry;
+        }
+        if shown.is_empty() {
+            let finding = Finding::new(Kind::Uncovered, &place.name, &entry.judgement);
+            findings.object(
+                finding
+                    .showing(&entry.excerpt)
+                    .also_called(other_names(place, passage.line)),
+            );
+        }
+        let citing = self.binding.index.citing(place);
+        ChangedPassage {
+            binds,
             covered_by: shown,
             requirements: citing.requirements,
             cases: citing.cases,
             vectors: citing.vectors,
+            ..entry
         }
     }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::SPEC;
-use super::small_spec::{CODES, GRAMMAR, LIST, scope_vector, small_spec};
+use super::small_spec::{CODES, GRAMMAR, LIST, WIKI, scope_vector, small_spec};
 
 /// Makes all the edits at once, and gives the JSON's `documents`.
 fn passages(edits: &[(&str, &str, &str)], code: i32) -> Vec<Value> {
@@ -213,4 +213,29 @@ fn a_new_rule_about_old_behaviour_needs_only_a_trial_that_uses_it() {
         .says("has a new rule, and no changed trial uses");
     project.add_vector("lookup", &scope_vector("lookup", "dns", "lt", json!(60000)));
     project.gate_spec("").exits(0).says("Shown by: `lookup`");
+}
+
+#[test]
+fn a_worked_example_may_take_several_sentences_but_hides_no_rule() {
+    let example =
+        "`1`.\n\nFor example, take a body of 2 items. Adding 3 makes 5, so `count()` is 5.";
+    let found = passages(&[(SPEC, "`1`.", example)], 0);
+    assert_eq!(judgement(&found, "makes 5"), "is new, and states no rule");
+
+    let with_rule = format!("{example} A `count()` above 100 is recorded as 100.");
+    let found = passages(&[(SPEC, "`1`.", &with_rule)], 1);
+    assert!(judgement(&found, "above 100").starts_with("has a new rule"));
+}
+
+#[test]
+fn edits_to_the_wiki_and_the_changelog_pass_and_are_shown() {
+    let edits = [
+        (WIKI, "Welcome.", "Welcome back."),
+        ("CHANGELOG.md", "", "\n- Adds the method `head()`.\n"),
+    ];
+    let found = passages(&edits, 0);
+    assert_eq!(found.len(), 2);
+    for diff in ["back", "head()"] {
+        assert!(judgement(&found, diff).starts_with("is not part of the spec"));
+    }
 }

@@ -203,3 +203,21 @@ fn a_vector_may_be_made_stricter_or_be_corrected() {
     );
     project.gate_spec("").exits(0).says("`ok` is corrected");
 }
+
+#[test]
+fn the_reason_for_an_awaited_rule_covers_a_vector_of_that_rule_whose_input_moves() {
+    let project = small_spec();
+    let reason = "--reason 'count_number: nobody has it yet'";
+    project
+        .raise_version()
+        .edit(SPEC, "is `1`", "is `0`, or `1` for a string")
+        .add_vector("count_number", &count_vector("count_number", "7", 0))
+        .add_vector("count_text", &count_vector("count_text", "\"b\"", 1));
+    let ran = project.gate_spec(reason).exits(0);
+    ran.says("excuses 2 objections");
+
+    // This one is about another section.
+    project.edit("testkit/vectors/not_missing.json", "wait(1)", "wait(2)");
+    let ran = project.gate_spec(reason).exits(1);
+    ran.says("`not_missing` changes its script or input files, and no executor of the new");
+}

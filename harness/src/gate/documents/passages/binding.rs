@@ -169,7 +169,7 @@ impl Binding<'_> {
             Force::Rule
         } else if words.is_empty() || is_footer(text) {
             Force::Commentary
-        } else if ILLUSTRATION.is_match(text) {
+        } else if ILLUSTRATION.is_match(text) || it.passage.continues_example {
             Force::Illustration
         } else if COMMENTARY.is_match(text) && !ABOUT_EXECUTORS.is_match(text) {
             if side == 0 && self.index.restates(it) {

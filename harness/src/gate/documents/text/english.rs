@@ -108,6 +108,13 @@ pub(crate) static ILLUSTRATION: Phrases = LazyLock::new(|| {
     )
 });
 
+/// A sentence that works out a result from particular numbers.
+pub(super) static CALCULATION: Phrases = LazyLock::new(|| {
+    phrases(
+        r"\d.*(\b(so|therefore|thus|hence|gives|giving)\b|=).*\d|^(so|therefore|thus|hence)\b.*\d",
+    )
+});
+
 /// A sentence that goes on about the subject of the one before it.
 pub(crate) static BACK_REFERENCE: Phrases = LazyLock::new(|| {
     phrases(

@@ -3,7 +3,7 @@
 use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 
 use super::code_blocks::{self, Block};
-use super::english::{ASIDE, EXPLAINING_COLUMN};
+use super::english::{ASIDE, CALCULATION, EXPLAINING_COLUMN, ILLUSTRATION};
 use super::passage::{Form, Passage, sentences};
 use super::words::squeezed;
 use crate::gate::reasons::without_comments;
@@ -138,9 +138,11 @@ impl Reader<'_> {
         }
         let is_aside = self.quote == Some(true) || ASIDE.is_match(&text);
         self.quote = self.quote.map(|_| is_aside);
+        let is_example = ILLUSTRATION.is_match(&text);
         for sentence in sentences(&text) {
             self.add(Passage {
                 is_aside,
+                continues_example: is_example && CALCULATION.is_match(&sentence),
                 ..Passage::new(Form::Sentence, &sentence, self.line)
             });
         }

@@ -41,6 +41,8 @@ pub(crate) struct Passage {
     pub(crate) numbered_list: Option<usize>,
     /// Whether its paragraph is marked as a rationale, a tip or the like.
     pub(crate) is_aside: bool,
+    /// Whether it draws a conclusion from the example that its paragraph opens with.
+    pub(crate) continues_example: bool,
 }
 
 impl Passage {
