@@ -1,5 +1,7 @@
 //! The JSON Schema of an operation's output.
 
+mod patterns;
+
 use boon::{Compiler, ErrorKind, SchemaIndex, Schemas, SchemeUrlLoader, ValidationError};
 use serde_json::Value;
 
@@ -7,12 +9,11 @@ const LOCATION: &str = "schema:///output.json";
 
 pub(crate) struct Schema(Validator);
 
-/// boon compiles in a quarter of jsonschema's time, which every `cargo test` user would pay. But its
-/// patterns cannot look around or refer back, so the command, which has both, still reads those.
+/// boon builds in a quarter of jsonschema's time, which every `cargo test` user would pay.
 enum Validator {
-    Boon(Schemas, SchemaIndex),
-    #[cfg(feature = "cli")]
-    Jsonschema(Box<jsonschema::Validator>),
+    Compiled(Schemas, SchemaIndex),
+    /// A document with a pattern that boon cannot read. It is compiled again for each value.
+    PerValue(Value),
 }
 
 /// One way in which a value breaks a schema.
@@ -24,40 +25,39 @@ pub(crate) struct Violation {
 
 impl Schema {
     pub(super) fn compile(document: &Value) -> Result<Self, String> {
+        Self::compile_as_it_is(document).or_else(|_| {
+            Self::compile_as_it_is(&patterns::resolved_for(document, &Value::Null))?;
+            Ok(Self(Validator::PerValue(document.clone())))
+        })
+    }
+
+    fn compile_as_it_is(document: &Value) -> Result<Self, String> {
         let (mut compiler, mut schemas) = (Compiler::new(), Schemas::new());
         // A `$ref` reads no file.
         compiler.use_loader(Box::new(SchemeUrlLoader::new()));
         let added = compiler.add_resource(LOCATION, document.clone());
-        added.map_err(|error| format!("{error:#}"))?;
-        match compiler.compile(LOCATION, &mut schemas) {
-            Ok(index) => Ok(Self(Validator::Boon(schemas, index))),
-            #[cfg(feature = "cli")]
-            Err(_) => jsonschema::validator_for(document)
-                .map(|it| Self(Validator::Jsonschema(Box::new(it))))
-                .map_err(|error| error.to_string()),
-            #[cfg(not(feature = "cli"))]
-            Err(error) => Err(format!(
-                "{error:#}\nIf a pattern uses lookaround or a backreference, turn on the `cli` \
-                 feature of lace-conformance"
-            )),
-        }
+        let index = added.and_then(|()| compiler.compile(LOCATION, &mut schemas));
+        let index = index.map_err(|error| format!("{error:#}"))?;
+        Ok(Self(Validator::Compiled(schemas, index)))
     }
 
     /// In order of place.
     pub(crate) fn violations(&self, value: &Value) -> Vec<Violation> {
         let mut found = Vec::new();
         match &self.0 {
-            Validator::Boon(schemas, index) => {
+            Validator::Compiled(schemas, index) => {
                 if let Err(error) = schemas.validate(value, *index) {
                     add_causes(&error, value, &mut found);
                 }
             }
-            #[cfg(feature = "cli")]
-            Validator::Jsonschema(validator) => {
-                found.extend(validator.iter_errors(value).map(|error| Violation {
-                    pointer: error.instance_path().as_str().to_owned(),
-                    message: error.to_string(),
-                }));
+            Validator::PerValue(document) => {
+                match Self::compile_as_it_is(&patterns::resolved_for(document, value)) {
+                    Ok(schema) => return schema.violations(value),
+                    Err(message) => found.push(Violation {
+                        pointer: String::new(),
+                        message,
+                    }),
+                }
             }
         }
         found.sort_by(|a, b| (&a.pointer, &a.message).cmp(&(&b.pointer, &b.message)));
@@ -84,10 +84,16 @@ fn add_causes(error: &ValidationError, value: &Value, found: &mut Vec<Violation>
     let scalar = value
         .pointer(&pointer)
         .filter(|it| !it.is_object() && !it.is_array());
+    let cause = match &error.kind {
+        ErrorKind::Pattern { want, .. } => {
+            format!("does not match the pattern {}", patterns::as_written(want))
+        }
+        kind => kind.to_string(),
+    };
     found.push(Violation {
         message: match scalar {
-            Some(scalar) => format!("{scalar} ({})", error.kind),
-            None => error.kind.to_string(),
+            Some(scalar) => format!("{scalar} ({cause})"),
+            None => cause,
         },
         pointer,
     });
@@ -99,7 +105,7 @@ impl std::fmt::Debug for Schema {
     }
 }
 
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests {
     use serde_json::json;
 
@@ -125,13 +131,22 @@ mod tests {
     }
 
     #[test]
-    fn a_pattern_may_look_ahead() {
+    fn a_pattern_may_look_around_and_refer_back() {
         let schema = json!({ "items": { "pattern": "^(?!x)" } });
-        assert_eq!(pointers(&schema, &json!(["a", "x"])), ["/1"]);
+        let value = json!(["a.", "x", "", "xa."]);
+        assert_eq!(pointers(&schema, &value), ["/1", "/3"]);
+        let violations = Schema::compile(&schema).unwrap().violations(&value);
+        assert!(violations[0].message.ends_with("the pattern ^(?!x))"));
+
+        let by_key = json!({ r"^(.)\1$": { "type": "null" }, "(?<=z)z": { "maximum": 0 } });
+        let schema = json!({ "patternProperties": by_key });
+        let value = json!({ "aa": 1, "ab": 1, "azz": 1, "zz": null });
+        assert_eq!(pointers(&schema, &value), ["/aa", "/azz"]);
+        assert!(Schema::compile(&json!({ "pattern": "(" })).is_err());
     }
 
     #[test]
-    fn no_bundled_schema_needs_the_cli_feature() {
+    fn every_bundled_schema_is_compiled_only_once() {
         let files = ["lace", "jempl"]
             .into_iter()
             .flat_map(|it| lace_cases::files(it).unwrap());
@@ -141,7 +156,7 @@ mod tests {
         assert!(schemas.len() >= 3);
         for (path, bytes) in schemas {
             let schema = Schema::compile(&serde_json::from_slice(bytes).unwrap()).unwrap();
-            assert!(matches!(schema.0, Validator::Boon(..)), "{path}");
+            assert!(matches!(schema.0, Validator::Compiled(..)), "{path}");
         }
     }
 }
