@@ -16,6 +16,27 @@ const MAX_EXPONENT: i32 = 308;
 static STRING_OR_NUMBER: LazyLock<Result<Regex, regex::Error>> =
     LazyLock::new(|| Regex::new(r#"(?-u)"(?:[^"\\]|\\.)*"|(-?[0-9][0-9.eE+-]*)"#));
 
+static ESCAPE: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
+    Regex::new(r"(?-u)\\u(?i:d[89ab])..\\u(?i:d[c-f])..|(\\u(?i:d[89a-f][0-9a-f]{2}))|\\.")
+});
+
+/// Replaces the two things that JSON allows and a `Value` cannot hold: a number beyond the range of
+/// a float becomes the largest float, and half a surrogate pair becomes U+FFFD.
+pub fn representable(json: &[u8]) -> Vec<u8> {
+    let (Ok(tokens), Ok(escapes)) = (&*STRING_OR_NUMBER, &*ESCAPE) else {
+        return json.to_owned();
+    };
+    let whole_character =
+        |found: &Captures| found.get(1).map_or(&found[0], |_| br"\ufffd").to_owned();
+    let replacement = |token: &Captures| match String::from_utf8_lossy(&token[0]).parse::<f64>() {
+        Ok(number) if number.is_infinite() => {
+            format!("{:e}", f64::MAX.copysign(number)).into_bytes()
+        }
+        _ => escapes.replace_all(&token[0], whole_character).into_owned(),
+    };
+    tokens.replace_all(json, replacement).into_owned()
+}
+
 /// A document in which no object has a duplicate key. JSON parsers disagree about which duplicate
 /// wins.
 pub struct Unambiguous(pub Value);

@@ -16,7 +16,7 @@ mod record;
 use serde_json::{Map, Value};
 
 pub use compare::{Difference, Rules, allows_absence, differences, matches};
-pub use json::{LongIntegers, Unambiguous, parse};
+pub use json::{LongIntegers, Unambiguous, parse, representable};
 pub use path::{JsonPath, PathGlob, Step};
 pub use placeholders::Placeholders;
 pub use record::{Recorder, literal, map_strings, without_nulls};
@@ -28,6 +28,29 @@ const SHOULD: &str = "@should";
 
 const TYPE_NAMES: [&str; 7] = [
     "string", "number", "integer", "boolean", "array", "object", "null",
+];
+
+/// How each matcher is written, for error messages.
+const FORMS: [&str; 19] = [
+    r#""@any""#,
+    r#""@non-null""#,
+    r#""@null""#,
+    r#""@absent""#,
+    r#""@ignored""#,
+    r#""@timestamp""#,
+    r#"{"@regex": TEXT}"#,
+    r#"{"@range": [LEAST, MOST]}, with numbers or null"#,
+    r#"{"@type": NAME}, with string, number, integer, boolean, array, object or null"#,
+    r#"{"@length": PATTERN}"#,
+    r#"{"@exact": PATTERN}"#,
+    r#"{"@unordered": [PATTERN, …]}"#,
+    r#"{"@contains": [PATTERN, …]}"#,
+    r#"{"@each": PATTERN}"#,
+    r#"{"@json": PATTERN}"#,
+    r#"{"@any-of": [PATTERN, …]}"#,
+    r#"{"@all-of": [PATTERN, …]}"#,
+    r#"{"@not": PATTERN}"#,
+    r#"{"@should": PATTERN}"#,
 ];
 
 /// The outermost level of a pattern.
@@ -80,11 +103,7 @@ impl<'a> Matcher<'a> {
             "@absent" => Self::Absent,
             IGNORED => Self::Ignored,
             "@timestamp" => Self::Timestamp,
-            _ => {
-                return Err(format!(
-                    "unknown matcher `{word}`; for that text, write `@{word}`"
-                ));
-            }
+            _ => return Err(misuse(word)),
         })
     }
 
@@ -110,11 +129,7 @@ impl<'a> Matcher<'a> {
             ("@all-of", Value::Array(parts)) if !parts.is_empty() => Self::AllOf(parts),
             ("@not", _) => Self::Not(argument),
             (SHOULD, _) => Self::Should(argument),
-            _ => {
-                return Err(format!(
-                    "`{name}` is not a matcher that takes {argument}; for that key, write `@{name}`"
-                ));
-            }
+            _ => return Err(misuse(name)),
         })
     }
 
@@ -135,6 +150,18 @@ impl<'a> Matcher<'a> {
             }
             _ => Vec::new(),
         }
+    }
+}
+
+/// The error for a matcher that does not exist, or that has the wrong argument.
+fn misuse(name: &str) -> String {
+    let name_in = |form: &'static str| form.split('"').nth(1).unwrap_or_default();
+    match FORMS.into_iter().find(|it| name_in(it) == name) {
+        Some(form) => format!("`{name}` is written as {form}"),
+        None => format!(
+            "unknown matcher `{name}`; for that text, write `@{name}`. The matchers are {}",
+            FORMS.map(name_in).join(", ")
+        ),
     }
 }
 
@@ -173,8 +200,17 @@ pub fn top_objects(pattern: &Value) -> Vec<&Map<String, Value>> {
     }
 }
 
-/// Rejects a pattern that contains a misspelt or malformed matcher.
+/// Rejects a pattern that contains a misspelt or malformed matcher, and says where that is.
 pub fn check(pattern: &Value) -> Result<(), String> {
+    let mut path = JsonPath::default();
+    check_below(pattern, &mut path).map_err(|cause| match path.0.is_empty() {
+        true => cause,
+        false => format!("at ${path}: {cause}"),
+    })
+}
+
+/// After an error, `path` leads to it.
+fn check_below(pattern: &Value, path: &mut JsonPath) -> Result<(), String> {
     let matcher = Matcher::read(pattern)?;
     if let Matcher::Regex(expression) = matcher {
         regex_syntax::parse(&Placeholders::zeroed(expression)).map_err(|error| {
@@ -188,7 +224,18 @@ pub fn check(pattern: &Value) -> Result<(), String> {
             "`{SHOULD}` cannot be used inside `@not`; put it outside"
         ));
     }
-    matcher.parts().into_iter().try_for_each(check)
+    let steps: Vec<_> = match matcher {
+        Matcher::Object(fields) => fields.keys().cloned().map(Step::Key).collect(),
+        Matcher::Array(items) => (0..items.len()).map(Step::Index).collect(),
+        _ => Vec::new(),
+    };
+    let (mut steps, depth) = (steps.into_iter(), path.0.len());
+    for part in matcher.parts() {
+        path.0.extend(steps.next());
+        check_below(part, path)?;
+        path.0.truncate(depth);
+    }
+    Ok(())
 }
 
 /// Whether some part of a pattern is only advisory.

@@ -130,15 +130,22 @@ fn rules_apply_only_at_their_places() {
 
 #[test]
 fn malformed_matchers_are_refused() {
-    for pattern in [
-        json!({"a": ["@anny"]}),
-        json!({"@regex": "("}),
-        json!({"@range": "1"}),
-        json!({"@type": "text"}),
-        json!({"@not": 1, "a": 2}),
-        json!({"@all-of": []}),
+    for (pattern, cause) in [
+        (
+            json!({"a": [1, "@anny"]}),
+            "at $.a[1]: unknown matcher `@anny`",
+        ),
+        (json!({"@regexp": "a"}), "The matchers are @any, @non-null"),
+        (json!("@regex"), r#"is written as {"@regex": TEXT}"#),
+        (json!({"@any": 1}), r#"is written as "@any""#),
+        (json!({"@regex": "("}), "bad regular expression"),
+        (json!({"@range": "1"}), "with numbers or null"),
+        (json!({"@type": "text"}), "with string, number"),
+        (json!({"@not": 1, "a": 2}), "must be the only key"),
+        (json!({"@all-of": []}), "[PATTERN, …]"),
     ] {
-        assert!(check(&pattern).is_err(), "{pattern}");
+        let error = check(&pattern).unwrap_err();
+        assert!(error.contains(cause), "{pattern}: {error}");
     }
 }
 

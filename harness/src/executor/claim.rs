@@ -55,24 +55,25 @@ impl Claim {
             let prints_it = |it: &&Version| suite.constants_at(it).fill(constant) == said;
             self.versions.iter().rfind(prints_it)
         });
-        let (version, reason) = match (mark, matching, &self.later, &self.versions[..]) {
-            (Some((place, said)), Some(newest), ..) => (
-                newest,
-                format!("the newest {in_range} whose {place} is {said}"),
-            ),
-            (Some(_), None, Some(later), _) | (_, _, Some(later), []) => (later, String::new()),
-            (Some((place, said)), None, None, [lowest, ..]) => (
-                lowest,
-                format!(
-                    "the lowest {in_range}; none of them has the {place} {said} that it prints. \
-                     If it follows a later spec, name that version in conforms_to"
-                ),
-            ),
-            (.., [only]) => (only, format!("the only {in_range}")),
-            (.., [lowest, ..]) => (lowest, format!("the lowest {in_range}")),
-            (.., None, []) => (suite.newest(), String::new()),
+        if let Some(((place, said), newest)) = mark.zip(matching) {
+            let reason = format!("the newest {in_range} whose {place} is {said}");
+            return (newest.clone(), reason);
+        }
+        // `limit_to` gives the reason for a later version.
+        let lowest = self.versions.first();
+        let Some(lowest) = lowest.filter(|_| mark.is_none() || self.later.is_none()) else {
+            let later = self.later.as_ref().unwrap_or(suite.newest());
+            return (later.clone(), String::new());
         };
-        (version.clone(), reason)
+        let reason = match mark {
+            Some((place, said)) => format!(
+                "the lowest {in_range}, because the executor prints the {place} {said}, which no \
+                 version in that range has. If it follows another spec, name that in conforms_to"
+            ),
+            None if self.versions.len() == 1 => format!("the only {in_range}"),
+            None => format!("the lowest {in_range}"),
+        };
+        (lowest.clone(), reason)
     }
 }
 

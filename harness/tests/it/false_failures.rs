@@ -21,7 +21,7 @@ fn a_range_is_judged_by_the_newest_version_that_the_ast_names() {
             ">=0.9.2",
             "0.9.1",
             "0.9.2",
-            "none of them has the ast.version 0.9.1",
+            "prints the ast.version 0.9.1, which no version",
         ),
     ] {
         let project = Project::new();
@@ -197,4 +197,17 @@ fn a_hang_on_a_reply_that_was_meant_for_an_earlier_call_gets_a_second_try() {
         .judge("--timeout 8")
         .exits(0)
         .says("RETRIED");
+}
+
+#[test]
+fn output_may_have_a_huge_number_or_half_a_surrogate_pair() {
+    let project = Project::new();
+    let printed = r#"{"ast": {"n": -1e999, "s": "\udce9 \ud83d\ude00 \\udce9"}}"#;
+    let expected =
+        r#"{"ast": {"n": {"@range": [null, -1e308]}, "s": "\ufffd \ud83d\ude00 \\udce9"}}"#;
+    project
+        .case("a", true, "")
+        .write("cases/a/expected.ast.json", expected)
+        .executor(&format!("printf %s '{printed}'"));
+    project.judge("").exits(0).says("1 passed");
 }

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::crash::has_stack_trace;
 use crate::executor::{Ending, MAX_STDERR_MIB, MAX_STDOUT_MIB, Outcome};
-use crate::pattern::Unambiguous;
+use crate::pattern::{Unambiguous, representable};
 use crate::platform::describe_signal;
 use crate::suite::Trial;
 use crate::trial::{Mismatch, Observation, Subject};
@@ -100,6 +100,10 @@ pub(crate) fn answer(outcome: &Outcome) -> Result<Value, Mismatch> {
         .stdout
         .strip_prefix("\u{feff}".as_bytes())
         .unwrap_or(&outcome.stdout);
+    one_document(stdout).or_else(|_| one_document(&representable(stdout)))
+}
+
+fn one_document(stdout: &[u8]) -> Result<Value, Mismatch> {
     let mut documents = serde_json::Deserializer::from_slice(stdout).into_iter::<Unambiguous>();
     let (problem, shown) = match documents.next() {
         None => ("no output".to_owned(), &stdout[..0]),
