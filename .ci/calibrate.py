@@ -1,6 +1,6 @@
 """Judges each executor of lace-variant: a lawful one must be compliant, and a wrong one must not.
 
-usage: calibrate.py FOLDER_OF_BINARIES [--only TEXT]... [--kind lawful|wrong] [--cases DIR] [--record]
+usage: calibrate.py FOLDER_OF_BINARIES [--only TEXT]... [--kind lawful|wrong] [--cases DIR] [--combine N] [--record]
 """
 
 import argparse
@@ -69,18 +69,29 @@ def check_wrong(variant: Variant, options: argparse.Namespace, shortcuts: dict[s
     return ["no `must` trial fails it"]
 
 
+def combined(lawful: list[Variant], count: int) -> list[Variant]:
+    """Neighbours in the list change the same things, so they go into different executors."""
+    whole = [it.name for it in lawful if it.omits == "-"]
+    groups = [Variant("+".join(whole[start::count]), "lawful", "-") for start in range(min(count, len(whole)))]
+    return groups + [it for it in lawful if it.omits != "-"]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binaries", type=Path, help="holds lace-conformance, lace-executor and lace-variant")
     parser.add_argument("--only", action="append", default=[], help="only the variants whose name holds this")
     parser.add_argument("--kind", choices=["lawful", "wrong"])
     parser.add_argument("--cases", type=Path)
+    parser.add_argument("--combine", type=int, metavar="N", help="join the lawful variants into N executors")
     parser.add_argument("--record", action="store_true", help=f"bring {SHORTCUTS.name} up to date")
     options = parser.parse_args()
 
     listing = subprocess.check_output([options.binaries / "lace-variant", "--list"], text=True)
     variants = [Variant(*line.split("\t")[:3]) for line in listing.splitlines()]
     variants = [it for it in variants if options.kind in (None, it.kind) and any(text in it.name for text in options.only or [""])]
+    if options.combine:
+        lawful = [it for it in variants if it.kind == "lawful"]
+        variants = combined(lawful, options.combine) + [it for it in variants if it not in lawful]
     shortcuts = dict(line.split("\t") for line in SHORTCUTS.read_text(encoding="utf-8").splitlines())
     misjudged: list[Variant] = []
     for variant in variants:

@@ -13,9 +13,10 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use run::Run;
+use variant::Variant;
 
 const USAGE: &str =
-    "usage: lace-variant --list | lace-variant NAME REFERENCE parse|validate|run ARGS...";
+    "usage: lace-variant --list | lace-variant NAME[+NAME...] REFERENCE parse|validate|run ARGS...";
 
 /// Outside an executor's 0 to 3, so that a fault of the wrapper cannot pass for a verdict.
 const WRAPPER_FAULT: u8 = 70;
@@ -35,15 +36,22 @@ fn dispatch(arguments: &[OsString]) -> io::Result<u8> {
             io::stdout().write_all(list.as_bytes())?;
             Ok(0)
         }
-        [name, reference, command, rest @ ..] => {
-            let Some((_, variant)) = variant::all().find(|(_, row)| name == row.name) else {
-                let message = format!("no variant is called {name:?}; --list prints the names");
-                return Err(io::Error::other(message));
-            };
-            let mut run = Run::new(reference, command, rest);
-            (variant.change)(&mut run);
-            run.finish()
+        [names, reference, command, rest @ ..] => {
+            let names = names.to_string_lossy();
+            let variants = names.split('+').map(named).collect::<io::Result<_>>()?;
+            let printed = Run::new(reference, command, rest).through(variants)?;
+            io::stderr().write_all(&printed.stderr)?;
+            io::stdout().write_all(&printed.stdout)?;
+            Ok(printed.code)
         }
         _ => Err(io::Error::other(USAGE)),
     }
+}
+
+fn named(name: &str) -> io::Result<&'static Variant> {
+    let found = variant::all().find(|(_, row)| name == row.name);
+    let message = || format!("no variant is called {name:?}; --list prints the names");
+    found
+        .map(|(_, row)| row)
+        .ok_or_else(|| io::Error::other(message()))
 }

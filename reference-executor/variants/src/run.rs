@@ -18,9 +18,13 @@ use tempfile::TempDir;
 pub(crate) use config::load_config;
 use output::Output;
 
+use crate::variant::Variant;
+
 pub(crate) struct Run {
     /// Holds the program and its environment.
     pub(crate) reference: Command,
+    /// The variants between this one and the reference, the nearest to the reference first.
+    inner: Vec<&'static Variant>,
     command: OsString,
     arguments: Vec<OsString>,
     /// The script that the caller named, even after it has been replaced by a copy.
@@ -39,6 +43,7 @@ impl Run {
         let script = arguments::script_position(&arguments).map(|at| &arguments[at]);
         Self {
             reference: Command::new(reference),
+            inner: Vec::new(),
             command: command.into(),
             script_path: script.map(PathBuf::from).unwrap_or_default(),
             arguments,

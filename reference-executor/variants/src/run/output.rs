@@ -1,12 +1,19 @@
 //! What the reference printed, and what the variant prints in its place.
 
-use std::io::{self, Write};
+use std::io;
 use std::process::Stdio;
 
 use serde_json::Value;
 
 use super::Run;
 use crate::json::{Json, index};
+use crate::variant::Variant;
+
+pub(crate) struct Printed {
+    pub(crate) stdout: Vec<u8>,
+    pub(crate) stderr: Vec<u8>,
+    pub(crate) code: u8,
+}
 
 #[derive(Default)]
 pub(crate) struct Output {
@@ -81,8 +88,11 @@ impl Run {
         }
     }
 
-    /// Prints the output, and gives the exit code.
-    pub(crate) fn finish(mut self) -> io::Result<u8> {
+    /// Runs the reference behind these variants. Each one wraps those before it.
+    pub(crate) fn through(mut self, mut variants: Vec<&'static Variant>) -> io::Result<Printed> {
+        let outer = variants.pop();
+        self.inner = variants;
+        outer.inspect(|it| (it.change)(&mut self));
         let output = self.output();
         if output.json != output.original {
             let edited = format!("{:#}\n", output.json);
@@ -101,28 +111,37 @@ impl Run {
             None if pretty => format!("{:#}\n", output.json).into(),
             None => format!("{}\n", output.json).into(),
         };
-        io::stderr().write_all(output.stderr.as_bytes())?;
-        io::stdout().write_all(&stdout)?;
-        Ok(output.code)
+        Ok(Printed {
+            stdout,
+            stderr: output.stderr.into(),
+            code: output.code,
+        })
+    }
+
+    fn run_inner(&mut self) -> io::Result<Printed> {
+        if !self.inner.is_empty() {
+            let mut run = Self::new(self.reference.get_program(), &self.command, &self.arguments);
+            // This passes on the changes to the environment.
+            std::mem::swap(&mut run.reference, &mut self.reference);
+            return run.through(std::mem::take(&mut self.inner));
+        }
+        let reference = self.reference.arg(&self.command).args(&self.arguments);
+        let ended = reference.stdin(Stdio::inherit()).output()?;
+        let code = ended.status.code().and_then(|code| u8::try_from(code).ok());
+        Ok(Printed {
+            code: code.ok_or_else(|| io::Error::other(ended.status.to_string()))?,
+            stdout: ended.stdout,
+            stderr: ended.stderr,
+        })
     }
 
     fn start(&mut self) -> Output {
         if self.fault.is_some() {
             return Output::default();
         }
-        let reference = self.reference.arg(&self.command).args(&self.arguments);
-        let ended = reference
-            .stdin(Stdio::inherit())
-            .output()
-            .and_then(|ended| {
-                let code = ended.status.code().and_then(|code| u8::try_from(code).ok());
-                Ok((
-                    code.ok_or_else(|| io::Error::other(ended.status.to_string()))?,
-                    ended,
-                ))
-            });
+        let ended = self.run_inner();
         let program = self.reference.get_program().to_owned();
-        let Some((code, ended)) = self.attempt(&program, ended) else {
+        let Some(ended) = self.attempt(&program, ended) else {
             return Output::default();
         };
         let original: Value = serde_json::from_slice(&ended.stdout).unwrap_or_default();
@@ -140,7 +159,7 @@ impl Run {
             json,
             stdout: None,
             stderr,
-            code,
+            code: ended.code,
             original,
             printed: ended.stdout,
         }
