@@ -1,77 +1,120 @@
-#!/usr/bin/env python3
-"""Measures the Lace cases' strength on a seeded sample of the reference executor's mutants.
+"""Compares the cases with the official vectors on a seeded sample of the reference's mutants.
 
-The conformance suite is the only test. Needs cargo-mutants, and `cargo build --release` first.
+Run it with .ci/tasks/mutants. cargo-mutants lists the mutants. They are built here, because it
+would also link a test binary for each.
 """
+
+from __future__ import annotations
 
 import argparse
 import json
-import os
 import random
-import re
 import shlex
 import subprocess
 import sys
-import tempfile
+from collections import Counter
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
-HARNESS = ROOT / "target/release/lace-conformance"
-PACKAGES = ["-p", "lace-language", "-p", "lace-validate", "-p", "lace-extensions", "-p", "lace-executor"]
-# Kept between runs, so that the dependencies are built once.
-BUILD = {"CARGO_TARGET_DIR": str(ROOT / "target/mutants-build")}
+PACKAGES = ["lace-language", "lace-validate", "lace-extensions", "lace-executor"]
+# A mutant may loop while it allocates.
+LIMIT_MEMORY = 'ulimit -v 4194304; exec "$0" "$@"'
 
-# Cargo starts this in place of the test binary. It runs the same cases, but stops at the first
-# failure, and tries the areas nearest to the mutation first.
-RUNNER = """#!/bin/sh
-ulimit -v 4194304
-executor=$(dirname "$1")/../lace-executor
-judge() {{ {harness} -c "$executor" --cases {cases} --strict --fail-fast --timeout 10 "$@"; }}
-case $(grep -rl 'changed by cargo-mutants' ../*/src) in
-  ../validator/*) areas='syntax/ validation/' ;;
-  ../extensions/*) areas='rules/ extensions/' ;;
-  *) areas= ;;
-esac
-for area in $areas; do judge --filter "$area" || exit; done
-judge
-"""
+Mutant = dict[str, Any]
 
 
-def write_runner(folder: Path) -> Path:
-    runner = folder / "runner"
-    runner.write_text(RUNNER.format(harness=shlex.quote(str(HARNESS)), cases=shlex.quote(str(ROOT / "cases/lace"))))
-    runner.chmod(0o755)
-    return runner
+def copy_source(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    archive = subprocess.check_output(["git", "archive", "HEAD"], cwd=ROOT)
+    # New times make Cargo forget a mutant that an interrupted run left in its build.
+    subprocess.run(["tar", "--extract", "--touch"], cwd=folder, input=archive, check=True)
 
 
-def main() -> None:
+def shuffled_mutants(source: Path, seed: int) -> list[Mutant]:
+    words = ["cargo", "mutants", "--list", "--json", *(f"--package={it}" for it in PACKAGES)]
+    mutants: list[Mutant] = json.loads(subprocess.check_output(words, cwd=source))
+    mutants.sort(key=lambda it: it["name"])
+    random.Random(seed).shuffle(mutants)
+    return mutants
+
+
+def builds(source: Path) -> bool:
+    words = ["cargo", "build", "--locked", "--package=lace-executor", "--target-dir=target"]
+    return subprocess.run(words, cwd=source, capture_output=True, check=False).returncode == 0
+
+
+def builds_with(mutant: Mutant, source: Path) -> bool:
+    file: Path = source / mutant["file"]
+    original = file.read_bytes()
+    try:
+        patch = ["patch", "--quiet", str(file)]
+        subprocess.run(patch, input=mutant["diff"], text=True, check=True)
+        return builds(source)
+    finally:
+        file.write_bytes(original)
+
+
+def first_failure(options: argparse.Namespace, flags: list[str]) -> dict[str, Any] | None:
+    """A `must` trial that the executor fails. One that cannot start fails the first trial."""
+    executor = options.source / "target/debug/lace-executor"
+    command = shlex.join(["sh", "-c", LIMIT_MEMORY, str(executor)])
+    words = [options.binaries / "lace-conformance", "-c", command, "--report=json"]
+    words += ["--fail-fast", "--timeout=10", *flags]
+    ran = subprocess.run(words, cwd=options.source, capture_output=True, text=True, check=False)
+    if ran.returncode not in (0, 1):
+        sys.exit(f"{shlex.join(map(str, words))} gave no verdict:\n{ran.stderr}")
+    trials = json.loads(ran.stdout)["trials"]
+    return next((it for it in trials if it["status"] == "failed" and it["level"] == "must"), None)
+
+
+def caught_by_a_case(mutant: Mutant, options: argparse.Namespace) -> str | None:
+    """The areas nearest to the mutation go first, which only saves time."""
+    nearest = {
+        "lace-validate": ["--filter=syntax/", "--filter=validation/"],
+        "lace-extensions": ["--filter=rules/", "--filter=notifications/", "--filter=baseline/"],
+    }.get(mutant["package"])
+    failure = (nearest and first_failure(options, nearest)) or first_failure(options, [])
+    return str(failure["name"]) if failure else None
+
+
+def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binaries", type=Path)
+    parser.add_argument("source", type=Path, help="a folder for a copy of the last commit")
+    parser.add_argument("vectors", type=Path)
     parser.add_argument("--seed", type=int, required=True)
-    parser.add_argument("--count", type=int, default=175)
-    args = parser.parse_args()
-    if not HARNESS.exists():
-        parser.error(f"{HARNESS}: no such file")
+    parser.add_argument("--count", type=int, default=150)
+    parser.add_argument("--all", action="store_true")
+    return parser.parse_args()
 
-    listing = subprocess.run(["cargo", "mutants", "--list", *PACKAGES], cwd=ROOT, check=True, capture_output=True, text=True)
-    everything = sorted(listing.stdout.splitlines())
-    sample = random.Random(args.seed).sample(everything, args.count)
-    print(f"{args.count} of {len(everything)} mutants", flush=True)
-    chosen = [f"--re=^{re.escape(name)}$" for name in sample]
-    with tempfile.TemporaryDirectory() as folder:
-        runner = f"--config=target.'cfg(unix)'.runner={json.dumps(str(write_runner(Path(folder))))}"
-        cargo = [f"--cargo-arg={word}" for word in ("--test=conformance", runner)]
-        command = ["cargo", "mutants", *PACKAGES, *chosen, *cargo, "--test-package=lace-executor", "--timeout=300", "--output=target"]
-        # 2 and 3 say that some mutants survived or timed out.
-        if subprocess.run(command, cwd=ROOT, env=os.environ | BUILD, check=False).returncode not in (0, 2, 3):
-            sys.exit("cargo mutants failed")
 
-    def among_sample(outcome: str) -> int:
-        return len(set((ROOT / f"target/mutants.out/{outcome}.txt").read_text().splitlines()) & set(sample))
-
-    caught = among_sample("caught")
-    viable = caught + among_sample("missed") + among_sample("timeout")
-    print(f"{caught} of {viable} viable mutants caught: {caught / viable:.1%}")
+def main() -> int:
+    options = parse_options()
+    vectors = ["--vectors", str(options.vectors)]
+    copy_source(options.source)
+    if not builds(options.source) or first_failure(options, vectors) or first_failure(options, []):
+        sys.exit("the reference must build and pass before it is mutated")
+    mutants = shuffled_mutants(options.source, options.seed)
+    # By whether a vector catches the mutant, and whether a case does.
+    counts: Counter[tuple[bool, bool]] = Counter()
+    for mutant in mutants:
+        if counts.total() == options.count:
+            break
+        if not builds_with(mutant, options.source):
+            continue
+        vector = (first_failure(options, vectors) or {}).get("name")
+        is_tried = vector or options.all
+        case = caught_by_a_case(mutant, options) if is_tried else None
+        counts[bool(vector), bool(case)] += 1
+        print(mutant["name"], vector, case if is_tried else "not tried", sep="\t", flush=True)
+    both, missed = counts[True, True], counts[True, False]
+    print(f"{counts.total()} mutants that compile, drawn from {len(mutants)}")
+    print(f"The official vectors catch {both + missed}, and a `must` trial catches {both} of those")
+    if options.all:
+        print(f"A `must` trial catches {counts[False, True]} more")
+    return 1 if missed or not both else 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
