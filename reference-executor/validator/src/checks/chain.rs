@@ -2,7 +2,6 @@
 
 use lace_extensions::registry::Target;
 use lace_language::scope::Subject;
-use lace_language::value::Value;
 
 use super::{Checker, Place};
 use crate::ast::{Assert, ExprKind, Fields, Link, Located, Scope, StoreScope, store_target};
@@ -64,9 +63,7 @@ impl Checker<'_> {
                 self.report(Code::OpValueInvalid, given.at, Some(name), message);
             }
         }
-        if kind.subject == Subject::BodySize
-            && matches!(&scope.value.value, ExprKind::Literal(size) if !may_be_size(size))
-        {
+        if kind.subject == Subject::BodySize && !may_be_size(&scope.value.value) {
             let message = format!(
                 "{name} must be a whole number, optionally followed by k, kb, m, mb, g or gb"
             );
@@ -116,7 +113,13 @@ fn emptiness(link: &Link) -> Option<Code> {
 }
 
 /// A string with a variable in it is known only at run time.
-fn may_be_size(literal: &Value) -> bool {
+fn may_be_size(value: &ExprKind) -> bool {
+    let literal = match value {
+        ExprKind::Literal(literal) => literal,
+        ExprKind::ArrayLit { .. } | ExprKind::ObjectLit { .. } => return false,
+        ExprKind::Unary { operand, .. } => return !matches!(operand.value, ExprKind::Literal(_)),
+        _ => return true,
+    };
     literal.as_str().map_or(literal.as_u64().is_some(), |text| {
         strings::size_in_bytes(text).is_some()
             || strings::pieces(text).any(|piece| !matches!(piece, Piece::Text(_)))
