@@ -54,7 +54,8 @@ impl Init {
         };
         if let Some(report) = request.carry_out(print_line, console::progress_meter())? {
             print_line(&format!(
-                "\n{}\nconformance: {}",
+                "\nTested against {}\n{}\nconformance: {}",
+                summary::subject(&report),
                 summary::tally(&report),
                 Verdict::of(&report).label
             ));

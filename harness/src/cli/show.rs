@@ -19,7 +19,8 @@ const HEADING: Style = Style::new().bold();
 /// the output of every trial) or a gap (a point that the spec leaves undecided).
 #[derive(Args)]
 pub(super) struct Show {
-    /// What to describe: `contract` (the commands that an executor must have), an area (cookies),
+    /// What to describe: `contract` (the commands that an executor must have), `requirements` (all
+    /// of them, one line each), an area (cookies),
     /// a requirement (cookies.fresh), a check (result-shape), a section of the spec (3.3), an error
     /// code (PARSE_ERROR) or a case. Part of a case's name is enough if it matches only one case
     name: String,

@@ -27,14 +27,14 @@ pub(crate) fn progress_meter() -> impl FnMut(Progress) {
             bar.set_length(total as u64);
             bar.set_position(done as u64);
             bar.set_message(if failed > 0 {
-                format!("({failed} failed)")
+                format!("({failed} failed or blocked)")
             } else {
                 String::new()
             });
         } else if started.elapsed() >= next_line && done < total {
             next_line = started.elapsed() + 2 * FIRST_LOG_LINE;
             note(&format!(
-                "progress: {done} of {total} trials, {failed} failed, after {} s",
+                "progress: {done} of {total} trials, {failed} failed or blocked, after {} s",
                 started.elapsed().as_secs()
             ));
         }

@@ -146,23 +146,15 @@ pub(super) fn omit_advice(report: &Report) -> Vec<String> {
     let blocked = report.with_status(Status::Blocked).filter(|it| !it.known);
     let features: BTreeSet<_> = blocked.flat_map(|it| &it.requires).collect();
     // Omitting the feature helps only if the trial that blocks them needs it too.
-    let lacks = |feature: &&String| {
-        let failed = report.with_status(Status::Failed);
-        let unselected = report.trials.iter().filter_map(|it| it.blocker.as_deref());
-        let mut blockers = failed
-            .chain(unselected)
-            .filter(|it| it.requires.contains(feature));
-        blockers.any(|root| {
-            report
-                .trials
-                .iter()
-                .any(|it| it.blocked_by.as_ref() == Some(&root.name))
-        })
-    };
-    let advice = |feature: &String| {
+    let roots: BTreeSet<_> = report.trials.iter().flat_map(|it| &it.blocked_by).collect();
+    let unselected = report.trials.iter().filter_map(|it| it.blocker.as_deref());
+    let blockers = report.with_status(Status::Failed).chain(unselected);
+    let blockers = blockers.filter(|it| roots.contains(&it.name));
+    let lacking: BTreeSet<_> = blockers.flat_map(|it| &it.requires).collect();
+    let advice = |feature| {
         one_line(&format!(
             "If the executor does not implement {feature}, pass `--omit {feature}` to skip the trials that need that."
         ))
     };
-    features.into_iter().filter(lacks).map(advice).collect()
+    features.intersection(&lacking).map(advice).collect()
 }

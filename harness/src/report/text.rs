@@ -17,6 +17,8 @@ use crate::verdict::{INTERRUPTED, Impact, Label, Report, Status, TrialReport, Ve
 pub(crate) const FEW_TRIALS: usize = 20;
 const MORE: &str = "More: --filter NAME or --verbose shows failures in full, `show NAME` \
                     describes a case, --last-failed reruns the failures.";
+const STALE_REMEDY: &str = "If you fixed it, update the list with --write-known-failures FILE. If \
+                            it passes only sometimes, add `flaky` to its line.";
 const MAX_NAMED_CHANGES: usize = 3;
 
 #[derive(Default)]
@@ -120,6 +122,13 @@ fn ending(report: &Report, changes: &StatusChanges) -> Vec<String> {
             .into_iter()
             .map(|it| marked(RED.bold(), "STALE", it)),
     );
+    if report
+        .trials
+        .iter()
+        .any(|it| report.impact(it) == Impact::Stale)
+    {
+        remarks.push(STALE_REMEDY.to_owned());
+    }
     remarks.extend(since_last_run(changes));
     let label = Verdict::of(report).label;
     if matches!(label, Label::Partial(_)) && report.selection.among.is_some() {

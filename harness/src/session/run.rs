@@ -1,6 +1,6 @@
 //! Carries out a whole run: takes the settings, runs the trials and returns the report.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::runner::Runner;
@@ -40,7 +40,12 @@ impl Run {
         filter: Filter,
     ) -> Result<Self> {
         let mut driver = settings.driver(&library.suite)?;
-        driver.executor.note_claim(library.newer_vectors(&catalog)?);
+        let newer_vectors = library.newer_vectors(&catalog)?;
+        let outdated = match newer_vectors {
+            Some(_) => library.outdated_cases(&catalog)?,
+            None => HashMap::new(),
+        };
+        driver.executor.note_claim(newer_vectors);
         if driver.needs_first_start() {
             runtime::run_to_the_end(driver.first_start())?;
         }
@@ -51,7 +56,7 @@ impl Run {
             .cloned()
             .collect();
         Ok(Self {
-            runner: Arc::new(Runner::new(driver, settings, &library, &catalog)?),
+            runner: Arc::new(Runner::new(driver, settings, &library, &catalog, outdated)?),
             library,
             catalog,
             sources: settings.sources.clone(),

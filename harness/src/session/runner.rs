@@ -49,6 +49,7 @@ impl Runner {
         settings: &Settings,
         library: &Library,
         catalog: &Catalog,
+        outdated: HashMap<String, String>,
     ) -> Result<Self> {
         let is_ordinary = |it: &&Arc<Trial>| {
             !it.case.checks.stderr_refusal && skip_reason(it, &driver.executor).is_none()
@@ -62,10 +63,7 @@ impl Runner {
             .collect();
         let prerequisites = catalog.prerequisites.values().flatten();
         Ok(Self {
-            outdated: match library.newer_vectors(catalog)? {
-                Some(_) => library.outdated_cases(catalog)?,
-                None => HashMap::new(),
-            },
+            outdated,
             findings: Findings::new(library, &driver.executor)?,
             driver,
             known_failures: settings

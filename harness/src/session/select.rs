@@ -69,7 +69,7 @@ impl Filter {
             .find(|text| !trials.iter().any(|it| self.finds(text, it)))
         {
             return Err(SetupError::new(format!(
-                "no case matches `{text}`; `list` shows them all"
+                "no case matches `{text}`; `list` shows them all, and --cases DIR uses those in a folder"
             )));
         }
         let selected: Vec<_> = trials
@@ -127,6 +127,9 @@ pub(crate) fn skip_reason(trial: &Trial, executor: &Executor) -> Option<String> 
         let is_awaited = |it| executor.is_reference && trial.case.holds_for(it);
         Some(match executor.claimed.as_ref().is_some_and(is_awaited) {
             true => format!("awaiting the reference, which knows spec {}", executor.spec),
+            false if trial.case.since.as_ref() > Some(trial.suite.newest()) => {
+                "for a version that `versions` in suite.toml does not list".to_owned()
+            }
             false => format!("not part of spec {}", executor.spec),
         })
     } else if checks.if_disowned {

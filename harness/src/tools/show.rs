@@ -34,6 +34,7 @@ pub(crate) fn show(library: &Library, name: &str) -> Result<Vec<Section>> {
     };
     let finders = [
         Lookup::requirement,
+        Lookup::all_requirements,
         Lookup::gap,
         Lookup::area,
         Lookup::section,
@@ -45,7 +46,8 @@ pub(crate) fn show(library: &Library, name: &str) -> Result<Vec<Section>> {
         true => finders.iter().find_map(|find| find(&lookup, name)),
         false => None,
     };
-    other.map_or_else(|| lookup.case(name), Ok)
+    let by_part = |error| lookup.requirements_containing(name).ok_or(error);
+    other.map_or_else(|| lookup.case(name).or_else(by_part), Ok)
 }
 
 impl Lookup<'_> {
@@ -70,6 +72,30 @@ impl Lookup<'_> {
                 .map(|why| format!("None. {why}")),
         );
         Some(vec![self.statement(requirement), list("cases", lines)])
+    }
+
+    /// One line each, to read before implementing them.
+    fn all_requirements(&self, name: &str) -> Option<Vec<Section>> {
+        let at_level = |level| {
+            let found = self
+                .registry
+                .requirements
+                .iter()
+                .filter(|it| it.level == level);
+            found.map(|it| format!("{}: {}", it.id, it.text)).collect()
+        };
+        (name == "requirements").then(|| {
+            vec![
+                list("must", at_level(Level::Must)),
+                list("should", at_level(Level::Should)),
+            ]
+        })
+    }
+
+    /// Only for a name that no case has, so that "matches several cases" is still reported.
+    fn requirements_containing(&self, part: &str) -> Option<Vec<Section>> {
+        let has_cases = self.catalog.trials.iter().any(|it| it.name.contains(part));
+        Some(self.statements(|it| it.id.contains(part))).filter(|it| !has_cases && !it.is_empty())
     }
 
     fn gap(&self, name: &str) -> Option<Vec<Section>> {
@@ -147,7 +173,7 @@ impl Lookup<'_> {
     fn case(&self, name: &str) -> Result<Vec<Section>> {
         let trial = Filter::one_case(&self.catalog.trials, name).map_err(|error| {
             SetupError::new(format!(
-                "{error}\n`show` also takes `contract`, an area, a requirement, a check, a gap, \
+                "{error}\n`show` also takes `contract`, `requirements`, an area, a requirement, a check, a gap, \
                  a section such as 3.3, or an error code"
             ))
         })?;

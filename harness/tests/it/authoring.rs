@@ -229,6 +229,12 @@ fn show_takes_an_area_a_section_a_check_and_an_error_code() {
     let project = Project::new();
     for (name, shown, left_out) in [
         ("cookies", "cookies.fresh (", "redirects/"),
+        ("requirements", "cookies.fresh: ", "cookies/"),
+        (
+            "cookies.named-life",
+            "cookies.named-lifetime (",
+            "cookies.fresh",
+        ),
         ("§3.3", "cookies.fresh (", "(spec §3.2;"),
         ("'extensions 5'", "(extensions §5.", "(spec §5"),
         ("result-shape", "checked in every `run` trial", "cookies"),

@@ -14,7 +14,7 @@ pub(super) fn problems(
 ) -> Vec<String> {
     let mut problems = unknown_names(case, registry, suite);
     if case.proves.trim().is_empty() {
-        problems.push("`proves` is missing".to_owned());
+        problems.push("`proves` is missing or empty".to_owned());
     }
     problems.extend(missing_since(case, registry, suite));
     problems.extend(unmarked_split(case, catalog));
@@ -54,7 +54,8 @@ fn unknown_names(case: &Case, registry: &Registry, suite: &Suite) -> Vec<String>
         .since
         .iter()
         .chain(&case.until)
-        .filter_map(|it| suite.version(&it.to_string()).err());
+        .filter_map(|it| suite.version(&it.to_string()).err())
+        .map(|error| format!("{error}; add a new one to `versions` in suite.toml"));
     requirements.chain(gaps).chain(versions).collect()
 }
 
