@@ -98,7 +98,7 @@ mod tests {
     use crate::executor::{ExecutorSource, Overrides};
     use crate::suite::{Library, Sources};
 
-    const FILES: [(&str, &str); 12] = [
+    const FILES: [(&str, &str); 18] = [
         (
             "run.sh",
             "exec node \"$(dirname \"$0\")/dist/cli.js\" >> log",
@@ -107,10 +107,19 @@ mod tests {
             "dist/cli.js",
             "require('./lib'); import x from \"../a b.mjs\"",
         ),
-        ("dist/lib/index.js", "require('../cli.js')"),
+        (
+            "dist/lib/index.js",
+            "require('../cli.js'); require('./rules.json')",
+        ),
+        ("dist/lib/rules.json", ""),
+        ("module.sh", "#!/bin/sh\nexec python3 -m pkg"),
+        ("prefixed.sh", "#!/bin/sh\n  exec env A=1 tool \"$@\""),
+        ("bin/tool", ""),
+        ("core/rules.py", ""),
+        ("second.py", ""),
         ("a b.mjs", ""),
-        ("main.py", "import os\nfrom pkg.cli import main"),
-        ("pkg/cli.py", ""),
+        ("main.py", "import os, second\nfrom pkg.cli import main"),
+        ("pkg/cli.py", "from core import rules"),
         ("pkg/__pycache__/cli.pyc", ""),
         ("classes/a/Main.class", ""),
         ("jars/a.jar", ""),
@@ -132,7 +141,10 @@ mod tests {
         let fill = |word: &str| word.replace('@', folder.to_str().unwrap());
         let source = ExecutorSource::Command(command.split(' ').map(fill).collect());
         let overrides = Overrides {
-            env: vec![("PYTHONPATH".to_owned(), folder.into())],
+            env: vec![
+                ("PYTHONPATH".to_owned(), folder.into()),
+                ("PATH".to_owned(), folder.join("bin").into()),
+            ],
             ..Overrides::default()
         };
         let suite = Library::open(&Sources::default()).unwrap().suite;
@@ -143,9 +155,12 @@ mod tests {
     fn it_finds_what_a_command_names_and_what_its_scripts_load() {
         let folder = project();
         for (command, expected) in [
-            ("sh @/run.sh", "a b.mjs,cli.js,index.js,run.sh"),
-            ("python3 @/main.py", "cli.py,main.py"),
-            ("python3 -m pkg.cli", "cli.py"),
+            ("sh @/run.sh", "a b.mjs,cli.js,index.js,rules.json,run.sh"),
+            ("python3 @/main.py", "cli.py,main.py,rules.py,second.py"),
+            ("python3 -m pkg.cli", "cli.py,rules.py"),
+            ("sh @/module.sh", "cli.py,module.sh,rules.py"),
+            ("sh @/prefixed.sh", "prefixed.sh,tool"),
+            ("timeout 9 tool", "tool"),
             ("java -cp @/classes a.Main", "Main.class"),
             ("java -cp @/jars/* a.Main", "a.jar"),
             (
@@ -160,6 +175,21 @@ mod tests {
                 .collect();
             names.sort_unstable();
             assert_eq!(names.join(","), expected, "{command}");
+        }
+    }
+
+    #[test]
+    fn an_edit_is_noticed_in_a_script_with_no_extension_but_not_in_a_log() {
+        for (command, is_noticed) in [
+            ("sh -e @/log", true),
+            ("any-shell @/log", true),
+            ("sh @/run.sh -o @/log", false),
+            ("tool --log @/log", false),
+        ] {
+            let folder = project();
+            let found = files(command, folder.path());
+            fs::write(folder.path().join("log"), "longer").unwrap();
+            assert_eq!(found.first_change().is_some(), is_noticed, "{command}");
         }
     }
 

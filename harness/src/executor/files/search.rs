@@ -16,17 +16,21 @@ use crate::platform;
 const MAX_FILES: usize = 1000;
 const MAX_FOLDER_ENTRIES: usize = 10_000;
 const MAX_SCRIPT_BYTES: u64 = 1 << 20;
-const CODE_EXTENSIONS: [&str; 28] = [
+const CODE_EXTENSIONS: [&str; 29] = [
     "py", "js", "mjs", "cjs", "ts", "mts", "cts", "rb", "pl", "pm", "php", "lua", "go", "exs",
     "sh", "bash", "cmd", "bat", "ps1", "java", "jar", "class", "exe", "dll", "so", "dylib", "node",
-    "wasm",
+    "wasm", "pyz",
 ];
-const RUNTIMES: [&str; 15] = [
+const RUNTIMES: [&str; 16] = [
     "python", "pypy", "py", "node", "nodejs", "java", "ruby", "perl", "php", "lua", "sh", "bash",
-    "zsh", "env", "cmd",
+    "dash", "ksh", "zsh", "cmd",
+];
+/// Each runs the program that a later word names.
+const PREFIXES: [&str; 8] = [
+    "exec", "env", "timeout", "nice", "nohup", "time", "stdbuf", "setsid",
 ];
 const CLASS_PATH_FLAGS: [&str; 3] = ["-cp", "-classpath", "--class-path"];
-const IMPORT_WORDS: [&str; 3] = ["import", "from", "require_relative"];
+const IMPORT_WORDS: [&str; 4] = ["import", "from", "require", "require_relative"];
 const SYSTEM_FOLDERS: [&str; 2] = ["/bin", "/usr/bin"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -38,7 +42,8 @@ pub(super) enum Role {
     Data,
 }
 
-struct Search {
+struct Search<'a> {
+    executor: &'a Executor,
     /// By canonical path, each with the path that led to it. A link may be pointed elsewhere later.
     found: BTreeMap<PathBuf, (PathBuf, Role)>,
     /// Where Python looks for a package.
@@ -49,6 +54,7 @@ struct Search {
 pub(super) fn files_of(executor: &Executor) -> Vec<(PathBuf, Role)> {
     let python_path = executor.launch.variable("PYTHONPATH").unwrap_or_default();
     let mut search = Search {
+        executor,
         found: BTreeMap::new(),
         module_folders: std::env::split_paths(&python_path)
             .filter(|folder| folder.is_absolute())
@@ -72,15 +78,21 @@ pub(super) fn files_of(executor: &Executor) -> Vec<(PathBuf, Role)> {
     search.found.into_values().collect()
 }
 
-impl Search {
+impl Search<'_> {
     fn add_arguments(&mut self, words: &[String]) {
         let has_runtime = words.first().is_some_and(|it| is_runtime(Path::new(it)));
+        self.add_prefixed_program(words.iter().map(String::as_str));
+        let mut has_main = false;
         for (index, (previous, word)) in words.iter().zip(words.iter().skip(1)).enumerate() {
             if previous == "-m" {
                 self.add_module(word, None);
                 continue;
             }
-            let is_main = has_runtime && index == 0;
+            // A long option is taken to have a value, and a runtime's short one to have none.
+            let follows_switch =
+                has_runtime && previous.starts_with('-') && !previous.starts_with("--");
+            let is_main = !word.starts_with('-') && (index == 0 || follows_switch && !has_main);
+            has_main |= !word.starts_with('-');
             let may_be_folder = CLASS_PATH_FLAGS.contains(&previous.as_str())
                 || has_runtime && !previous.starts_with('-') && !word.starts_with('-');
             let value = word.split_once('=').map_or("", |(_, value)| value);
@@ -93,6 +105,17 @@ impl Search {
                     false if is_main || is_code(&path) => self.add_code(&path),
                     false => drop(self.add(&path, Role::Data)),
                 }
+            }
+        }
+    }
+
+    /// The program in a command such as `timeout 9 PROGRAM`.
+    fn add_prefixed_program<'w>(&mut self, words: impl Iterator<Item = &'w str>) {
+        let mut words = words.peekable();
+        if words.next_if(|it| is_prefix(Path::new(it))).is_some() {
+            let programs = words.filter_map(|it| self.executor.launch.find_program(it));
+            if let Some(program) = programs.filter(|it| it.is_file()).find(|it| !is_prefix(it)) {
+                self.add_code(&program);
             }
         }
     }
@@ -124,8 +147,11 @@ impl Search {
         };
         let entries = WalkDir::new(folder).sort_by_file_name().into_iter();
         for entry in entries.filter_entry(is_own).take(MAX_FOLDER_ENTRIES) {
-            if let Some(entry) = entry.ok().filter(|it| has_code_extension(it.path())) {
-                self.add(entry.path(), Role::Code);
+            match entry.as_ref().map(DirEntry::path) {
+                // It may import another package.
+                Ok(file) if file.extension().is_some_and(|it| it == "py") => self.add_code(file),
+                Ok(file) if has_code_extension(file) => _ = self.add(file, Role::Code),
+                _ => {}
             }
         }
     }
@@ -158,8 +184,20 @@ impl Search {
             .filter(|pair| IMPORT_WORDS.contains(&pair[0]))
             .map(|pair| pair[1]);
         let is_python = script.extension().is_none_or(|it| it == "py");
-        let (modules, names): (BTreeSet<_>, BTreeSet<_>) =
+        let (mut modules, names): (BTreeSet<_>, BTreeSet<_>) =
             imports.partition(|name| is_python && !name.contains(is_separator));
+        modules.extend(words.windows(2).filter(|it| it[0] == "-m").map(|it| it[1]));
+        for line in text.lines() {
+            let listed = line.trim().strip_prefix("import ").filter(|_| is_python);
+            let listed = listed.into_iter().flat_map(|it| it.split(','));
+            modules.extend(listed.filter_map(|it| it.split_whitespace().next()));
+            if text.starts_with("#!") {
+                self.add_prefixed_program(line.split_whitespace());
+            }
+        }
+        for name in names.iter().filter(|it| it.ends_with(".json")) {
+            self.add(&folder.join(name), Role::Code);
+        }
         for module in modules {
             self.add_module(module, Some(folder));
         }
@@ -227,5 +265,9 @@ fn is_code(path: &Path) -> bool {
 
 fn is_runtime(program: &Path) -> bool {
     let name = launcher::program_name(program);
-    RUNTIMES.contains(&name.as_str()) || launcher::is_launcher(&[name])
+    RUNTIMES.contains(&name.as_str()) || is_prefix(program) || launcher::is_launcher(&[name])
+}
+
+fn is_prefix(program: &Path) -> bool {
+    PREFIXES.contains(&launcher::program_name(program).as_str())
 }
