@@ -22,7 +22,7 @@ const GATE_KEYS: [&str; 3] = ["format_version", "verdict", "objections"];
 /// Regular expressions for the other formats. None depends on a sentence that may be reworded.
 const FORMATS: [&str; 6] = [
     // JUnit XML, from any tool.
-    r"\A(?s:<\?xml.*?\?>|<!--.*?-->|\s)*<testsuites?[\s/>]",
+    r"\A(?:<\?xml[^>]*>|<!--(?:[^-]|-[^-])*-->|\s)*<testsuites?[\s/>]",
     r#"(?s)\A<!DOCTYPE html>.*<meta name="generator" content="lace-conformance""#,
     r#"\A<svg [^>]*class="lace-conformance""#,
     // The page, the badge and the Markdown of the releases that had no such mark.

@@ -12,6 +12,10 @@ fn the_output_replaces_only_a_report() {
             "pom.xml",
             "<?xml version=\"1.0\"?>\n<project><testsuites/></project>",
         ),
+        (
+            "phpunit.xml",
+            "<!-- a --><phpunit><!-- b --><testsuites/></phpunit>",
+        ),
         ("README.md", "## Conformance\n\nWe pass.\n"),
         (
             "index.html",
