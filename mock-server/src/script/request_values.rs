@@ -131,13 +131,18 @@ fn path(text: &str) -> Possible {
     require(!text.contains('?'), || {
         "a path ends before `?`; use `target` for both, or `query` for the query".to_owned()
     })?;
+    require(!text.starts_with("{origin}"), || {
+        "a path does not include the origin, so leave out `{origin}`".to_owned()
+    })?;
     target(text)
 }
 
 /// A request to a proxy has a URL or a host and port as its target (RFC 9112 §3.2).
 fn target(text: &str) -> Possible {
     let before_query = text.split('?').next().unwrap_or_default();
-    let is_for_proxy = before_query.contains(':') || text.starts_with('{');
+    let first = text.strip_prefix('{').and_then(|it| it.split_once('}'));
+    let is_for_proxy =
+        before_query.contains(':') || first.is_some_and(|(name, _)| name.ends_with("origin"));
     require(text.starts_with('/') || text == "*" || is_for_proxy, || {
         format!("{text:?} must start with `/`")
     })?;
