@@ -6,6 +6,7 @@
 
 mod derive;
 mod differences;
+mod measured;
 mod pair;
 mod probe;
 mod replies;
@@ -76,6 +77,7 @@ struct Compared {
     differences: Vec<Difference>,
     is_cosmetic: bool,
     limit: Option<String>,
+    has_no_calls: bool,
 }
 
 type Job = (Arc<Probe>, Option<Change>);
@@ -158,6 +160,7 @@ impl Comparison {
                         differences: runs.differences(&probe),
                         is_cosmetic: runs.messages_differ(),
                         limit: runs.unreached_calls(),
+                        has_no_calls: runs.has_no_calls(),
                     };
                     Ok::<_, SetupError>((index, compared))
                 });
@@ -198,7 +201,11 @@ impl Comparison {
                 }),
                 difference: example.difference.clone(),
                 other_paths: paths.filter(|it| *it != probe.path).collect(),
-                saved: self.save.as_deref().map(save).transpose()?,
+                // A case expects the first executor's result, so that must have given one.
+                saved: (self.save.as_deref())
+                    .filter(|_| runs.sides[0].result.is_ok())
+                    .map(save)
+                    .transpose()?,
             }));
         }
         Ok(None)
@@ -254,9 +261,14 @@ fn group(jobs: Vec<Job>, compared: Vec<Compared>, outcome: &mut Outcome) -> Vec<
                 .iter()
                 .map(Difference::identity)
                 .collect();
-            outcome
-                .partial
-                .extend(compared.limit.map(|it| (probe.path.clone(), it)));
+            let notes = match compared.has_no_calls && compared.differences.is_empty() {
+                true => {
+                    outcome.scripts -= 1;
+                    &mut outcome.skipped
+                }
+                false => &mut outcome.partial,
+            };
+            notes.extend(compared.limit.map(|it| (probe.path.clone(), it)));
         }
         for difference in compared.differences {
             if change.is_none() || !always_different.contains(&difference.identity()) {

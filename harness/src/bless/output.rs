@@ -3,7 +3,7 @@
 use regex::Regex;
 use serde_json::{Map, Value, json};
 
-use crate::pattern::{self, EXACT, JsonPath, PathGlob, Recorder, Step};
+use crate::pattern::{self, EXACT, JsonPath, PathGlob, Placeholders, Recorder, Step};
 use crate::suite::Trial;
 use crate::trial::{Observation, judge};
 
@@ -107,12 +107,15 @@ fn measured_places(trial: &Trial, output: &Value) -> Vec<JsonPath> {
             let found = regex.captures_iter(&script).filter_map(|it| it.get(1));
             keys.extend(found.map(|it| it.as_str().to_owned()));
         }
+        let applies = |when: &Value, object: &Value| {
+            keys.iter().any(|key| {
+                let mut placeholders = Placeholders::default();
+                placeholders.set("key", key);
+                pattern::matches(&placeholders.fill_pattern(when), object)
+            })
+        };
         for (path, object) in rule.at.iter().flat_map(|at| at.find(output)) {
-            if rule
-                .when
-                .as_ref()
-                .is_none_or(|when| pattern::matches(when, object))
-            {
+            if rule.when.as_ref().is_none_or(|when| applies(when, object)) {
                 let below =
                     |key: &String| JsonPath([&path.0[..], &[Step::Key(key.clone())]].concat());
                 places.extend(keys.iter().map(below));

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Map, Value};
 
+use super::measured::Measured;
 use crate::phrase::clipped;
 
 const MAX_VALUE_CHARS: usize = 200;
@@ -130,8 +131,7 @@ fn outcome_line(place: impl Into<String>, records: [Option<&Value>; 2]) -> Optio
     })
 }
 
-/// `measured` names the stored values that are left out.
-pub(super) fn between(sides: &[Side; 2], measured: &BTreeSet<String>) -> Vec<Difference> {
+pub(super) fn between(sides: &[Side; 2], measured: &Measured) -> Vec<Difference> {
     if sides[0].calls().is_empty() != sides[1].calls().is_empty() {
         let values = sides.each_ref().map(Side::summary);
         let kind = format!(
@@ -150,8 +150,8 @@ pub(super) fn between(sides: &[Side; 2], measured: &BTreeSet<String>) -> Vec<Dif
     let mut all = verdicts(sides);
     // Once a verdict differs, it is expected that only one side goes on.
     let has_parted = !all.is_empty();
-    all.extend(requests(sides, has_parted, !measured.is_empty()));
-    all.extend(stored_values(sides, has_parted, measured));
+    all.extend(requests(sides, has_parted, &measured.sent));
+    all.extend(stored_values(sides, has_parted, &measured.stored));
     all
 }
 
@@ -260,9 +260,8 @@ fn general(name: &str) -> String {
     Vec::from_iter(outside_strings.filter(|it| !is_operand(it))).join(" ")
 }
 
-fn requests(sides: &[Side; 2], has_parted: bool, sends_times: bool) -> Vec<Difference> {
-    // A script that stores a time may also send it.
-    let comparable = |value: &Value| match sends_times {
+fn requests(sides: &[Side; 2], has_parted: bool, with_times: &BTreeSet<&str>) -> Vec<Difference> {
+    let comparable = |key: &str, value: &Value| match with_times.contains(key) {
         true => value
             .to_string()
             .replace(|c: char| c.is_ascii_digit() || c == '.', "")
@@ -293,7 +292,7 @@ fn requests(sides: &[Side; 2], has_parted: bool, sends_times: bool) -> Vec<Diffe
         );
         let keys = a.keys().chain(b.keys().filter(|key| !a.contains_key(*key)));
         let differs = |key: &&String| {
-            let values = [a, b].map(|it| it.get(*key).map(comparable));
+            let values = [a, b].map(|it| it.get(*key).map(|it| comparable(key, it)));
             line("", values.each_ref().map(Option::as_ref)).is_some()
         };
         let keys: Vec<_> = keys.filter(differs).collect();
@@ -337,7 +336,10 @@ fn stored_values(
             .each_ref()
             .map(|it| it.output().pointer(pointer).and_then(Value::as_object));
         let names: BTreeSet<_> = stores.iter().flatten().flat_map(|it| it.keys()).collect();
-        for name in names.into_iter().filter(|it| !measured.contains(*it)) {
+        for name in names
+            .into_iter()
+            .filter(|it| !measured.contains(&format!("{prefix}{it}")))
+        {
             let values = stores.map(|it| it?.get(name));
             let line = line(format!("{prefix}{name}"), values)
                 .filter(|_| !has_parted || !values.contains(&None));

@@ -103,7 +103,7 @@ impl Pair {
             }
             Ok::<_, SetupError>(Side {
                 result,
-                requests: request_patterns(&trial, &seen),
+                requests: request_patterns(&seen, |name| probe.headers.contains(name)),
                 faults: seen.traffic.faults.clone(),
             })
         };
@@ -126,6 +126,10 @@ impl Runs {
                 .collect()
         };
         messages(&self.sides[0]) != messages(&self.sides[1])
+    }
+
+    pub(super) fn has_no_calls(&self) -> bool {
+        self.sides.iter().all(|it| it.calls().is_empty())
     }
 
     /// Why some calls were compared on neither executor.

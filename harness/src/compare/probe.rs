@@ -4,26 +4,16 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use lace_mock_server::Script;
-use lace_validate::ast::{Call, ExprKind, store_target};
 use lace_validate::strings::{Piece, pieces};
 use serde_json::{Map, Value};
 use walkdir::{DirEntry, WalkDir};
 
+use super::measured::Measured;
 use super::replies::Replies;
-use super::{derive, syntax, urls};
+use super::{derive, urls};
 use crate::error::{At, Result, SetupError};
 use crate::files::{parse_toml, read_text};
 use crate::suite::SERVER_FILE;
-
-/// The fields of `this` that change from one run to the next.
-const MEASURED: [&str; 6] = [
-    "responseTime",
-    "connect",
-    "ttfb",
-    "transfer",
-    "dnsMs",
-    "tlsMs",
-];
 
 pub(super) struct Probe {
     pub(super) path: PathBuf,
@@ -31,8 +21,9 @@ pub(super) struct Probe {
     pub(super) script: String,
     pub(super) vars: Value,
     pub(super) replies: Replies,
-    /// The stored values that depend on a measured time, without their `$`.
-    pub(super) measured: BTreeSet<String>,
+    /// The names of the headers that its calls set, in lower case.
+    pub(super) headers: BTreeSet<String>,
+    pub(super) measured: Measured,
 }
 
 pub(super) fn find(paths: &[PathBuf]) -> Result<BTreeSet<PathBuf>> {
@@ -109,6 +100,11 @@ impl Probe {
             ),
             None => Replies::derived(derived),
         };
+        if replies.has_raw_head() {
+            return Err(format!(
+                "its {SERVER_FILE} has a `raw_head`, which could redirect anywhere"
+            ));
+        }
         if let Some(location) = replies.outside_location() {
             return Err(format!(
                 "its {SERVER_FILE} redirects to {location:?}; start that with {{origin}}/ or /"
@@ -129,7 +125,13 @@ impl Probe {
         }
         let probe = Self {
             path: path.to_owned(),
-            measured: measured_values(&calls),
+            headers: calls
+                .iter()
+                .flat_map(|call| call.config.iter().flat_map(|it| &it.headers))
+                .flat_map(|fields| &fields.0)
+                .map(|field| field.key.value.to_lowercase())
+                .collect(),
+            measured: Measured::of(&calls),
             script,
             vars: vars.into(),
             replies,
@@ -149,25 +151,4 @@ fn dates_as_text(value: &mut toml::Value) {
         toml::Value::Table(table) => table.iter_mut().for_each(|(_, it)| dates_as_text(it)),
         _ => {}
     }
-}
-
-fn measured_values(calls: &[Call]) -> BTreeSet<String> {
-    let mut names = BTreeSet::new();
-    for field in calls.iter().flat_map(syntax::stores) {
-        let is_measured = syntax::parts(&field.value)
-            .into_iter()
-            .any(|part| match &part.value {
-                ExprKind::ThisRef { path } => MEASURED.contains(&path[0].as_str()),
-                ExprKind::RunVar(variable) => names.contains(&variable.name),
-                ExprKind::Literal(value) => {
-                    let mut pieces = pieces(value.as_str().unwrap_or_default());
-                    pieces.any(|it| matches!(it, Piece::RunVar(name) if names.contains(name)))
-                }
-                _ => false,
-            });
-        if is_measured {
-            names.insert(store_target(&field.key.value).1.to_owned());
-        }
-    }
-    names
 }

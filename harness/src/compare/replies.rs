@@ -148,6 +148,15 @@ impl Exchange {
         headers.find(|(it, _)| it.eq_ignore_ascii_case(name))
     }
 
+    /// JSON that a `server.toml` gives as text.
+    fn body_as_json(&self) -> Option<Value> {
+        let (_, media_type) = self.header_named("content-type")?;
+        let text = self.table["reply"]["body"].as_str()?;
+        serde_json::from_str(text)
+            .ok()
+            .filter(|_| media_type.to_string().contains("json"))
+    }
+
     fn field_edits(&self) -> Vec<Edit> {
         let mut edits = Vec::new();
         for path in BTreeSet::from_iter(&self.reads) {
@@ -180,7 +189,11 @@ impl Exchange {
     fn to_table(&self) -> Value {
         let mut table = self.table.clone();
         // As text, since TOML has no null.
-        if let Some(json) = &self.json {
+        if let Some(json) = self
+            .json
+            .as_ref()
+            .filter(|_| self.json != self.body_as_json())
+        {
             table["reply"]["body"] = json.to_string().into();
             if self.header_named("content-type").is_none() {
                 table["reply"]["headers"]["Content-Type"] = "application/json".into();
@@ -202,14 +215,14 @@ impl Replies {
     /// since the executors are compared only with each other.
     pub(super) fn given(mut settings: Map<String, Value>, reads: &[Vec<String>]) -> Self {
         let tables = settings.remove("exchange").unwrap_or_default();
+        // The rewritten script needs `{origin}`.
+        settings.remove("placeholders");
         let exchange = |(index, table): (usize, &Value)| {
             let mut table = table.clone();
             table.as_object_mut().map(|it| it.remove("request"));
             let reply = table.get_mut("reply").and_then(Value::as_object_mut);
-            let is_ordinary = reply
-                .as_ref()
-                .is_none_or(|it| !it.contains_key("raw_head") && !it.contains_key("fault"));
-            Exchange {
+            let is_ordinary = reply.as_ref().is_none_or(|it| !it.contains_key("fault"));
+            let mut exchange = Exchange {
                 json: reply
                     .filter(|_| is_ordinary)
                     .and_then(|it| it.remove("json")),
@@ -217,13 +230,23 @@ impl Replies {
                 reads: reads.to_vec(),
                 kind: is_ordinary.then(|| index.to_string()),
                 call: None,
-            }
+            };
+            exchange.json = exchange
+                .json
+                .take()
+                .or(exchange.body_as_json().filter(|_| is_ordinary));
+            exchange
         };
         let tables = tables.as_array().into_iter().flatten();
         Self {
             settings,
             exchanges: tables.enumerate().map(exchange).collect(),
         }
+    }
+
+    pub(super) fn has_raw_head(&self) -> bool {
+        let mut replies = self.exchanges.iter().map(|it| &it.table["reply"]);
+        replies.any(|it| it.get("raw_head").is_some())
     }
 
     /// A redirect that could lead away from the mock server.
@@ -238,13 +261,10 @@ impl Replies {
                 it.as_array()
                     .map_or(std::slice::from_ref(it), Vec::as_slice)
             });
-            let raw = reply["raw_head"]
-                .as_str()
-                .filter(|it| it.to_lowercase().contains("location"));
-            let outside = values
+            values
                 .map(|it| it.as_str().unwrap_or_default())
-                .find(|it| !urls::is_local_location(it));
-            outside.or(raw).map(str::to_owned)
+                .find(|it| !urls::is_local_location(it))
+                .map(str::to_owned)
         })
     }
 
@@ -308,7 +328,10 @@ impl Replies {
                         .and_then(Value::as_object_mut)
                         .map(|it| it.shift_remove(key)),
                 ),
-                None => *json = None,
+                None => {
+                    *json = None;
+                    table["reply"]["body"] = "".into();
+                }
             },
             (Edit::Field(..), None) => {}
             (Edit::NoHeader(name), _) => table["reply"]["headers"][name] = json!([]),

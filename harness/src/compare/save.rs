@@ -38,7 +38,7 @@ pub(super) fn as_case(
         let times = exchange["times"].as_u64().unwrap_or(1) as usize;
         match requests.by_ref().take(times).last() {
             // A request that may carry a measured time would never match again.
-            Some(request) if is_single && probe.measured.is_empty() => {
+            Some(request) if is_single && probe.measured.sent.is_empty() => {
                 exchange["request"] = pattern::without_nulls(&request.clone().into())
             }
             Some(_) => {}
@@ -78,22 +78,21 @@ fn expected(output: &Value, probe: &Probe) -> Value {
             .collect::<Vec<_>>();
         json!({ "outcome": call["outcome"], "assertions": assertions })
     };
-    let stored = |values: &Value| {
+    let stored = |values: &Value, prefix: &str| {
         let mut values = pattern::map_strings(values, &pattern::literal);
-        for name in &probe.measured {
-            values
-                .get_mut(name)
-                .into_iter()
-                .for_each(|it| *it = "@any".into());
+        for (name, value) in values.as_object_mut().into_iter().flatten() {
+            if probe.measured.stored.contains(&format!("{prefix}{name}")) {
+                *value = "@any".into();
+            }
         }
         json!({ EXACT: values })
     };
     let mut expected = json!({ "outcome": output["outcome"], "calls": Value::from_iter(items(&output["calls"]).iter().map(call)) });
     if let Some(values) = output.get("runVars") {
-        expected["runVars"] = stored(values);
+        expected["runVars"] = stored(values, "$$");
     }
     if let Some(values) = output.pointer("/actions/variables") {
-        expected["actions"]["variables"] = stored(values);
+        expected["actions"]["variables"] = stored(values, "");
     }
     expected
 }

@@ -7,11 +7,9 @@ use serde_json::{Map, Value};
 
 use super::observation::Observation;
 use crate::pattern::{Recorder, Rules};
-use crate::suite::Trial;
 
-/// The HTTP library sets these, even if the script mentions them.
-const LIBRARY_HEADERS: [&str; 5] = [
-    "host",
+/// The HTTP library sets these, even if the script has them too.
+const LIBRARY_HEADERS: [&str; 4] = [
     "connection",
     "content-length",
     "transfer-encoding",
@@ -19,23 +17,19 @@ const LIBRARY_HEADERS: [&str; 5] = [
 ];
 
 /// Of each request, the parts that the script decides and the HTTP library does not.
-pub(crate) fn request_patterns(trial: &Trial, run: &Observation) -> Vec<Map<String, Value>> {
-    let inputs = &trial.case.inputs;
-    let texts = inputs
-        .files
-        .values()
-        .map(|it| String::from_utf8_lossy(it).to_lowercase());
-    let text: String = texts.collect();
-    let is_from_script = |name: &str| {
-        !LIBRARY_HEADERS.contains(&name)
-            && (text.contains(&format!("\"{name}\"")) || text.contains(&format!("{name}:")))
-    };
+/// `is_from_script` takes a header's name in lower case.
+pub(crate) fn request_patterns(
+    run: &Observation,
+    is_from_script: impl Fn(&str) -> bool,
+) -> Vec<Map<String, Value>> {
     let no_stand_ins = BTreeMap::new();
     let mut recorder = Recorder::new(Rules::default(), &no_stand_ins, &run.placeholders);
     let patterns = run.traffic.requests.iter().map(|request| {
         let mut seen = describe_request(request, None);
         if let Some(headers) = seen["headers"].as_object_mut() {
-            headers.retain(|name, _| is_from_script(name));
+            headers.retain(|name, _| {
+                is_from_script(name) && !LIBRARY_HEADERS.contains(&name.as_str())
+            });
         }
         let has_type = |part| {
             request

@@ -15,8 +15,9 @@ fn a_measured_time_is_recorded_as_a_matcher() {
     let script = r#"get("{origin}/a")
   .check(ttfb: 30000, dns: 30000, status: 200)
   .assert({ check: [this.responseTime lt 30000] })
-  .store({ took: this.dnsMs, "$$last": this.ttfb, code: this.status })"#;
-    project.run_case("a", script, "[[exchange]]", "{}");
+  .store({ took: this.dnsMs, "$$last": this.ttfb, code: this.status, "my-time": this.connect })
+get("{origin}/b").assert({ check: [$$last lt 30000] })"#;
+    project.run_case("a", script, "[[exchange]]\ntimes = 2", "{}");
     project.run("bless cases --reference").exits(0);
     let recorded: serde_json::Value =
         serde_json::from_str(&project.read("cases/a/expected.result.json")).unwrap();
@@ -26,7 +27,9 @@ fn a_measured_time_is_recorded_as_a_matcher() {
         "/calls/0/assertions/1/actual",
         "/calls/0/assertions/3/actualLhs",
         "/actions/variables/took",
+        "/actions/variables/my-time",
         "/runVars/last",
+        "/calls/1/assertions/0/actualLhs",
     ] {
         assert_eq!(
             recorded.pointer(pointer),
@@ -36,7 +39,10 @@ fn a_measured_time_is_recorded_as_a_matcher() {
     }
     assert_eq!(recorded["actions"]["variables"]["code"], 200);
     project
-        .write("cases/a/server.toml", "[[exchange]]\nreply.delay_ms = 60")
+        .write(
+            "cases/a/server.toml",
+            "[[exchange]]\ntimes = 2\nreply.delay_ms = 60",
+        )
         .run("--reference --cases cases")
         .exits(0);
 }
@@ -66,6 +72,8 @@ fn the_requests_are_recorded_in_any_layout_of_the_server_file() {
         "# mine\n[[exchange]]\nrequest = { method = 'POST' }\nreply.json.token = 'abc'\n[[exchange]]\nrequest.path = '/me'\n",
         "# mine\n[[exchange]]\nreply.json.token = 'abc'\n[exchange.request]\nmethod = 'POST'\n[[exchange]]\nrequest = {}\n",
         "# mine\nexchange = [{ reply.json.token = 'abc' }, {}]\n",
+        "# mine\n[[exchange]]\nreply.json.token = 'abc'\n[[exchange]]\nrequest.headers.Accept = '@ignored'\n",
+        "# mine\nexchange = [{ reply.json.token = 'abc' }, { request = { headers = { A = '@absent' } } }]\n",
     ] {
         let project = Project::new();
         project.run_case("a", LOGIN, server, "{}");

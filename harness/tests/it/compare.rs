@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::net::TcpListener;
 
-use crate::project::{Project, Ran};
+use crate::project::{BINARY, Project, Ran};
 
 const LOGIN: &str = r#"post("$base/login", { body: json({ user: "$user" }) })
   .expect(status: 201, headers: { "x-api": "2" })
@@ -74,6 +74,56 @@ fn a_request_and_a_stored_value_are_compared() {
 }
 
 #[test]
+fn only_what_depends_on_a_measured_time_is_left_out() {
+    let script = r#"get("$base/a").store({ "$$t": this.ttfb, t: 1 })
+        post("$base/b?t=$$t", { body: json({ amount: 10 }) }).wait(1)"#;
+    for (edit, code, said) in [
+        ("s/this.ttfb/this.ttfb + 7/", 0, "0 differences"),
+        ("s/amount: 10/amount: 99/", 1, "(POST /b), json"),
+        ("s/ t: 1/ t: 2/", 1, "a stored value"),
+    ] {
+        compare(&with_edit(script, edit), "").exits(code).says(said);
+    }
+}
+
+#[test]
+fn the_headers_that_a_call_sets_are_compared_and_no_others() {
+    let script = "// user-agent: any\nget(\"$base/\", { headers: { Token : \"one\" } }).wait(1)";
+    compare(&with_edit(script, "s/one/two/"), "").exits(1);
+    let other_agent = r#"s/Token/"User-Agent": "other", &/"#;
+    compare(&with_edit(script, other_agent), "").exits(0);
+}
+
+#[test]
+fn json_that_is_given_as_text_is_varied_too() {
+    let script = r#"get("$base/").assert({ expect: [this.body.n gt 0] })"#;
+    let project = with_edit(script, "s/this.body.n gt 0/(this.body.n neq null and &)/");
+    let server = "placeholders = []\n[[exchange]]\n\
+        reply = { headers.Content-Type = 'application/json', body = '{\"n\": 1}' }";
+    project.write("probes/server.toml", server);
+    compare(&project, "").exits(1).says("reply 1 has no body.n");
+}
+
+#[test]
+fn an_executor_with_no_result_is_not_saved_and_two_are_not_compared() {
+    let project = Project::new();
+    project
+        .write("probes/a.lace", r#"get("$base/").wait(1)"#)
+        .executor("true");
+    let both = "-c 'sh executor.sh'";
+    compare(&project, both)
+        .exits(2)
+        .says("SKIPPED probes/a.lace: neither executor runs it");
+    project.write(
+        "good.sh",
+        format!("exec '{BINARY}' --as-reference-executor lace \"$@\""),
+    );
+    compare(&project, "-c 'sh good.sh' --save saved")
+        .exits(1)
+        .never_says("saved as");
+}
+
+#[test]
 fn a_warning_is_only_counted() {
     let project = Project::new();
     project
@@ -140,6 +190,7 @@ fn the_host_that_a_script_names_gets_no_connection() {
         ),
         ("schema", r#"get("$base").expect(body: schema($schema))"#),
         ("given/redirect", r#"get("$base").wait(1)"#),
+        ("raw/split", r#"get("$base").wait(1)"#),
     ] {
         project.write(
             &format!("probes/{name}.lace"),
@@ -148,14 +199,18 @@ fn the_host_that_a_script_names_gets_no_connection() {
     }
     let redirect =
         format!("[[exchange]]\nreply = {{ status = 302, headers.LOCATION = '//{host}/' }}");
+    let split = format!(
+        r#"exchange = [{{ reply = {{ raw_head = "HTTP/1.1 302 \r\n", body = "Location: //{host}/\r\n\r\n" }} }}]"#
+    );
     project
+        .write("probes/raw/server.toml", split)
         .write("probes/given/server.toml", redirect)
         .run("compare probes --reference --vars vars.json")
         .exits(0)
         .says("SKIPPED probes/stored.lace: line 1: the URL starts with $$next")
         .says("SKIPPED probes/schema.lace: an executor could fetch")
         .says("SKIPPED probes/given/redirect.lace: its server.toml redirects")
-        .says("of 4 scripts; 3 scripts skipped");
+        .says("of 4 scripts; 4 scripts skipped");
     assert_eq!(listener.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
 }
 
