@@ -28,11 +28,8 @@ impl Claim {
         let versions: Vec<_> = suite.versions.iter().filter(is_claimed).cloned().collect();
         let named = range.split(|c: char| c.is_whitespace() || ",<>=~^|v".contains(c));
         let named = named.filter_map(|it| Version::parse(it).ok());
-        let later = (parsed
-            .lowest()
-            .into_iter()
-            .chain(named.filter(|it| is_claimed(&it))))
-        .find(|it| it > suite.newest());
+        let named = named.filter(|it| is_claimed(&it)).chain(parsed.bounds());
+        let later = named.filter(|it| it > suite.newest()).min();
         if versions.is_empty() && later.is_none() {
             return Err(format!(
                 "`{range}` contains no version of {}; name one with --spec",
@@ -68,7 +65,7 @@ impl Claim {
         let reason = match mark {
             Some((place, said)) => format!(
                 "the lowest {in_range}, because the executor prints the {place} {said}, which no \
-                 version in that range has. If it follows another spec, name that in conforms_to"
+                 known version in that range has. If it follows another spec, name that version in conforms_to"
             ),
             None if self.versions.len() == 1 => format!("the only {in_range}"),
             None => format!("the lowest {in_range}"),
@@ -81,6 +78,7 @@ impl Executor {
     pub(super) fn follow(&mut self, claim: Claim, suite: &Suite) {
         (self.spec, self.spec_reason) = claim.choose(suite, None);
         self.limit_to(suite.newest(), NEWEST_COVERED);
+        self.note_claim(claim.later.clone());
         self.claim = Some(claim);
     }
 

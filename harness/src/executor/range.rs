@@ -21,7 +21,8 @@ impl Range {
         self.0.iter().any(|it| it.matches(version))
     }
 
-    pub(super) fn lowest(&self) -> Option<Version> {
+    /// The first version that it contains at or after each of its bounds.
+    pub(super) fn bounds(&self) -> impl Iterator<Item = Version> {
         let comparators = self.0.iter().flat_map(|it| &it.comparators);
         let bounds = comparators.map(|it| match (it.op, it.minor, it.patch) {
             (Op::Greater, None, _) => Version::new(it.major.saturating_add(1), 0, 0),
@@ -32,7 +33,7 @@ impl Range {
             (_, minor, patch) => Version::new(it.major, minor.unwrap_or(0), patch.unwrap_or(0)),
         });
         let candidates = bounds.chain([Version::new(0, 0, 0)]);
-        candidates.filter(|it| self.contains(it)).min()
+        candidates.filter(|it| self.contains(it))
     }
 }
 
@@ -103,7 +104,7 @@ mod tests {
                 }
             };
             assert_eq!(String::from_iter(versions.map(mark)), contained, "{text}");
-            assert_eq!(range.lowest().unwrap().to_string(), lowest, "{text}");
+            assert_eq!(range.bounds().min().unwrap().to_string(), lowest, "{text}");
         }
     }
 

@@ -1,9 +1,9 @@
 //! Carries out a whole run: takes the settings, runs the trials and returns the report.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::runner::Runner;
+use super::runner::{NewerSpec, Runner};
 use super::runtime;
 use super::schedule::{Progress, Schedule};
 use super::select::Filter;
@@ -41,10 +41,13 @@ impl Run {
     ) -> Result<Self> {
         let mut driver = settings.driver(&library.suite)?;
         let newer_vectors = library.newer_vectors(&catalog)?;
-        let outdated = match newer_vectors {
-            Some(_) => library.outdated_cases(&catalog)?,
-            None => HashMap::new(),
-        };
+        let mut newer = NewerSpec::default();
+        if newer_vectors.is_some() {
+            newer.outdated = library.outdated_cases(&catalog)?;
+            if driver.executor.is_reference && settings.overrides.limits_reference {
+                newer.awaited = library.unknown_vectors(&catalog)?;
+            }
+        }
         driver.executor.note_claim(newer_vectors);
         if driver.needs_first_start() {
             runtime::run_to_the_end(driver.first_start())?;
@@ -56,7 +59,7 @@ impl Run {
             .cloned()
             .collect();
         Ok(Self {
-            runner: Arc::new(Runner::new(driver, settings, &library, &catalog, outdated)?),
+            runner: Arc::new(Runner::new(driver, settings, &library, &catalog, newer)?),
             library,
             catalog,
             sources: settings.sources.clone(),

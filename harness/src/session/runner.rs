@@ -9,7 +9,7 @@ use std::time::Instant;
 use tokio::sync::{OnceCell, RwLock};
 
 use super::findings::Findings;
-use super::select::skip_reason;
+use super::select::{awaiting, skip_reason};
 use super::settings::Settings;
 use crate::error::{Result, SetupError};
 use crate::executor::Ending;
@@ -35,12 +35,20 @@ pub(crate) struct Runner {
     rerun: Vec<String>,
     name_prefix: String,
     prerequisites: BTreeMap<String, Vec<Arc<Trial>>>,
-    /// The cases whose official vector a newer spec has changed, each with the reason.
-    outdated: HashMap<String, String>,
+    newer: NewerSpec,
     /// A prerequisite runs once, for whichever trial needs it first.
     shared: HashMap<String, OnceCell<TrialReport>>,
     /// Running trials share it. Taking it whole waits until nothing else runs.
     machine: RwLock<()>,
+}
+
+/// What changes in a run that has the vectors of a later spec.
+#[derive(Default)]
+pub(super) struct NewerSpec {
+    /// The cases whose official vector has changed, each with the reason.
+    pub(super) outdated: HashMap<String, String>,
+    /// The vectors that the reference is not expected to pass yet.
+    pub(super) awaited: HashSet<String>,
 }
 
 impl Runner {
@@ -49,7 +57,7 @@ impl Runner {
         settings: &Settings,
         library: &Library,
         catalog: &Catalog,
-        outdated: HashMap<String, String>,
+        newer: NewerSpec,
     ) -> Result<Self> {
         let is_ordinary = |it: &&Arc<Trial>| {
             !it.case.checks.stderr_refusal && skip_reason(it, &driver.executor).is_none()
@@ -63,7 +71,7 @@ impl Runner {
             .collect();
         let prerequisites = catalog.prerequisites.values().flatten();
         Ok(Self {
-            outdated,
+            newer,
             findings: Findings::new(library, &driver.executor)?,
             driver,
             known_failures: settings
@@ -176,7 +184,7 @@ impl Runner {
 
     /// The report of a trial that is not to be run.
     async fn obstacle(&self, trial: &Trial) -> Result<Option<TrialReport>> {
-        let outdated = || self.outdated.get(&trial.case.name).cloned();
+        let outdated = || self.newer.outdated.get(&trial.case.name).cloned();
         if let Some(reason) = skip_reason(trial, &self.driver.executor).or_else(outdated) {
             return Ok(Some(TrialReport::noted(trial, Status::Skipped, reason)));
         }
@@ -254,6 +262,9 @@ impl Runner {
                 TrialReport::of_open_point(trial, point, reading, || failure(&judgement))
             }
             None if judgement.mismatches.is_empty() => TrialReport::new(trial, Status::Passed),
+            None if self.newer.awaited.contains(&trial.name) => {
+                TrialReport::noted(trial, Status::Skipped, awaiting(&self.driver.executor))
+            }
             None => TrialReport::failed(trial, failure(&judgement), judgement.is_advice),
         };
         let checks = match report.passed_required_parts() {

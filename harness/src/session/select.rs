@@ -115,7 +115,9 @@ impl Filter {
 /// Why a trial does not apply to an executor.
 pub(crate) fn skip_reason(trial: &Trial, executor: &Executor) -> Option<String> {
     let (checks, operation) = (&trial.case.checks, trial.operation());
-    if let Some(feature) = checks.requires.iter().find(|it| executor.omit.contains(it)) {
+    if let Some(cause) = &checks.unreadable {
+        Some(format!("this release of the kit cannot read it: {cause}"))
+    } else if let Some(feature) = checks.requires.iter().find(|it| executor.omit.contains(it)) {
         Some(format!("omitted: {feature}"))
     } else if let Some(feature) = checks
         .if_omitted
@@ -126,7 +128,7 @@ pub(crate) fn skip_reason(trial: &Trial, executor: &Executor) -> Option<String> 
     } else if !trial.case.holds_for(&executor.spec) {
         let is_awaited = |it| executor.is_reference && trial.case.holds_for(it);
         Some(match executor.claimed.as_ref().is_some_and(is_awaited) {
-            true => format!("awaiting the reference, which knows spec {}", executor.spec),
+            true => awaiting(executor),
             false if trial.case.since.as_ref() > Some(trial.suite.newest()) => {
                 "for a version that `versions` in suite.toml does not list".to_owned()
             }
@@ -143,4 +145,11 @@ pub(crate) fn skip_reason(trial: &Trial, executor: &Executor) -> Option<String> 
     } else {
         None
     }
+}
+
+pub(super) fn awaiting(reference: &Executor) -> String {
+    format!(
+        "awaiting the reference, which knows spec {}",
+        reference.spec
+    )
 }

@@ -101,6 +101,8 @@ pub(crate) struct Checks {
     pub(crate) mentions: Vec<String>,
     pub(crate) files: Vec<ExpectedFiles>,
     pub(crate) open_point: Option<OpenPoint>,
+    /// For a vector of a later spec, why it cannot be run.
+    pub(crate) unreadable: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]

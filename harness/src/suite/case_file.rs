@@ -96,6 +96,7 @@ impl CaseFile {
                 ..inputs
             },
             checks: Checks {
+                unreadable: None,
                 level: if is_judged { self.level } else { Level::Should },
                 requires: self.requires,
                 if_omitted: self.if_omitted,

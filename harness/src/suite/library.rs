@@ -1,10 +1,11 @@
 //! Finds case directories and official vectors, and reads them into trials.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use semver::Version;
+use serde::de::IgnoredAny;
 
 use super::case::{Case, Trial, case_name_of};
 use super::description::{SUITE_FILE, Suite};
@@ -156,28 +157,37 @@ impl Library {
 
     pub(crate) fn load(&self) -> Result<Catalog> {
         let mut trials = Vec::new();
-        for case in self.load_each()? {
+        for case in self.load_each_case()? {
             trials.extend(case?);
         }
+        trials.extend(self.load_vectors()?);
         self.catalog(trials)
     }
 
-    /// Every case, or why it cannot be read.
+    /// Every case and vector, or why it cannot be read.
     pub(crate) fn load_each(&self) -> Result<Vec<Result<Vec<Arc<Trial>>>>> {
+        let mut cases = self.load_each_case()?;
+        cases.extend(self.load_each_vector(Self::load_vector)?);
+        Ok(cases)
+    }
+
+    fn load_each_case(&self) -> Result<Vec<Result<Vec<Arc<Trial>>>>> {
         let mut cases = Vec::new();
         for root in &self.location.roots {
             cases.extend(root.load_each(&self.suite)?);
         }
-        cases.extend(self.load_each_vector()?);
         Ok(cases)
     }
 
     pub(crate) fn load_vectors(&self) -> Result<Vec<Arc<Trial>>> {
-        let vectors: Result<Vec<_>> = self.load_each_vector()?.into_iter().collect();
-        Ok(vectors?.concat())
+        let vectors = self.load_each_vector(Self::load_or_skip_vector)?;
+        Ok(vectors.into_iter().collect::<Result<Vec<_>>>()?.concat())
     }
 
-    fn load_each_vector(&self) -> Result<Vec<Result<Vec<Arc<Trial>>>>> {
+    fn load_each_vector(
+        &self,
+        load: impl Fn(&Self, &Tree, &str, &str) -> Result<Vec<Arc<Trial>>>,
+    ) -> Result<Vec<Result<Vec<Arc<Trial>>>>> {
         let mut cases = Vec::new();
         for (tree, prefix) in &self.vectors {
             // Extensions keep examples beside their vectors.
@@ -186,7 +196,7 @@ impl Library {
                     && (prefix.is_empty() || path.split('/').any(|it| it == "vectors"))
             };
             for path in tree.files_under("")?.iter().filter(is_vector) {
-                cases.push(self.load_vector(tree, path, prefix));
+                cases.push(load(self, tree, path, prefix));
             }
             // Otherwise the verdict would seem to cover vectors that never ran.
             if cases.is_empty() && self.vector_map.is_some() {
@@ -206,16 +216,56 @@ impl Library {
         })
     }
 
+    /// A later spec may add keys, kinds and features to its vectors.
+    fn load_or_skip_vector(
+        &self,
+        tree: &Tree,
+        path: &str,
+        prefix: &str,
+    ) -> Result<Vec<Arc<Trial>>> {
+        self.load_vector(tree, path, prefix).or_else(|error| {
+            let is_later = self.vectors_version()?.as_ref() > Some(self.suite.newest());
+            match is_later && tree.read_json::<IgnoredAny>(path).is_ok() {
+                true => Ok(vec![vector::unreadable(
+                    path,
+                    prefix,
+                    &self.suite,
+                    error.to_string(),
+                )]),
+                false => Err(error),
+            }
+        })
+    }
+
+    fn vectors_version(&self) -> Result<Option<Version>> {
+        let folder = self.vectors.first().and_then(|(it, _)| it.disk_path(""));
+        folder.map_or(Ok(None), |it| {
+            official::version_file_above(&it, &self.suite)
+        })
+    }
+
     /// The version that the vectors are for, if it is later than any that the suite has.
     pub(crate) fn newer_vectors(&self, catalog: &Catalog) -> Result<Option<Version>> {
-        let Some(folder) = self.vectors.first().and_then(|(it, _)| it.disk_path("")) else {
-            return Ok(None);
-        };
         let vectors = catalog.trials.iter().filter(|it| it.case.alias.is_some());
         let versions = vectors
             .filter_map(|trial| trial.expected_mark())
-            .chain(official::version_file_above(&folder, &self.suite)?);
+            .chain(self.vectors_version()?);
         Ok(versions.max().filter(|it| it > self.suite.newest()))
+    }
+
+    /// Of the vectors of a newer spec, those that the suite's own versions do not have as they are.
+    pub(crate) fn unknown_vectors(&self, catalog: &Catalog) -> Result<HashSet<String>> {
+        let map = VectorMap::read(self.home())?;
+        let is_unknown = |trial: &&Arc<Trial>| {
+            trial.case.alias.as_ref().is_some_and(|id| {
+                map.0
+                    .get(id)
+                    .is_none_or(|it| it.digest != Some(trial.vector_digest()))
+                    || trial.expected_mark().as_ref() > Some(self.suite.newest())
+            })
+        };
+        let unknown = catalog.trials.iter().filter(is_unknown);
+        Ok(unknown.map(|it| it.name.clone()).collect())
     }
 
     /// Under `--with-vectors` from a newer spec, the cases to skip, each with the reason.
@@ -247,7 +297,7 @@ impl Library {
             self.vectors.iter().find_map(|(tree, prefix)| {
                 let path = format!("{}.json", trial_name.strip_prefix(prefix)?);
                 tree.has(&path)
-                    .then(|| self.load_vector(tree, &path, prefix))
+                    .then(|| self.load_or_skip_vector(tree, &path, prefix))
             })
         };
         match self.load_case(case_name_of(trial_name)).or_else(in_vectors) {

@@ -83,7 +83,7 @@ pub(super) fn load(
     prefix: &str,
     suite: &Arc<Suite>,
 ) -> Result<Vec<Arc<Trial>>> {
-    let name = name_from_path(&format!("{prefix}{}", path.trim_end_matches(".json")));
+    let name = name_of(path, prefix);
     let (text, defined_in) = (tree.read_text(path)?, tree.describe(path));
     let vector = Vector {
         fingerprint: digest::hash(&text),
@@ -97,6 +97,24 @@ pub(super) fn load(
         case.vector_input = digest::hash(input.to_string());
     }
     Ok(vec![Arc::new(trial)])
+}
+
+/// A trial that is always skipped, for a vector that uses something that this release lacks.
+pub(super) fn unreadable(
+    path: &str,
+    prefix: &str,
+    suite: &Arc<Suite>,
+    cause: String,
+) -> Arc<Trial> {
+    let name = name_of(path, prefix);
+    let mut trial = Trial::of_inputs(name.clone(), suite, 0, Inputs::default());
+    let case = Arc::make_mut(&mut trial.case);
+    (case.name, case.checks.unreadable) = (name, Some(cause));
+    Arc::new(trial)
+}
+
+fn name_of(path: &str, prefix: &str) -> String {
+    name_from_path(&format!("{prefix}{}", path.trim_end_matches(".json")))
 }
 
 impl Vector {

@@ -21,7 +21,7 @@ fn a_range_is_judged_by_the_newest_version_that_the_ast_names() {
             ">=0.9.2",
             "0.9.1",
             "0.9.2",
-            "prints the ast.version 0.9.1, which no version",
+            "prints the ast.version 0.9.1, which no known version",
         ),
     ] {
         let project = Project::new();

@@ -1,5 +1,8 @@
 //! An executor or a suite that names a later version of the spec than the kit has cases for.
 
+use serde_json::json;
+
+use crate::official_suite::{small_suite, vector};
 use crate::project::Project;
 
 /// The reference, printing another version in its AST.
@@ -34,6 +37,9 @@ fn a_later_version_is_judged_by_the_newest_cases() {
         ("1.0.0", "1.0.0", "", "1.0.0", "0.9.7"),
         (">0.9.7", "0.9.8", "", "0.9.8", "0.9.7"),
         ("0.9.7 || 0.9.8", "0.9.8", "", "0.9.8", "0.9.7"),
+        ("0.9.7 || 0.9.8", "0.9.4", "", "0.9.8", "0.9.7"),
+        ("0.9.x || 0.10.x", "0.10.0", "", "0.10.0", "0.9.7"),
+        ("0.9.7 - 0.10", "0.10.0", "", "0.10.0", "0.9.7"),
         (">=0.9.2", "0.10.0", "--spec 0.10.0", "0.10.0", "0.9.7"),
     ] {
         project(range, prints)
@@ -96,4 +102,44 @@ fn the_reference_runs_what_it_knows_of_a_later_suite() {
         .exits(0)
         .says("1 trial skipped: awaiting the reference")
         .has_label("compliant-partial (claimed: 0.10.0, tested: 0.9.7)");
+}
+
+#[test]
+fn the_reference_awaits_the_vectors_of_a_later_spec_and_no_vector_is_an_error() {
+    let project = project(">=0.10.0", "0.10.0");
+    let parse = |id: &str, source: &str| {
+        let expected = json!({ "ast": { "version": "0.10.0", "calls": "IGNORED" } });
+        json!({ "id": id, "type": "parse", "input": { "source": source }, "expected": expected })
+            .to_string()
+    };
+    let known = parse("known", r#"get("/").wait(1)"#);
+    project.write("v/known.json", &known).write(
+        "v/kind.json",
+        known.replace("parse", "format").replace("known", "kind"),
+    );
+    project.run("--vectors v").refuses(&["kind.json"]);
+    project
+        .write("v/VERSION", "0.10.0")
+        .run("--vectors v")
+        .exits(0)
+        .says("1 trial skipped: this release of the kit cannot read it")
+        .has_label("compliant-partial (claimed: 0.10.0, tested: 0.9.7)");
+
+    project.write("v/new.json", parse("new", r#"head("/").wait(1)"#));
+    project.run("--vectors v").exits(1).says("FAIL new");
+    project
+        .run("--reference --cases cases --with-vectors v")
+        .exits(0)
+        .says("2 trials skipped: awaiting the reference");
+}
+
+#[test]
+fn a_case_is_skipped_once_a_later_spec_changes_its_vector() {
+    let project = small_suite();
+    project
+        .write("v/VERSION", "0.9.8")
+        .write("v/one.json", vector("one", &json!(2), &json!(2)))
+        .judge("--with-vectors v")
+        .exits(0)
+        .says("1 trial skipped: the newer spec has changed the vector one");
 }
