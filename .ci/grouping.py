@@ -74,6 +74,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("binaries", type=Path)
     parser.add_argument("reports", type=Path)
     parser.add_argument("--only", action="append")
+    parser.add_argument("--sample", type=int)
     parser.add_argument("--reuse", action="store_true")
     parser.add_argument("--cases", type=Path)
     return parser.parse_args()
@@ -87,6 +88,8 @@ def main() -> int:
     variants = [it for it in variants if not options.only or it.name in options.only]
     if missing := set(options.only or []) - {it.name for it in variants}:
         sys.exit(f"these are not wrong wrappers: {', '.join(sorted(missing))}")
+    if options.sample:
+        variants = variants[:: max(1, len(variants) // options.sample)][: options.sample]
     expected = broken_requirements()
     single: dict[str, Report] = {}
     right = 0

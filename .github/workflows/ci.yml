@@ -57,6 +57,16 @@ jobs:
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
       - run: .ci/tasks/cargo-install
 
+  # .ci/run joins the lawful wrappers into a few executors. This runs each one alone.
+  calibrate:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+        with: { persist-credentials: false }
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
+      - run: .ci/tasks/calibrate --kind lawful
+
   # .ci/run tries only the quick kinds of project.
   init-workflows:
     runs-on: ubuntu-latest
