@@ -1,16 +1,22 @@
 //! Groups a run's failures by their likely cause, and sorts the groups in the order in which to fix
 //! them.
 
+mod blame;
+mod clues;
+mod grouping;
+
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
 use crate::suite::Harm;
 use crate::verdict::{Report, Status, TrialReport};
+use clues::{Clues, Rules};
 
 pub(super) struct Cause<'a> {
-    /// Never empty. The first is the example to show: the smallest trial of the most frequent
-    /// requirement among the most serious ones.
+    /// Never empty. The first is the example.
     pub(super) trials: Vec<&'a TrialReport>,
+    /// The smallest trial that shows the blamed requirement, with that one first in its list.
+    pub(super) example: TrialReport,
     pub(super) harm: Option<Harm>,
     /// Whether it makes the executor non-compliant.
     pub(super) is_required: bool,
@@ -18,21 +24,10 @@ pub(super) struct Cause<'a> {
     pub(super) blocks: usize,
 }
 
-impl<'a> Cause<'a> {
-    pub(super) fn example(&self) -> &'a TrialReport {
-        self.trials[0]
-    }
-
-    /// The requirements that its trials are filed under, the example's first.
-    pub(super) fn requirements(&self) -> Vec<&'a str> {
-        let first = self.example().cause();
-        let others: BTreeSet<_> = self
-            .trials
-            .iter()
-            .map(|it| it.cause())
-            .filter(|id| *id != first)
-            .collect();
-        [first].into_iter().chain(others).collect()
+impl Cause<'_> {
+    /// How many requirements its trials are filed under.
+    pub(super) fn requirement_count(&self) -> usize {
+        BTreeSet::from_iter(self.trials.iter().map(|it| it.cause())).len()
     }
 
     /// How many trials show it.
@@ -44,51 +39,51 @@ impl<'a> Cause<'a> {
     }
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Key<'a> {
-    Symptom(&'a str),
-    Requirement(&'a str),
-}
-
-/// Failures that share a symptom across requirements are one cause, and the rest go by requirement.
 pub(super) fn of<'a>(
     report: &'a Report,
     is_wanted: impl Fn(&TrialReport) -> bool,
 ) -> Vec<Cause<'a>> {
-    let failed: Vec<_> = report
-        .with_status(Status::Failed)
-        .filter(|it| is_wanted(it))
-        .collect();
-    let symptom = |trial: &'a TrialReport| trial.failure.as_ref()?.symptom.as_deref();
-    let mut spread = HashMap::<_, BTreeSet<_>>::new();
-    for trial in &failed {
-        spread
-            .entry((report.is_required(trial), symptom(trial)))
-            .or_default()
-            .insert(trial.cause());
+    let rules = Rules::of(report);
+    let mut blocked = HashMap::<_, usize>::new();
+    for root in report.trials.iter().flat_map(|it| &it.blocked_by) {
+        *blocked.entry(root).or_default() += 1;
     }
-    let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for trial in failed {
-        let is_required = report.is_required(trial);
-        let shared = symptom(trial).filter(|&it| spread[&(is_required, Some(it))].len() > 1);
-        groups
-            .entry((
+    let mut causes = Vec::new();
+    for is_required in [true, false] {
+        let failed = report.with_status(Status::Failed);
+        let failed = failed.filter(|it| is_wanted(it) && report.is_required(it) == is_required);
+        let failed = failed.map(|trial| Clues::of(trial, &rules)).collect();
+        for group in grouping::by_cause(failed, &rules) {
+            let blamed = blame::requirement(&group, &rules);
+            let mut trials: Vec<_> = group.iter().map(|it| it.trial).collect();
+            trials.sort_by_key(|trial| {
+                let position = trial.requirements.iter().position(|it| it == blamed);
+                (
+                    position.map_or(2, |it| it.min(1)),
+                    trial.size(),
+                    &trial.name,
+                )
+            });
+            let harm_of = |id: &str| report.requirements.get(id)?.harm;
+            let harms = trials.iter().map(|it| harm_of(it.cause()));
+            causes.push(Cause {
+                example: filed_under(blamed, trials[0]),
+                harm: harms
+                    .chain([harm_of(blamed)])
+                    .min_by_key(|it| rank(*it))
+                    .flatten(),
+                blocks: trials.iter().filter_map(|it| blocked.get(&it.name)).sum(),
                 is_required,
-                shared.map_or(Key::Requirement(trial.cause()), Key::Symptom),
-            ))
-            .or_default()
-            .push(trial);
+                trials,
+            });
+        }
     }
-    let mut causes: Vec<_> = groups
-        .into_iter()
-        .map(|((is_required, _), trials)| cause(report, trials, is_required))
-        .collect();
     causes.sort_by_key(|it| {
         (
             !it.is_required,
             rank(it.harm),
             Reverse(it.extent() + it.blocks),
-            &it.example().name,
+            &it.trials[0].name,
         )
     });
     causes
@@ -99,29 +94,11 @@ fn rank(harm: Option<Harm>) -> Harm {
     harm.unwrap_or(Harm::Verdict)
 }
 
-fn cause<'a>(report: &'a Report, mut trials: Vec<&'a TrialReport>, is_required: bool) -> Cause<'a> {
-    let harm = |trial: &TrialReport| report.requirements.get(trial.cause())?.harm;
-    // Of several requirements, the one with most trials is the likeliest to name the fault.
-    let mut counts = HashMap::<_, usize>::new();
-    trials
-        .iter()
-        .for_each(|trial| *counts.entry(trial.cause()).or_default() += 1);
-    trials.sort_by_key(|trial| {
-        (
-            rank(harm(trial)),
-            Reverse(counts[trial.cause()]),
-            trial.size(),
-            &trial.name,
-        )
-    });
-    let roots = report.trials.iter().filter_map(|it| it.blocked_by.as_ref());
-    let blocks = roots
-        .filter(|root| trials.iter().any(|it| it.name == **root))
-        .count();
-    Cause {
-        harm: harm(trials[0]),
-        is_required,
-        blocks,
-        trials,
+fn filed_under(requirement: &str, trial: &TrialReport) -> TrialReport {
+    let mut trial = trial.clone();
+    if trial.cause() != requirement {
+        trial.requirements.retain(|it| it != requirement);
+        trial.requirements.insert(0, requirement.to_owned());
     }
+    trial
 }

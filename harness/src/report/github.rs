@@ -55,7 +55,7 @@ pub(crate) fn publish(report: &Report, trials: &[Arc<Trial>]) -> Result<()> {
 }
 
 fn annotation(cause: &Cause, report: &Report, trials: &[Arc<Trial>]) -> String {
-    let example = cause.example();
+    let example = &cause.example;
     let case = trials
         .iter()
         .find(|trial| trial.name == example.name)

@@ -129,7 +129,7 @@ fn open_points_table(reports: &[Report]) -> String {
 }
 
 fn describe(cause: &Cause, report: &Report) -> String {
-    let example = cause.example();
+    let example = &cause.example;
     let weight = if cause.is_required {
         cause.harm.map(|harm| format!("harm: {}", harm.word()))
     } else {

@@ -9,6 +9,7 @@ use super::schedule::{Progress, Schedule};
 use super::select::Filter;
 use super::settings::Settings;
 use crate::error::Result;
+use crate::pattern::JsonPath;
 use crate::suite::{Catalog, Library, Sources, Trial};
 use crate::verdict::{self, Report, Selection, Shard, TrialReport};
 
@@ -139,6 +140,15 @@ impl Run {
             stopped: stopped.map(str::to_owned),
             unmatched_known_failures: self.unmatched_known_failures()?,
             requirements: verdict::statements(&trials, &registry),
+            verdicts: (self.library.suite.operations.iter())
+                .flat_map(|it| &it.verdicts)
+                .map(|place| {
+                    JsonPath(place.0.clone())
+                        .to_string()
+                        .trim_start_matches('.')
+                        .to_owned()
+                })
+                .collect(),
             gaps: verdict::gap_statements(&trials, &registry),
             stages: match self.library.is_loose() {
                 true => Vec::new(),

@@ -44,6 +44,12 @@ pub(crate) struct Requirement {
     pub(crate) since: Option<Version>,
     /// The gap for which it assumes one reading.
     pub(crate) gap: Option<String>,
+    /// The paths in the output whose values it is about.
+    #[serde(default)]
+    pub(crate) value_at: Vec<String>,
+    /// The paths at which it says what is there and what is not.
+    #[serde(default)]
+    pub(crate) presence_at: Vec<String>,
     /// Why no case can see it from outside.
     pub(crate) unobservable: Option<String>,
 }

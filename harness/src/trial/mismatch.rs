@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use crate::pattern::Difference;
 
+const NOTHING: &str = "nothing";
 const MAX_SHOWN_CHARS: usize = 300;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -40,9 +41,14 @@ impl Mismatch {
         }
     }
 
+    /// Whether one side has nothing at this place.
+    pub(crate) fn is_about_presence(&self) -> bool {
+        self.expected == NOTHING || self.actual == NOTHING
+    }
+
     pub(super) fn from_difference(subject: Subject, root: &str, difference: &Difference) -> Self {
         let show =
-            |value: Option<&Value>| value.map_or_else(|| "nothing".to_owned(), Value::to_string);
+            |value: Option<&Value>| value.map_or_else(|| NOTHING.to_owned(), Value::to_string);
         Self::new(
             subject,
             format!("{root}{}", difference.path),

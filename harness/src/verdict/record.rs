@@ -33,6 +33,9 @@ pub(crate) struct Report {
     /// Entries of the known-failures file that match no case.
     pub(crate) unmatched_known_failures: Vec<String>,
     pub(crate) requirements: BTreeMap<String, Statement>,
+    /// The paths in the output that say whether something passed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) verdicts: Vec<String>,
     /// The suite's order for building an executor.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) stages: Vec<Stage>,
@@ -92,6 +95,10 @@ pub(crate) struct Statement {
     /// Where to read what requires it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) links: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) value_at: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) presence_at: Vec<String>,
 }
 
 impl Statement {
@@ -123,6 +130,8 @@ pub(crate) fn statements(
                     authority: it.authority.clone(),
                     prose_note: it.prose_note(),
                     links: registry.links(it),
+                    value_at: it.value_at.clone(),
+                    presence_at: it.presence_at.clone(),
                 },
             )
         })

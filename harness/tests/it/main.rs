@@ -17,6 +17,7 @@ mod false_passes;
 mod format_1;
 mod fuzz;
 mod gate;
+mod grouping;
 mod guidance;
 mod init;
 mod known_failures;

@@ -44,7 +44,9 @@ impl Exchange {
             checked.or_else(|cause| refuse_key(key, &cause))?;
         }
         let headers = self.request.get("headers").and_then(Value::as_object);
-        headers.map_or(Ok(()), check_headers).or_else(|cause| refuse_key("headers", &cause))?;
+        headers
+            .map_or(Ok(()), check_headers)
+            .or_else(|cause| refuse_key("headers", &cause))?;
         check_agreement(&self.request, "target", &["path", "query"])?;
         check_agreement(&self.request, "body", &["json", "form"])
     }
@@ -87,13 +89,22 @@ impl Exchange {
 
 fn check_headers(headers: &Map<String, Value>) -> Result<(), String> {
     let mut literals = HashMap::new();
-    for (name, text) in headers.iter().filter_map(|(name, it)| Some((name, it.as_str()?))) {
+    for (name, text) in headers
+        .iter()
+        .filter_map(|(name, it)| Some((name, it.as_str()?)))
+    {
         let name = name.to_ascii_lowercase();
         if name == "host" && (text == "@absent" || text.contains("origin}") || text.contains('/')) {
             return Err("every request has a Host, such as \"127.0.0.1:{port}\"".to_owned());
         }
-        if !text.starts_with('@') && literals.insert(name.clone(), text).is_some_and(|it| it != text) {
-            return Err(format!("`{name}` is listed twice, and names match in any letter case"));
+        if !text.starts_with('@')
+            && literals
+                .insert(name.clone(), text)
+                .is_some_and(|it| it != text)
+        {
+            return Err(format!(
+                "`{name}` is listed twice, and names match in any letter case"
+            ));
         }
     }
     Ok(())

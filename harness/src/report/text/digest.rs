@@ -1,6 +1,8 @@
 //! The default text report. It shows progress, what to implement next, and one entry for each cause
 //! of failure.
 
+use std::collections::HashSet;
+
 use super::mark;
 use crate::phrase::{counted, one_line};
 use crate::report::causes::{self, Cause};
@@ -8,7 +10,7 @@ use crate::report::evidence;
 use crate::report::progress::{self, NextStep, Score};
 use crate::report::style::{BOLD, DIM, GREEN, RED, paint};
 use crate::suite::StageFinder;
-use crate::verdict::Report;
+use crate::verdict::{Report, TrialReport};
 
 /// Past this, the less harmful causes get a line each.
 const MAX_LINES: usize = 290;
@@ -31,7 +33,7 @@ pub(super) fn render(report: &Report, other_lines: usize, more: &str) -> Vec<Str
     let mut spare = MAX_LINES.saturating_sub(other_lines + lines.len() + causes.len());
     let mut rest = &causes[..];
     while let Some(cause) = rest.first().filter(|cause| cause.is_required) {
-        let mut evidence = evidence::in_brief(cause.example(), &report.requirements);
+        let mut evidence = evidence::in_brief(&cause.example, &report.requirements);
         evidence.extend(others(cause));
         if evidence.len() >= spare && causes.len() - rest.len() >= MIN_IN_FULL {
             break;
@@ -62,18 +64,18 @@ fn lead_with<'a>(step: &NextStep<'a>, causes: &mut Vec<Cause<'a>>, report: &Repo
     let has_trial = |cause: &Cause| cause.trials.iter().any(|it| it.name == trial.name);
     if let Some(index) = causes.iter().position(has_trial) {
         let mut cause = causes.remove(index);
-        cause.trials.sort_by_key(|it| it.name != trial.name);
+        cause.example = (*trial).clone();
         lines.extend([String::new(), heading(&cause)]);
         lines.extend(evidence::as_task(trial, &report.requirements));
     }
     let finder = StageFinder::new(&report.stages);
-    let stage_of = |cause: &Cause| finder.index_of(&cause.example().name);
+    let stage_of = |cause: &Cause| finder.index_of(&cause.example.name);
     causes.sort_by_cached_key(|it| (!it.is_required, stage_of(it).unwrap_or(usize::MAX)));
     lines
 }
 
 fn heading(cause: &Cause) -> String {
-    let (requirements, example) = (cause.requirements(), cause.example());
+    let (requirements, example) = (cause.requirement_count(), &cause.example);
     let facts = [
         cause
             .harm
@@ -82,7 +84,7 @@ fn heading(cause: &Cause) -> String {
         example.extent(),
         (cause.trials.len() > 1)
             .then(|| format!("and {}", counted(cause.trials.len() - 1, "more trial"))),
-        (requirements.len() > 1).then(|| format!("under {} requirements", requirements.len())),
+        (requirements > 1).then(|| format!("under {requirements} requirements")),
         (cause.blocks > 0).then(|| format!("blocks {}", cause.blocks)),
     ];
     let facts: Vec<_> = facts.into_iter().flatten().collect();
@@ -99,10 +101,14 @@ fn heading(cause: &Cause) -> String {
     )
 }
 
-/// Their names often show what they have in common.
+/// Their names often show what they have in common. Each requirement gets a turn before any gets a
+/// second, in case the group has more than one bug.
 fn others(cause: &Cause) -> Option<String> {
-    let names: Vec<_> = cause.trials[1..]
-        .iter()
+    let mut seen = HashSet::new();
+    let (firsts, rest): (Vec<&&TrialReport>, Vec<_>) =
+        cause.trials.iter().partition(|it| seen.insert(it.cause()));
+    let names: Vec<_> = (firsts.into_iter().chain(rest))
+        .skip(1)
         .take(MAX_NAMED_OTHERS)
         .map(|it| it.name.as_str())
         .collect();
@@ -115,7 +121,7 @@ fn others(cause: &Cause) -> Option<String> {
 }
 
 fn headline(cause: &Cause) -> String {
-    let line = one_line(&cause.example().headline());
+    let line = one_line(&cause.example.headline());
     match line.char_indices().nth(MAX_HEADLINE_CHARS) {
         Some((end, _)) => format!("{}…", &line[..end]),
         None => line,

@@ -52,10 +52,12 @@ fn resolve_all(schema: &mut Value, texts: &BTreeSet<&str>) {
 }
 
 fn resolve(pattern: &str, texts: &BTreeSet<&str>) -> String {
-    let (Err(_), Ok(regex)) = (regex::Regex::new(pattern), regress::Regex::new(pattern)) else {
+    let (Err(_), Ok(regex)) = (regex::Regex::new(pattern), fancy_regex::Regex::new(pattern)) else {
         return pattern.to_owned();
     };
-    let matching = texts.iter().filter(|it| regex.find(it).is_some());
+    let matching = texts
+        .iter()
+        .filter(|it| regex.is_match(it).unwrap_or(false));
     let listed: String = matching
         .map(|it| format!("^{}$|", regex::escape(it)))
         .collect();
