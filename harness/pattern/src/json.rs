@@ -14,7 +14,7 @@ const LONG: usize = 16;
 const MAX_EXPONENT: i32 = 308;
 
 static STRING_OR_NUMBER: LazyLock<Result<Regex, regex::Error>> =
-    LazyLock::new(|| Regex::new(r#"(?-u)"(?:[^"\\]|\\.)*"|(-?[0-9][0-9.eE+-]*)"#));
+    LazyLock::new(|| Regex::new(r#"(?s-u)"(?:[^"\\]|\\.)*(?:"|\\?\z)|(-?[0-9][0-9.eE+-]*)"#));
 
 static ESCAPE: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
     Regex::new(r"(?-u)\\u(?i:d[89ab])..\\u(?i:d[c-f])..|(\\u(?i:d[89a-f][0-9a-f]{2}))|\\.")

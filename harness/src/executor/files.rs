@@ -185,6 +185,8 @@ mod tests {
             ("any-shell @/log", true),
             ("sh @/run.sh -o @/log", false),
             ("tool --log @/log", false),
+            ("python3 -m pkg -o @/log", false),
+            ("time -o @/log tool", false),
         ] {
             let folder = project();
             let found = files(command, folder.path());

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use semver::Version;
-use serde::de::IgnoredAny;
 
 use super::case::{Case, Trial, case_name_of};
 use super::description::{SUITE_FILE, Suite};
@@ -225,14 +224,18 @@ impl Library {
     ) -> Result<Vec<Arc<Trial>>> {
         self.load_vector(tree, path, prefix).or_else(|error| {
             let is_later = self.vectors_version()?.as_ref() > Some(self.suite.newest());
-            match is_later && tree.read_json::<IgnoredAny>(path).is_ok() {
-                true => Ok(vec![vector::unreadable(
-                    path,
-                    prefix,
-                    &self.suite,
-                    error.to_string(),
-                )]),
-                false => Err(error),
+            match tree.read_json(path) {
+                Ok(json) if is_later => {
+                    let cause = error.to_string();
+                    Ok(vec![vector::unreadable(
+                        path,
+                        prefix,
+                        &self.suite,
+                        &json,
+                        cause,
+                    )])
+                }
+                _ => Err(error),
             }
         })
     }

@@ -101,17 +101,26 @@ pub(super) fn outdated_cases(
     registry: &Registry,
     suite: &Suite,
 ) -> HashMap<String, String> {
-    let digests: HashMap<_, _> = vectors
+    let by_id: HashMap<_, _> = vectors
         .iter()
-        .filter_map(|it| Some((it.case.alias.as_ref()?, it.vector_digest())))
+        .filter_map(|it| Some((it.case.alias.as_ref()?, it)))
         .collect();
     let cases = || trials.iter().map(|trial| &trial.case);
     let current = registry.vectors.0.values();
     let mut outdated = HashMap::new();
     for vector in current.filter(|it| it.holds_for(suite.newest())) {
-        let what = match digests.get(&vector.id) {
+        let what = match by_id.get(&vector.id) {
             None => "removed",
-            Some(digest) if vector.digest.as_ref().is_some_and(|it| it != digest) => "changed",
+            // It does not run, so its cases are all that tests its rule.
+            Some(new) if new.case.checks.unreadable.is_some() => continue,
+            Some(new)
+                if vector
+                    .digest
+                    .as_ref()
+                    .is_some_and(|it| *it != new.vector_digest()) =>
+            {
+                "changed"
+            }
             Some(_) => continue,
         };
         // Other cases on the main case's rule would fail an executor that follows the new rule.

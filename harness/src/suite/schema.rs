@@ -133,7 +133,7 @@ mod tests {
     #[test]
     fn a_pattern_may_look_around_and_refer_back() {
         let schema = json!({ "items": { "pattern": "^(?!x)" } });
-        let value = json!(["a.", "x", "", "xa."]);
+        let value = json!(["a.", "x", "", "xa.", "a".repeat(1 << 20)]);
         assert_eq!(pointers(&schema, &value), ["/1", "/3"]);
         let violations = Schema::compile(&schema).unwrap().violations(&value);
         assert!(violations[0].message.ends_with("the pattern ^(?!x))"));

@@ -104,12 +104,14 @@ pub(super) fn unreadable(
     path: &str,
     prefix: &str,
     suite: &Arc<Suite>,
+    json: &Value,
     cause: String,
 ) -> Arc<Trial> {
     let name = name_of(path, prefix);
     let mut trial = Trial::of_inputs(name.clone(), suite, 0, Inputs::default());
     let case = Arc::make_mut(&mut trial.case);
     (case.name, case.checks.unreadable) = (name, Some(cause));
+    case.alias = json["id"].as_str().map(str::to_owned);
     Arc::new(trial)
 }
 

@@ -142,4 +142,9 @@ fn a_case_is_skipped_once_a_later_spec_changes_its_vector() {
         .judge("--with-vectors v")
         .exits(0)
         .says("1 trial skipped: the newer spec has changed the vector one");
+    let unreadable = vector("one", &json!(1), &json!(1)).replace("source", "new_key");
+    project
+        .write("v/one.json", unreadable)
+        .judge("--with-vectors v")
+        .says("3 trials: 2 passed, 0 failed, 1 skipped");
 }

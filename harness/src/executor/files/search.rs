@@ -49,6 +49,7 @@ struct Search<'a> {
     /// Where Python looks for a package.
     module_folders: Vec<PathBuf>,
     unread: Vec<PathBuf>,
+    walked: BTreeSet<PathBuf>,
 }
 
 pub(super) fn files_of(executor: &Executor) -> Vec<(PathBuf, Role)> {
@@ -60,6 +61,7 @@ pub(super) fn files_of(executor: &Executor) -> Vec<(PathBuf, Role)> {
             .filter(|folder| folder.is_absolute())
             .collect(),
         unread: Vec::new(),
+        walked: BTreeSet::new(),
     };
     let mut programs = BTreeSet::new();
     for words in executor.commands.all().into_iter().chain(&executor.host) {
@@ -82,10 +84,11 @@ impl Search<'_> {
     fn add_arguments(&mut self, words: &[String]) {
         let has_runtime = words.first().is_some_and(|it| is_runtime(Path::new(it)));
         self.add_prefixed_program(words.iter().map(String::as_str));
-        let mut has_main = false;
+        let mut has_main = words.first().is_some_and(|it| is_prefix(Path::new(it)));
         for (index, (previous, word)) in words.iter().zip(words.iter().skip(1)).enumerate() {
             if previous == "-m" {
                 self.add_module(word, None);
+                has_main = true;
                 continue;
             }
             // A long option is taken to have a value, and a runtime's short one to have none.
@@ -113,7 +116,9 @@ impl Search<'_> {
     fn add_prefixed_program<'w>(&mut self, words: impl Iterator<Item = &'w str>) {
         let mut words = words.peekable();
         if words.next_if(|it| is_prefix(Path::new(it))).is_some() {
-            let programs = words.filter_map(|it| self.executor.launch.find_program(it));
+            // A path is found as any other is, and may be a log.
+            let names = words.filter(|it| !it.contains(is_separator));
+            let programs = names.filter_map(|it| self.executor.launch.find_program(it));
             if let Some(program) = programs.filter(|it| it.is_file()).find(|it| !is_prefix(it)) {
                 self.add_code(&program);
             }
@@ -141,6 +146,9 @@ impl Search<'_> {
     }
 
     fn add_folder(&mut self, folder: &Path) {
+        if !self.walked.insert(folder.to_owned()) {
+            return;
+        }
         let is_own = |entry: &DirEntry| {
             let name = entry.file_name().to_string_lossy();
             entry.depth() == 0 || !name.starts_with('.') && name != "node_modules"

@@ -82,9 +82,11 @@ impl Attempt {
 impl Runner {
     pub(super) async fn try_once(&self, trial: &Trial, cpu: CpuPermit) -> Result<FirstTry> {
         let cores = cpu.as_ref().map(|permit| permit.semaphore().clone());
-        let first = self
-            .attempt_beside_others(trial, Start::PreferWarm, cpu)
-            .await?;
+        let start = match self.unconfirmed_names().contains(&trial.name) {
+            true => Start::Cold,
+            false => Start::PreferWarm,
+        };
+        let first = self.attempt_beside_others(trial, start, cpu).await?;
         if self.must_repeat_alone(&first) {
             return Ok(FirstTry::NeedsSecondTry(first.report.failure.into()));
         }
@@ -104,20 +106,23 @@ impl Runner {
             return Ok(FirstTry::NeedsSecondTry(cold.report.failure.into()));
         }
         self.confirmed.add(self.causes(trial, &cold));
-        if !first.may_be_slowness && cold.wrong_places() != first.wrong_places() {
-            self.driver.note_difference(trial);
-        }
-        if cold.report.status == Status::Passed && first.report.status == Status::Failed {
-            cold.report.note = Some("passed on a second try, in a fresh process".into());
+        if cold.wrong_places() != first.wrong_places() {
+            if !first.may_be_slowness {
+                self.driver.note_difference(trial);
+            }
+            if cold.report.status == Status::Passed && first.report.status == Status::Failed {
+                cold.report.note = Some("passed on a second try, in a fresh process".into());
+            }
             cold.report.first_try = first.report.failure;
         }
         Ok(FirstTry::Final(self.accept(trial, cold).into()))
     }
 
-    /// The trials that failed only in a host, if that host has since given a wrong result.
+    /// The trials that failed only in a host, if that host has since given a wrong result. Their
+    /// next try is cold.
     pub(in crate::session) fn doubtful_failures(&self) -> HashSet<String> {
         match self.driver.has_warm_differed() && self.driver.stop_reason().is_none() {
-            true => std::mem::take(&mut self.unconfirmed_names()),
+            true => self.unconfirmed_names().clone(),
             false => HashSet::new(),
         }
     }

@@ -9,6 +9,8 @@ use serde_json::Value;
 /// `patternProperties` distinct.
 const ORIGINAL: &str = "original^";
 
+const END_CHARS: usize = 200;
+
 /// The schema, with patterns that are right for this value only.
 pub(super) fn resolved_for(schema: &Value, value: &Value) -> Value {
     let (mut schema, mut texts) = (schema.clone(), BTreeSet::new());
@@ -59,9 +61,24 @@ fn resolve(pattern: &str, texts: &BTreeSet<&str>) -> String {
         .iter()
         .filter(|it| regex.is_match(it).unwrap_or(false));
     let listed: String = matching
-        .map(|it| format!("^{}$|", regex::escape(it)))
+        .map(|it| format!("^{}$|", identifying(it)))
         .collect();
     let encoded =
         percent_encoding::utf8_percent_encode(pattern, percent_encoding::NON_ALPHANUMERIC);
     format!("{listed}{ORIGINAL}{encoded}")
+}
+
+/// A long text would pass the engine's limit on size, so it is identified by its ends.
+fn identifying(text: &str) -> String {
+    let start = text.char_indices().nth(END_CHARS);
+    match start.zip(text.char_indices().nth_back(END_CHARS)) {
+        Some(((start, _), (end, _))) if start < end => {
+            format!(
+                "{}(?s:.*){}",
+                regex::escape(&text[..start]),
+                regex::escape(&text[end..])
+            )
+        }
+        _ => regex::escape(text),
+    }
 }

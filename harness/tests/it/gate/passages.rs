@@ -217,12 +217,11 @@ fn a_new_rule_about_old_behaviour_needs_only_a_trial_that_uses_it() {
 
 #[test]
 fn a_worked_example_may_take_several_sentences_but_hides_no_rule() {
-    let example =
-        "`1`.\n\nFor example, take a body of 2 items. Adding 3 makes 5, so `count()` is 5.";
+    let example = "`1`.\n\nFor example, take a body of 2 items. Adding 3 to those 2 makes 5, so `count()` is 5.";
     let found = passages(&[(SPEC, "`1`.", example)], 0);
     assert_eq!(judgement(&found, "makes 5"), "is new, and states no rule");
 
-    let with_rule = format!("{example} A `count()` above 100 is recorded as 100.");
+    let with_rule = format!("{example} A `count()` above 100 is capped, so it is recorded as 100.");
     let found = passages(&[(SPEC, "`1`.", &with_rule)], 1);
     assert!(judgement(&found, "above 100").starts_with("has a new rule"));
 }

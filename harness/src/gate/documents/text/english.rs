@@ -108,12 +108,14 @@ pub(crate) static ILLUSTRATION: Phrases = LazyLock::new(|| {
     )
 });
 
-/// A sentence that works out a result from particular numbers.
-pub(super) static CALCULATION: Phrases = LazyLock::new(|| {
-    phrases(
-        r"\d.*(\b(so|therefore|thus|hence|gives|giving)\b|=).*\d|^(so|therefore|thus|hence)\b.*\d",
-    )
-});
+/// Whether a sentence works out a result from particular numbers. One or two could be a limit.
+pub(super) fn is_calculation(sentence: &str) -> bool {
+    static CONCLUSION: Phrases =
+        LazyLock::new(|| phrases(r"\b(so|therefore|thus|hence|gives|giving)\b|="));
+    let numbers = sentence.split(|c: char| !c.is_ascii_digit());
+    let numbers: HashSet<_> = numbers.filter(|it| !it.is_empty()).collect();
+    numbers.len() > 2 && CONCLUSION.is_match(sentence)
+}
 
 /// A sentence that goes on about the subject of the one before it.
 pub(crate) static BACK_REFERENCE: Phrases = LazyLock::new(|| {

@@ -3,7 +3,7 @@
 use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 
 use super::code_blocks::{self, Block};
-use super::english::{ASIDE, CALCULATION, EXPLAINING_COLUMN, ILLUSTRATION};
+use super::english::{ASIDE, EXPLAINING_COLUMN, ILLUSTRATION, is_calculation};
 use super::passage::{Form, Passage, sentences};
 use super::words::squeezed;
 use crate::gate::reasons::without_comments;
@@ -142,7 +142,7 @@ impl Reader<'_> {
         for sentence in sentences(&text) {
             self.add(Passage {
                 is_aside,
-                continues_example: is_example && CALCULATION.is_match(&sentence),
+                continues_example: is_example && is_calculation(&sentence),
                 ..Passage::new(Form::Sentence, &sentence, self.line)
             });
         }
