@@ -48,6 +48,14 @@ fn the_wrappers_own_faults_are_no_executors_exit_code() {
     }
 }
 
+#[test]
+#[cfg(unix)]
+fn joined_variants_make_each_of_their_changes() {
+    let output = wrapper(&["sorted-keys+pretty-with-crlf", "echo", r#"{"b":1,"a":2}"#]);
+    let printed = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(printed.trim_end(), "{\r\n  \"a\": 2,\r\n  \"b\": 1\r\n}");
+}
+
 #[tokio::test]
 #[ignore = "needs the reference's absolute path in LACE_REFERENCE"]
 async fn each_variant_differs_from_the_reference_on_its_witness() {
