@@ -36,7 +36,8 @@ impl Schema {
         // A `$ref` reads no file.
         compiler.use_loader(Box::new(SchemeUrlLoader::new()));
         let added = compiler.add_resource(LOCATION, document.clone());
-        let index = added.and_then(|()| compiler.compile(LOCATION, &mut schemas));
+        added.map_err(|error| format!("{error:#}"))?;
+        let index = compiler.compile(LOCATION, &mut schemas);
         let index = index.map_err(|error| format!("{error:#}"))?;
         Ok(Self(Validator::Compiled(schemas, index)))
     }
