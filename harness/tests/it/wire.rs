@@ -19,7 +19,7 @@ fn each_part_of_a_request_is_checked() {
         ),
         (
             "headers.Host = '127.0.0.1:{port}'",
-            "headers.Host = '@absent'",
+            "headers.Host = 'localhost'",
             "headers.host",
         ),
         ("cookies = { c = '1' }", "cookies = {}", "cookies.c"),

@@ -46,6 +46,14 @@ pub(super) fn requirement<'a>(group: &[Clues<'a>], rules: &Rules) -> &'a str {
     let candidates = scores
         .into_iter()
         .filter(|(id, _)| is_widespread || candidates.contains(id));
-    let best = candidates.max_by(|a, b| a.1.total_cmp(&b.1));
+    // Of equals, the one with the smallest example wins.
+    let smallest = |id: &str| {
+        let own = group.iter().filter(|it| it.trial.cause() == id);
+        own.map(|it| it.trial.size()).min().unwrap_or(usize::MAX)
+    };
+    let best = candidates.max_by(|a, b| {
+        a.1.total_cmp(&b.1)
+            .then_with(|| smallest(b.0).cmp(&smallest(a.0)))
+    });
     best.map_or("", |(id, _)| id)
 }
